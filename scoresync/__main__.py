@@ -1,0 +1,3 @@
+from scoresync.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""Scores on disk: packages, folders, images and the content store."""

@@ -1,0 +1,1 @@
+"""Sockets, mDNS and threads around a session node."""

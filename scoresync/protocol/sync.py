@@ -1,0 +1,213 @@
+"""The `/Sync` extension, which only scoresync nodes speak to each other.
+
+Each message is `/Sync/<class name>` with one blob of JSON. Unknown messages and fields are
+ignored, so a later version may add both; anything else needs a new VERSION.
+"""
+
+from typing import Annotated, Literal
+
+import msgspec
+from msgspec import Meta, Raw, Struct
+
+from scoresync.protocol.decibel import MAX_DURATION, Identity
+from scoresync.protocol.endpoints import Endpoint
+from scoresync.protocol.osc import Message, ProtocolError
+
+VERSION = 1
+MAX_PIECE_BYTES = 512 * 1024
+MAX_SET_LIST = 256
+
+Digest = Annotated[str, Meta(pattern=r"\A[0-9a-f]{64}\Z")]
+Name = Annotated[str, Meta(max_length=100, pattern=r"\A[^\x00-\x1f\x7f-\x9f]*\Z")]
+Port = Annotated[int, Meta(ge=0, le=65535)]
+Count = Annotated[int, Meta(ge=0, le=2**53)]
+Time = Annotated[float, Meta(ge=-1e11, le=1e11)]
+Seconds = Annotated[float, Meta(ge=0, le=1e9)]
+Duration = Annotated[float, Meta(ge=-MAX_DURATION, le=MAX_DURATION)]
+
+
+class Listing(Struct, frozen=True):
+    """One score of the set list. `digest` names its package and `index` the score within it."""
+
+    identity: Identity
+    duration: Duration
+    digest: Digest
+    size: Count
+    index: Count = 0
+
+
+class Contact(Struct, frozen=True):
+    """A node that could lead. `since` is the session time at which it went missing, if it has."""
+
+    node: Name
+    name: Name
+    endpoint: Endpoint
+    is_server: bool = False
+    since: Time = 0.0
+
+
+class Device(Struct, frozen=True):
+    """A row of the device list. Times are seconds, and None where nobody has measured them."""
+
+    name: Name
+    player: Name
+    role: Literal["primary", "secondary", "device", "external"]
+    address: str = ""
+    part: Name = ""
+    delay: float | None = None
+    clock_error: float | None = None
+    has_score: bool | None = None
+
+
+class Sync(Struct, frozen=True):
+    """Base of the messages."""
+
+
+class Open(Sync, frozen=True):
+    """Server to a scoresync device, just before `ConnectionOK`: the extension is on offer."""
+
+    node: Name
+    version: int = VERSION
+
+
+class Join(Sync, frozen=True):
+    """Lead me. A node that does not lead yet keeps the request, and answers when it does."""
+
+    node: Name
+    sent: Time
+    port: Port
+    """Where the device would lead; 0 if it only watches."""
+    host: Name = ""
+    is_server: bool = False
+    scores: Annotated[tuple[Listing, ...], Meta(max_length=MAX_SET_LIST)] = ()
+    snapshot: Raw = Raw(b"null")
+
+
+class Elsewhere(Sync, frozen=True):
+    """I do not lead. `primary` is whom I follow, if I hear anybody."""
+
+    primary: Endpoint | None
+
+
+class Ping(Sync, frozen=True):
+    """A clock sample and the device's heartbeat. `sent` is on the device's own clock."""
+
+    sent: Time
+
+
+class Pong(Sync, frozen=True):
+    """The primary's heartbeat: the ping came at `session_time - held`, and this left at once."""
+
+    sent: Time
+    session_time: Time
+    held: Seconds = 0.0
+
+
+class Welcome(Sync, frozen=True):
+    leader: Name
+    is_server: bool
+    pong: Pong
+    snapshot: Raw
+
+
+class Commit(Sync, frozen=True):
+    """The next entry of the log."""
+
+    entry: Raw
+
+
+class Line(Sync, frozen=True):
+    """All that a device needs in order to carry on without the primary."""
+
+    successors: tuple[Contact, ...]
+    missing: tuple[Contact, ...]
+    externals: tuple[Endpoint, ...]
+
+
+class Report(Sync, frozen=True):
+    """A device's account of itself, each second and on a change."""
+
+    delay: Seconds
+    worst_delay: Seconds
+    clock_error: Seconds
+    part: Name = ""
+    holds: Annotated[tuple[Digest, ...], Meta(max_length=MAX_SET_LIST)] = ()
+
+
+class GetDevices(Sync, frozen=True):
+    pass
+
+
+class Devices(Sync, frozen=True):
+    devices: tuple[Device, ...]
+
+
+class Want(Sync, frozen=True):
+    digest: Digest
+    offset: Count
+    size: Annotated[int, Meta(gt=0, le=MAX_PIECE_BYTES)]
+
+
+class Piece(Sync, frozen=True):
+    """No data means that the sender does not hold the package."""
+
+    digest: Digest
+    offset: Count
+    data: bytes
+
+
+class Relay(Sync, frozen=True):
+    """A datagram from an external that still talks to a node which no longer leads."""
+
+    host: Name
+    packet: bytes
+
+
+class Refusal(Sync, frozen=True):
+    """Why a device's command had no effect."""
+
+    reason: str
+
+
+class Leave(Sync, frozen=True):
+    """The device was closed on purpose, so nobody need look for it."""
+
+
+class Claim(Sync, frozen=True):
+    """One primary's account of itself to another, from which both judge who should lead."""
+
+    node: Name
+    name: Name
+    port: Port
+    session: Name
+    term: Count
+    size: Count
+    age: Seconds
+    commanded_at: Time
+    is_server: bool
+    casual: bool
+    under_way: bool
+    deserted: bool
+    score: Identity | None
+    set_list: tuple[Identity, ...]
+    awaited: tuple[Name, ...]
+
+
+_DECODERS = {f"/Sync/{kind.__name__}": msgspec.json.Decoder(kind) for kind in Sync.__subclasses__()}
+
+
+def pack(note: Sync) -> Message:
+    return Message(f"/Sync/{type(note).__name__}", (msgspec.json.encode(note),))
+
+
+def unpack(incoming: Message) -> Sync | None:
+    """None for a message from a later version."""
+    decoder = _DECODERS.get(incoming.address)
+    if decoder is None:
+        return None
+    if not incoming.args or not isinstance(incoming.args[0], bytes):
+        raise ProtocolError(f"{incoming.address}: expected one blob")
+    try:
+        return decoder.decode(incoming.args[0])
+    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+        raise ProtocolError(f"{incoming.address}: {error}") from None

@@ -1,0 +1,1 @@
+"""One renderer a score type: (score, state, view) to a scene. No I/O."""

@@ -1,0 +1,1 @@
+"""ScrollScore: a long image that moves under a playhead."""

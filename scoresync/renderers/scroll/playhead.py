@@ -1,0 +1,56 @@
+"""The line, or picture, that marks now."""
+
+from dataclasses import dataclass
+
+from scoresync.library.images import image_size
+from scoresync.library.settings import Settings
+from scoresync.renderers.scroll.geometry import Geometry
+from scoresync.renderers.scroll.strips import Tile
+from scoresync.scene.nodes import Colour, Image, Node, Rectangle
+from scoresync.scene.track import steps
+
+_ORANGE: Colour = (255, 128, 0)
+_LINE_WIDTH = 4
+_SHARE_LEFT_OF_NOW = {"left": 0.0, "centre": 0.5, "center": 0.5, "right": 1.0}
+
+
+@dataclass(frozen=True)
+class Playhead:
+    colour: Colour
+    image: Tile | None
+    align: str
+
+    @classmethod
+    def read(cls, section: Settings) -> "Playhead":
+        file = section.optional_file("image")
+        return cls(
+            section.colour("rgb", _ORANGE),
+            Tile(file, *image_size(section.files, file)) if file else None,
+            section.keyword("align", tuple(_SHARE_LEFT_OF_NOW), "centre"),
+        )
+
+    def node(self, geometry: Geometry) -> Node:
+        outside_preface = steps(0.0, [(0.0, 1.0)])
+        share = _SHARE_LEFT_OF_NOW[self.align]
+        if self.image is None:
+            width = _LINE_WIDTH * geometry.factor
+            return Rectangle(
+                id="playhead",
+                x=geometry.playhead - width * share,
+                width=width,
+                height=geometry.breadth,
+                colour=self.colour,
+                opacity=outside_preface,
+                action="playhead",
+            )
+        scale = geometry.scale(self.image.height)
+        return Image(
+            id="playhead",
+            x=geometry.playhead - self.image.width * scale * share,
+            y=geometry.top(self.image.height),
+            width=self.image.width * scale,
+            height=self.image.height * scale,
+            files=(self.image.file,),
+            opacity=outside_preface,
+            action="playhead",
+        )

@@ -1,0 +1,1 @@
+"""The session clock and the timeline. No I/O."""
