@@ -19,7 +19,7 @@ INT32 = range(-(2**31), 2**31)
 FLOAT32_MAX = 3.4028234e38
 
 _BUNDLE = b"#bundle\0"
-_SECONDS_1900_TO_1970 = 2_208_988_800
+SECONDS_1900_TO_1970 = 2_208_988_800
 
 Value = int | float | str | bytes | None
 
@@ -128,7 +128,7 @@ def _elements(
     if seconds:
         # The 32-bit count of seconds wraps in 2036; as in NTP, a small count is after the wrap.
         era = 2**32 if seconds < 2**30 else 0
-        tagged = seconds + era - _SECONDS_1900_TO_1970 + fraction / 2**32
+        tagged = seconds + era - SECONDS_1900_TO_1970 + fraction / 2**32
         due = tagged if due is None else max(due, tagged)
     offset = 16
     while offset < len(packet):

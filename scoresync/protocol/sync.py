@@ -4,10 +4,12 @@ Each message is `/Sync/<class name>` with one blob of JSON. Unknown messages and
 ignored, so a later version may add both; anything else needs a new VERSION.
 """
 
+from collections.abc import Callable
 from typing import Annotated, Literal
 
 import msgspec
 from msgspec import Meta, Raw, Struct
+from msgspec.structs import replace
 
 from scoresync.protocol.decibel import MAX_DURATION, Identity
 from scoresync.protocol.endpoints import Endpoint
@@ -80,7 +82,7 @@ class Join(Sync, frozen=True):
     host: Name = ""
     is_server: bool = False
     scores: Annotated[tuple[Listing, ...], Meta(max_length=MAX_SET_LIST)] = ()
-    snapshot: Raw = Raw(b"null")
+    snapshot: Raw = Raw(b"{}")
 
 
 class Elsewhere(Sync, frozen=True):
@@ -104,9 +106,11 @@ class Pong(Sync, frozen=True):
 
 
 class Welcome(Sync, frozen=True):
+    """The answer to Join. It comes again, with no `pong`, if the log is replaced."""
+
     leader: Name
     is_server: bool
-    pong: Pong
+    pong: Pong | None
     snapshot: Raw
 
 
@@ -122,6 +126,13 @@ class Line(Sync, frozen=True):
     successors: tuple[Contact, ...]
     missing: tuple[Contact, ...]
     externals: tuple[Endpoint, ...]
+
+    def with_endpoints(self, translate: Callable[[Endpoint], Endpoint]) -> "Line":
+        successors, missing = (
+            tuple(replace(contact, endpoint=translate(contact.endpoint)) for contact in contacts)
+            for contacts in (self.successors, self.missing)
+        )
+        return Line(successors, missing, tuple(map(translate, self.externals)))
 
 
 class Report(Sync, frozen=True):

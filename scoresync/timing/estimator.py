@@ -6,7 +6,6 @@ runs down the middle of the gap between the tightest bounds, each side taken on 
 """
 
 import math
-import statistics
 from collections import deque
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -67,13 +66,16 @@ class ClockEstimator:
     @property
     def delay(self) -> float:
         """The usual one-way delay."""
-        return statistics.median(self._round_trips) / 2 if self._round_trips else 0.0
+        return self.round_trip(0.5) / 2
 
     @property
     def worst_delay(self) -> float:
         """The one-way delay that nine messages in ten beat, if all jitter fell on that way."""
+        return self.round_trip(0.9) - self.round_trip(0) / 2
+
+    def round_trip(self, quantile: float) -> float:
         ordered = sorted(self._round_trips) or [0.0]
-        return ordered[int(0.9 * (len(ordered) - 1))] - ordered[0] / 2
+        return ordered[int(quantile * (len(ordered) - 1))]
 
     @property
     def error(self) -> float:

@@ -1,0 +1,106 @@
+"""What a node keeps whether it leads or follows."""
+
+import logging
+import random
+from typing import NamedTuple
+
+from scoresync.protocol.arguments import label
+from scoresync.protocol.endpoints import Endpoint
+from scoresync.protocol.service_names import Sighting
+from scoresync.protocol.sync import Listing
+from scoresync.renderers.base import Renderer
+from scoresync.session.ledger import Ledger, Snapshot
+from scoresync.session.link import Link
+from scoresync.session.state import State
+from scoresync.session.timers import Agenda, Allowance, Timers
+from scoresync.session.world import Network, Profile, Shelf
+from scoresync.timing.clock import SessionClock
+from scoresync.timing.estimator import ClockEstimator
+
+log = logging.getLogger("scoresync")
+
+SILENCE_SECONDS = 0.6
+"""A node that says nothing for this long, plus two round trips, is frozen or unplugged."""
+
+
+class Notice(NamedTuple):
+    """Something that the person at this device should read."""
+
+    local_time: float
+    text: str
+
+
+class Core:
+    def __init__(self, profile: Profile, network: Network, shelf: Shelf, now: float) -> None:
+        self.profile, self.network, self.shelf = profile, network, shelf
+        self.started_at = self.awake_since = now
+        self.timers = Timers(now)
+        self.chance = random.Random(profile.node)
+        self.links: dict[int, Link] = {}
+        self.clock = SessionClock(now, 0.0)
+        self.estimator = ClockEstimator()
+        self.ledger = Ledger(Snapshot())
+        self.sightings: dict[str, Sighting] = {}
+        self.externals: dict[Endpoint, int] = {}
+        """The externals that registered here, with their protocol versions."""
+        self.part = ""
+        self.notice: Notice | None = None
+        self.fatal: str | None = None
+        """Why this node cannot go on."""
+        self._complaints = Allowance(per_second=1, burst=10)
+
+    @property
+    def now(self) -> float:
+        return self.timers.now
+
+    @property
+    def session_now(self) -> float:
+        return self.clock.read(self.now)
+
+    @property
+    def state(self) -> State:
+        return self.ledger.head
+
+    @property
+    def is_playing(self) -> bool:
+        return self.state.timeline.motion_at(self.session_now) == "playing"
+
+    @property
+    def is_under_way(self) -> bool:
+        """Playing, paused or counting in: nothing but a command may move the score."""
+        motion = self.state.timeline.motion_at(self.session_now)
+        return motion != "stopped" or self.state.count_in_until is not None
+
+    @property
+    def renderer(self) -> Renderer | None:
+        return self.shelf.renderer(self.state.listing) if self.state.listing else None
+
+    def listings(self) -> list[Listing]:
+        """The session's scores, the current one first."""
+        current = [self.state.listing] if self.state.listing else []
+        return list(dict.fromkeys((*current, *self.state.set_list)))
+
+    def holds(self, listing: Listing) -> bool:
+        return self.shelf.renderer(listing) is not None
+
+    def agenda(self) -> Agenda:
+        return Agenda(self.timers)
+
+    def new_link(self, number: int, peer: Endpoint) -> Link:
+        return Link(self.network, self.links, number, peer, self.now)
+
+    def new_seed(self) -> int:
+        return self.chance.getrandbits(48)
+
+    def tell_user(self, text: str) -> None:
+        text = label(text, 400)
+        if self.notice is None or self.notice.text != text:
+            log.warning("%s", text)
+        self.notice = Notice(self.now, text)
+
+    def complain(self, who: object, text: object) -> bool:
+        """Logs a peer's fault, unless there is a flood of them. Says whether it did."""
+        allowed = self._complaints.take(self.now)
+        if allowed:
+            log.warning("%s: %s", who, label(str(text), 400))
+        return allowed

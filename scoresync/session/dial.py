@@ -1,0 +1,77 @@
+"""The device's side of the handshake, up to `ConnectionOK`."""
+
+from typing import Protocol
+
+from scoresync.protocol import decibel, sync
+from scoresync.protocol.endpoints import Endpoint
+from scoresync.protocol.osc import Message, ProtocolError, message
+from scoresync.session.core import Core
+
+# A secondary never greets, and a primary must be answered in its own version.
+_GREETING_SECONDS = 1.0
+_MOST_UNREAD = 256
+
+
+class Caller(Protocol):
+    def dial_registered(self, dial: "Dial") -> None: ...
+
+    def dial_message(self, dial: "Dial", incoming: Message | sync.Sync) -> None: ...
+
+    def dial_failed(self, dial: "Dial", reason: str) -> None: ...
+
+
+class Dial:
+    """With `eager` it registers without waiting for a greeting."""
+
+    def __init__(self, core: Core, endpoint: Endpoint, caller: Caller, *, eager: bool) -> None:
+        self._core, self._eager = core, eager
+        self.endpoint, self.caller = endpoint, caller
+        self.link = core.new_link(core.network.dial(endpoint), endpoint)
+        self.link.owner = self
+        self.started_at = core.now
+        self.version = decibel.LATEST
+        self.greeted = False
+        self.registered = False
+        self.node: str | None = None
+        """The scoresync node that answered; None for an iPad."""
+        self.round_trip = 0.0
+        self.unread: list[Message] = []
+        """What an iPad has said since, for whoever takes the link over."""
+        self._asked_at: float | None = None
+
+    def link_opened(self) -> None:
+        self._core.agenda().after(0 if self._eager else _GREETING_SECONDS, self._register)
+
+    def link_message(self, incoming: Message | sync.Sync, due: float | None) -> None:
+        if self.registered:
+            if isinstance(incoming, Message) and len(self.unread) < _MOST_UNREAD:
+                self.unread.append(incoming)
+            self.caller.dial_message(self, incoming)
+        elif isinstance(incoming, sync.Open):
+            self.node = incoming.node
+            if incoming.node == self._core.profile.node:
+                self.link.drop("that address is this device's own")
+            elif incoming.version != sync.VERSION:
+                self.link.drop(f"it speaks /Sync version {incoming.version}, not {sync.VERSION}")
+        elif isinstance(incoming, Message) and incoming.address == "/Server/ProtocolVersion":
+            try:
+                self.version, self.greeted = decibel.read_version(incoming), True
+            except ProtocolError as error:
+                self.link.drop(str(error))
+            self._register()
+        elif isinstance(incoming, Message) and incoming.address == "/Server/ConnectionOK":
+            self.registered = True
+            self.round_trip = 0.0 if self._asked_at is None else self._core.now - self._asked_at
+            self.caller.dial_registered(self)
+
+    def link_closed(self, reason: str) -> None:
+        self.caller.dial_failed(self, reason)
+
+    def ask_status(self) -> None:
+        self.link.send(message("/Master/GetStatus"))
+
+    def _register(self) -> None:
+        if self._asked_at is None:
+            self._asked_at = self._core.now
+            version, name = decibel.version_text(self.version), self._core.profile.name
+            self.link.send(message("/Server/RegisterDevice", version, name, decibel.PLAYER_VERSION))

@@ -1,0 +1,217 @@
+"""Following an iPad: commands act on arrival, and the clock is steered by `/Tick`."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+
+from msgspec.structs import replace
+
+from scoresync.protocol import arguments, decibel, osc, sync
+from scoresync.protocol.decibel import Identity, Status, whole_second
+from scoresync.protocol.osc import Message, ProtocolError, message
+from scoresync.session.control import PLAY, Control, announcement
+from scoresync.session.core import Core, log
+from scoresync.session.dial import Dial
+from scoresync.session.ledger import Ledger, Snapshot
+from scoresync.session.state import Change, CountIn, Load, Material, Move, State
+from scoresync.session.uplink import Dependant, Uplink
+from scoresync.timing.timeline import Timeline
+
+_SILENCE_SECONDS = 3.5
+# A Status is a whole second that may be one second old, so this close is the same place.
+_SAME_PLACE_SECONDS = 1.5
+
+
+class IpadUplink(Uplink):
+    def __init__(
+        self, core: Core, dial: Dial, dependant: Dependant, refuse: Callable[[str], None]
+    ) -> None:
+        super().__init__(core, dial, dependant)
+        self._dial, self._refuse = dial, refuse
+        self._awaits_status = True
+        self._answers_polls = False
+        self._tick_offsets: deque[float] = deque(maxlen=8)
+
+    def start(self) -> None:
+        if not any(incoming.address == "/Status" for incoming in self._dial.unread):
+            self._dial.ask_status()
+        scores = [listing.identity for listing in self._scores()]
+        self.link.send(decibel.identity_list("/Server/RegisterScores", scores))
+        self._agenda.every(1.0, self.review)
+        for incoming in self._dial.unread:
+            with suppress(ProtocolError):
+                if self.link.is_open:
+                    self.link_message(incoming, None)
+
+    @property
+    def delay(self) -> float:
+        return self._dial.round_trip / 2
+
+    @property
+    def silence_limit(self) -> float:
+        """The app has no heartbeat, so silence counts only once it has answered our polls."""
+        return _SILENCE_SECONDS if self._answers_polls else math.inf
+
+    def command(self, command: Message) -> None:
+        """It takes effect when it comes back, so here it is only put in the app's own terms."""
+        core = self._core
+        try:
+            outcome = self._rules().interpret(command) if command.family == "Control" else command
+        except ProtocolError as error:
+            core.tell_user(str(error))
+            return
+        if isinstance(outcome, CountIn):
+            self._record(outcome)
+            self._count_down(outcome)
+            return
+        outgoing = outcome if isinstance(outcome, Message) else announcement(outcome)
+        for translated in decibel.for_device(outgoing, self._dial.version) if outgoing else ():
+            self.link.send(translated)
+
+    def ask_devices(self) -> None:
+        self.link.send(message("/Server/GetClientList"))
+
+    def review(self) -> None:
+        if self._awaits_status:
+            self._dial.ask_status()
+        if self.silence > 0.9 or not self._answers_polls:
+            self.ask_devices()
+
+    def _receive(self, incoming: Message | sync.Sync) -> None:
+        if not isinstance(incoming, Message):
+            return
+        core = self._core
+        if incoming.address == "/Status":
+            if self._awaits_status:
+                self._take_status(decibel.read_status(incoming))
+        elif incoming.address == "/Server/ClientList":
+            self._take_client_list(incoming)
+        elif self._awaits_status:
+            return
+        elif incoming.address == "/Tick":
+            self._steer(arguments.number(incoming, 0, "location"))
+        elif incoming.address == "/Score/Load":
+            self._load(decibel.read_identity(incoming))
+        elif incoming.family == "Control":
+            self._obey(incoming)
+        elif core.renderer and core.renderer.accepts(incoming, waiting=not core.state.material):
+            self._record(Material(osc.encode(incoming)))
+
+    def _obey(self, command: Message) -> None:
+        with suppress(ProtocolError):  # the app passes on commands that its devices ignore
+            outcome = self._rules().interpret(command)
+            if not isinstance(outcome, Message | CountIn):
+                self._record(outcome)
+
+    def _take_status(self, status: Status) -> None:
+        core, before = self._core, self._core.state
+        listing = self._listing(status.identity)
+        if listing is None:
+            return
+        self._awaits_status = False
+        position = whole_second(status.location * max(status.duration, 0.0))
+        timeline = Timeline(status.duration, status.motion, position, core.session_now)
+        if before.listing == listing:
+            both_play = core.is_playing and status.motion == "playing"
+            gap = abs(before.timeline.position_at(core.session_now) - position)
+            state = replace(before, held=(), count_in_until=None)
+            if not (both_play and gap < _SAME_PLACE_SECONDS):
+                state = replace(state, timeline=timeline)
+        else:
+            state = State(listing=listing, timeline=timeline, seed=core.new_seed())
+        if not state.session or state.casual:
+            # Devices that lose the same iPad must know each other for one session.
+            state = replace(state, session=arguments.label(f"iPad {listing.identity.name}"))
+        state = replace(state, casual=False, set_list=tuple(self._scores()), material=b"")
+        if before.listing == listing and not before.casual:
+            state = replace(state, material=before.material)
+        core.ledger = Ledger(Snapshot(core.ledger.term + 1, 0, state))
+        self._ask_material()
+
+    def _load(self, identity: Identity) -> None:
+        if listing := self._listing(identity):
+            log.info("Loading %s.", listing.identity)
+            self._record(Load(listing, self._core.new_seed()))
+            self.link.send(message("/Server/LoadOK"))
+
+    def _listing(self, identity: Identity) -> sync.Listing | None:
+        """Our copy of the iPad's score. Without one we leave: an iPad cannot send its files."""
+        found = [listing for listing in self._scores() if listing.identity.matches(identity)]
+        if found:
+            return found[0]
+        if not self._core.profile.needs_score:
+            return sync.Listing(identity, 0.0, "0" * 64, 0)
+        fields = ", ".join(repr(field) for field in identity if field is not None)
+        self._refuse(
+            f"the iPad at {self.link.peer} has {fields} open, and this device does not hold that "
+            "score: give its file on the command line"
+        )
+        return None
+
+    def _scores(self) -> list[sync.Listing]:
+        core = self._core
+        held = (*filter(core.holds, core.listings()), *core.profile.scores)
+        return list({listing.identity: listing for listing in reversed(held)}.values())[::-1]
+
+    def _steer(self, location: float) -> None:
+        """A tick is never early, so of the last few, the one that is least late is right."""
+        core, timeline = self._core, self._core.state.timeline
+        if not core.is_playing or timeline.duration <= 0 or not 0 <= location <= 1:
+            return
+        position = min(whole_second(location * timeline.duration), timeline.duration)
+        offset = timeline.time_of(position) + self.delay - core.now
+        recent = self._tick_offsets
+        # Far behind twice running is a real change, where once is a late packet.
+        if recent and offset < max(recent) - 0.25 and abs(offset - recent[-1]) < 0.1:
+            recent.clear()
+        self._tick_offsets.append(offset)
+        target = core.now + max(self._tick_offsets)
+        if abs(target - core.session_now) < _SAME_PLACE_SECONDS:
+            core.clock = core.clock.steered(core.now, target, 0.0, playing=True)
+        else:
+            self._record(Move("Seek", replace(timeline, position=position, at=core.session_now)))
+
+    def _take_client_list(self, incoming: Message) -> None:
+        self._answers_polls = True
+        texts = [
+            arguments.label(arguments.text(incoming, n, "name")) for n in range(len(incoming.args))
+        ]
+        devices = []
+        for name, player in zip(texts[::2], texts[1::2], strict=False):
+            if name.endswith(" (Server)"):
+                self.leader = replace(self.leader, name=name.removesuffix(" (Server)"))
+                devices.append(sync.Device(self.leader.name, player, "primary"))
+            elif name.endswith(" (Secondary)"):
+                devices.append(sync.Device(name.removesuffix(" (Secondary)"), player, "secondary"))
+            else:
+                devices.append(sync.Device(name, player, "device"))
+        self.known_devices = tuple(devices)
+
+    def _count_down(self, count_in: CountIn) -> None:
+        """iPads know no count-in, so it shows here alone, and ends in a plain Play."""
+
+        def finish() -> None:
+            if self._core.state.count_in_until == count_in.until:
+                self._record(CountIn(None))
+                self.link.send(PLAY)
+
+        if count_in.until is not None:
+            self._agenda.after(count_in.until - self._core.session_now, finish)
+
+    def _rules(self) -> Control:
+        core = self._core
+        return Control(core.state, core.session_now, core.renderer, whole_seconds=True)
+
+    def _record(self, change: Change) -> None:
+        core = self._core
+        core.ledger.record(change, core.session_now)
+        if isinstance(change, Move | Load):
+            self._tick_offsets.clear()
+        if isinstance(change, Load) or (isinstance(change, Move) and change.verb == "SetDuration"):
+            self._ask_material()
+
+    def _ask_material(self) -> None:
+        renderer = self._core.renderer
+        if renderer and (request := renderer.material_request()):
+            self.link.send(request)

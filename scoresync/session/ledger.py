@@ -1,0 +1,79 @@
+"""The ordered log: a state, and the numbered entries whose time is still to come."""
+
+from collections import deque
+from typing import TypeVar
+
+import msgspec
+from msgspec import Raw, Struct
+
+from scoresync.protocol.osc import ProtocolError
+from scoresync.protocol.sync import Count, Time
+from scoresync.session.state import Change, State, applied
+
+_T = TypeVar("_T")
+
+
+class Entry(Struct, frozen=True):
+    """`at` is the session time at which it takes effect. It never falls as `number` rises."""
+
+    number: Count
+    at: Time
+    change: Change
+
+
+class Snapshot(Struct, frozen=True):
+    """`term` counts takeovers, and `number` is the last entry that `state` includes."""
+
+    term: Count = 0
+    number: Count = 0
+    state: State = State()
+    pending: tuple[Entry, ...] = ()
+
+
+class Ledger:
+    def __init__(self, snapshot: Snapshot) -> None:
+        self.term = snapshot.term
+        self.number = snapshot.number
+        self._settled = snapshot.state
+        self._pending: deque[tuple[Entry, State]] = deque()
+        for entry in snapshot.pending:
+            self.append(entry)
+
+    @property
+    def head(self) -> State:
+        """The state once every entry has taken effect: new commands are judged against it."""
+        return self._pending[-1][1] if self._pending else self._settled
+
+    def states(self) -> tuple[State, ...]:
+        """In order. Each one holds from its `changed_at`."""
+        return (self._settled, *(state for _, state in self._pending))
+
+    def record(self, change: Change, at: float) -> Entry:
+        entry = Entry(self.number + 1, max(at, self.head.changed_at), change)
+        self.append(entry)
+        return entry
+
+    def append(self, entry: Entry) -> None:
+        if entry.number != self.number + 1:
+            raise ProtocolError(f"log entry {entry.number} does not follow {self.number}")
+        self._pending.append((entry, applied(self.head, entry.change, entry.at)))
+        self.number = entry.number
+
+    def settle(self, session_time: float) -> None:
+        while self._pending and self._pending[0][0].at <= session_time:
+            _, self._settled = self._pending.popleft()
+
+    def snapshot(self) -> Snapshot:
+        pending = tuple(entry for entry, _ in self._pending)
+        return Snapshot(self.term, self.number - len(pending), self._settled, pending)
+
+
+def to_wire(value: Entry | Snapshot) -> Raw:
+    return Raw(msgspec.json.encode(value))
+
+
+def from_wire(raw: Raw, kind: type[_T]) -> _T:
+    try:
+        return msgspec.json.decode(raw, type=kind)
+    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+        raise ProtocolError(f"unreadable {kind.__name__.lower()}: {error}") from None

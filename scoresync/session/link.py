@@ -1,0 +1,61 @@
+"""One TCP connection, as messages."""
+
+from typing import Protocol
+
+from scoresync.protocol import sync
+from scoresync.protocol.endpoints import Endpoint, exported
+from scoresync.protocol.framing import Deframer, frame
+from scoresync.protocol.osc import Message
+from scoresync.session.world import Network
+
+
+class LinkOwner(Protocol):
+    def link_opened(self) -> None: ...
+
+    def link_message(self, incoming: Message | sync.Sync, due: float | None) -> None:
+        """`due` is a bundle's Unix time. A ProtocolError drops the message, not the link."""
+
+    def link_closed(self, reason: str) -> None:
+        """Not called after the owner's own `close()`."""
+
+
+class Link:
+    owner: LinkOwner
+
+    def __init__(
+        self, network: Network, table: dict[int, "Link"], number: int, peer: Endpoint, now: float
+    ) -> None:
+        self._network, self._table, self._number = network, table, number
+        self.peer = peer
+        self.local_host = ""
+        self.heard_at = now
+        self.deframer = Deframer()
+        table[number] = self
+
+    @property
+    def is_open(self) -> bool:
+        return self._number in self._table
+
+    def send(self, outgoing: Message | sync.Sync) -> None:
+        self.write(framed(outgoing))
+
+    def write(self, data: bytes) -> None:
+        if self.is_open:
+            self._network.write(self._number, data)
+
+    def exported(self, endpoint: Endpoint) -> Endpoint:
+        return exported(endpoint, self.local_host)
+
+    def close(self) -> None:
+        if self._table.pop(self._number, None):
+            self._network.close(self._number)
+
+    def drop(self, reason: str) -> None:
+        """Closes, and lets the owner deal with it as with any lost link."""
+        if self.is_open:
+            self.close()
+            self.owner.link_closed(reason)
+
+
+def framed(outgoing: Message | sync.Sync) -> bytes:
+    return frame(outgoing if isinstance(outgoing, Message) else sync.pack(outgoing))

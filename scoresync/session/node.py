@@ -1,0 +1,195 @@
+"""A session node: events and the local time go in, and calls on `Network` come out.
+
+After any event, call `poll`, which says when it must be called again.
+"""
+
+from scoresync.protocol import osc, sync
+from scoresync.protocol.arguments import label
+from scoresync.protocol.endpoints import Endpoint, is_nearby
+from scoresync.protocol.osc import Message, ProtocolError
+from scoresync.protocol.service_names import Sighting
+from scoresync.session.core import Core, log
+from scoresync.session.courier import Courier
+from scoresync.session.dial import Dial
+from scoresync.session.follower import Follower
+from scoresync.session.ledger import Ledger, Snapshot
+from scoresync.session.link import Link
+from scoresync.session.lobby import Lobby
+from scoresync.session.outlook import Outlook
+from scoresync.session.primary import Primary
+from scoresync.session.role import Inheritance, Role
+from scoresync.session.search import MOST_PATIENCE, Target
+from scoresync.session.state import State
+from scoresync.session.world import Network, Profile, Shelf
+from scoresync.timing.timeline import Timeline
+
+_STALL_SECONDS = 0.3
+_DEVICE_LIST_SECONDS = 0.25
+_MOST_SIGHTINGS = 64
+
+
+class Node:
+    def __init__(self, profile: Profile, network: Network, shelf: Shelf, now: float) -> None:
+        core = self._core = Core(profile, network, shelf, now)
+        self._lobby = Lobby(core)
+        self._courier = Courier(core, lambda listing: self._role.source_of(listing))
+        self._watches_devices = False
+        self._devices: tuple[sync.Device, ...] = ()
+        core.agenda().every(_DEVICE_LIST_SECONDS, self._look_around)
+        if profile.connect:
+            first = Target(profile.connect, 0.0, eager=False)
+            self._become(Follower(core, self._lobby, self._courier, self, first))
+        else:
+            core.ledger = Ledger(Snapshot(state=self._founding_state()))
+            self._become(Primary(core, self._lobby, self._courier, self, Inheritance()))
+
+    # The only two changes of role.
+
+    def lead(self, inheritance: Inheritance) -> None:
+        core = self._core
+        core.clock = core.clock.held(core.now)
+        core.ledger.term += 1
+        log.info("Taking over as the server, on port %d.", core.profile.port)
+        self._become(Primary(core, self._lobby, self._courier, self, inheritance))
+
+    def follow(self, dial: Dial, missing: tuple[sync.Contact, ...]) -> None:
+        first = Target(dial.endpoint, MOST_PATIENCE / 2, eager=bool(dial.node), dial=dial)
+        self._become(Follower(self._core, self._lobby, self._courier, self, first, missing))
+
+    # Events from the network.
+
+    def accepted(self, number: int, peer: Endpoint, local_host: str, now: float) -> None:
+        self._advance(now)
+        link = self._core.new_link(number, peer)
+        link.local_host = local_host
+        self._lobby.admit(link)
+
+    def connected(self, number: int, peer: Endpoint, local_host: str, now: float) -> None:
+        self._advance(now)
+        if link := self._core.links.get(number):
+            link.peer, link.local_host = peer, local_host
+            link.owner.link_opened()
+
+    def received(self, number: int, data: bytes, now: float) -> None:
+        self._advance(now)
+        link = self._core.links.get(number)
+        if link is None:
+            return
+        link.heard_at = now
+        try:
+            for packet in link.deframer.feed(data):
+                if link.is_open:
+                    self._deliver(link, packet)
+        except ProtocolError as error:
+            self._core.complain(link.peer, error)
+            link.drop(str(error))
+
+    def closed(self, number: int, reason: str, now: float) -> None:
+        self._advance(now)
+        if link := self._core.links.pop(number, None):
+            link.owner.link_closed(reason)
+
+    def datagram(self, host: str, packet: bytes, now: float) -> None:
+        self._advance(now)
+        try:
+            if not is_nearby(host):
+                raise ProtocolError("only loopback, private and link-local addresses are let in")
+            self._role.datagram(host, packet)
+        except ProtocolError as error:
+            self._core.complain(host, error)
+
+    def sighted(self, name: str, sighting: Sighting | None, now: float) -> None:
+        """Discovery found a session, or with None saw it go."""
+        self._advance(now)
+        self._core.sightings.pop(name, None)
+        if sighting and len(self._core.sightings) < _MOST_SIGHTINGS:
+            self._core.sightings[name] = sighting
+            self._role.review()
+
+    # Events from this device.
+
+    def command(self, command: Message, now: float) -> None:
+        self._advance(now)
+        self._role.command(command)
+
+    def show_part(self, name: str, now: float) -> None:
+        self._core.part = label(name)
+        self.shelf_changed(now)
+
+    def watch_devices(self, watching: bool, now: float) -> None:
+        self._advance(now)
+        self._watches_devices = watching
+        self._look_around()
+
+    def shelf_changed(self, now: float) -> None:
+        self._advance(now)
+        self._role.review()
+        self._courier.review()
+
+    def leave(self, now: float) -> None:
+        self._advance(now)
+        self._role.leave()
+        for link in list(self._core.links.values()):
+            link.close()
+
+    def poll(self, now: float) -> float:
+        """Does what is due, and gives the local time of the next thing."""
+        self._advance(now)
+        self._core.timers.fire_due()
+        # A frame that is being drawn may stand for a moment just past.
+        self._core.ledger.settle(self._core.session_now - 0.1)
+        return self._core.timers.next_due
+
+    def outlook(self) -> Outlook:
+        core, listing = self._core, self._core.state.listing
+        fetching = listing and core.profile.needs_score and not core.holds(listing)
+        return Outlook(
+            core.clock,
+            core.ledger.states(),
+            self._role.standing(),
+            self._devices,
+            self._courier.progress(listing) if listing and fetching else None,
+            core.notice,
+            core.fatal,
+        )
+
+    def _become(self, role: Role) -> None:
+        self._role = self._lobby.host = role
+        role.start()
+
+    def _founding_state(self) -> State:
+        profile = self._core.profile
+        first = profile.scores[0] if profile.scores else None
+        return State(
+            session=profile.node,
+            casual=not profile.is_server,
+            set_list=profile.scores,
+            listing=first,
+            timeline=Timeline(first.duration if first else 0.0),
+            seed=self._core.new_seed(),
+        )
+
+    def _advance(self, now: float) -> None:
+        """A timer long overdue means that we were not running, so others' silence means nothing."""
+        core = self._core
+        overdue = now - max(core.timers.next_due, core.now)
+        core.timers.now = max(now, core.now)
+        if overdue > _STALL_SECONDS:
+            core.awake_since = now
+            for link in core.links.values():
+                link.heard_at = now
+            self._role.stalled(overdue)
+
+    def _deliver(self, link: Link, packet: bytes) -> None:
+        """A bad packet costs only itself."""
+        try:
+            for due, message in osc.decode(packet):
+                incoming = sync.unpack(message) if message.family == "Sync" else message
+                if incoming is not None and link.is_open:
+                    link.owner.link_message(incoming, due)
+        except ProtocolError as error:
+            self._core.complain(link.peer, error)
+
+    def _look_around(self) -> None:
+        self._courier.review()
+        self._devices = self._role.devices() if self._watches_devices else ()

@@ -1,0 +1,192 @@
+"""The role of the node that leads."""
+
+from functools import partial
+
+from scoresync.protocol import decibel, sync
+from scoresync.protocol.endpoints import is_nearby
+from scoresync.protocol.osc import Message, ProtocolError, message
+from scoresync.session import externals
+from scoresync.session.company import Company
+from scoresync.session.core import Core, log
+from scoresync.session.courier import Courier
+from scoresync.session.dial import Dial
+from scoresync.session.ledger import Ledger, Snapshot, from_wire, to_wire
+from scoresync.session.link import Link
+from scoresync.session.lobby import Guest, Lobby
+from scoresync.session.rivals import Rivals
+from scoresync.session.role import Inheritance, Standing, Transitions
+from scoresync.session.router import Router, Sender
+from scoresync.session.succession import Succession
+
+_REVIEW_SECONDS = 0.25
+# An iPad connects to a new secondary by itself, but must be given time to.
+_IPAD_HAND_OVER_SECONDS = 1.0
+_SAID_GOODBYE = "it was closed"
+
+
+class Primary:
+    def __init__(
+        self,
+        core: Core,
+        lobby: Lobby,
+        courier: Courier,
+        transitions: Transitions,
+        inheritance: Inheritance,
+    ) -> None:
+        self._core, self._lobby, self._courier = core, lobby, courier
+        self._transitions, self._inheritance = transitions, inheritance
+        agenda = self._agenda = core.agenda()
+        company = self._company = Company(core)
+        self._succession = Succession(core, agenda, company, list(inheritance.missing))
+        self._router = Router(core, agenda, company, self._succession)
+        self._rivals = Rivals(core, agenda, company, self._succession, self._give_way)
+        self._inherited_number = core.ledger.number
+
+    def start(self) -> None:
+        core = self._core
+        for external in dict.fromkeys((*self._inheritance.externals, *core.externals)):
+            externals.redirect(core, external)
+        for guest in [guest for guest in self._lobby.guests if guest.is_ready]:
+            self.guest_ready(guest)
+        self._router.sequencer.resume()
+        for command in self._inheritance.commands:
+            self.command(command)
+        self._agenda.every(_REVIEW_SECONDS, self.review)
+        self._agenda.every(1.0, self._call_ipads)
+        self._router.programme.review()
+
+    def review(self) -> None:
+        self._company.review()
+        self._succession.review()
+        self._router.programme.review()
+        self._rivals.review()
+
+    def stalled(self, seconds: float) -> None:
+        self._rivals.stalled()
+
+    def datagram(self, host: str, packet: bytes) -> None:
+        self._router.datagram(host, packet)
+
+    def command(self, command: Message) -> None:
+        self._router.route(Sender(), [command])
+
+    def source_of(self, listing: sync.Listing) -> Link | None:
+        holders = (guest for guest in self._company.members if guest.holds(listing))
+        return next((guest.link for guest in holders), None)
+
+    def standing(self) -> Standing:
+        alone = self._succession.missing and not self._company.devices
+        return Standing("cut off" if alone else "leading", self._core.profile.name, 0.0)
+
+    def devices(self) -> tuple[sync.Device, ...]:
+        return self._company.table(self._succession.secondary)
+
+    def leave(self) -> None:
+        for endpoint in self._core.externals:
+            externals.send(self._core, endpoint, message("/Server/Bye!"))
+        self._stop()
+
+    def guest_connected(self, guest: Guest) -> None:
+        guest.link.send(message("/Server/ProtocolVersion", decibel.version_text(decibel.LATEST)))
+
+    def guest_ready(self, guest: Guest) -> None:
+        log.info("%s joined from %s (%s).", guest.name, guest.link.peer.host, guest.player)
+        if guest.join:
+            self._admit_member(guest, guest.join)
+        else:
+            self._company.add(guest)
+            self._company.ping(guest)
+        self._succession.arrived(guest)
+
+    def guest_message(self, guest: Guest, incoming: Message | sync.Sync, due: float | None) -> None:
+        if isinstance(incoming, sync.Claim):
+            self._rivals.challenged(guest, incoming)
+        elif isinstance(incoming, Message):
+            self._router.route(Sender(guest), [incoming], due)
+        elif guest.join:
+            self._member_note(guest, incoming)
+
+    def guest_left(self, guest: Guest, reason: str) -> None:
+        if guest in self._company.devices:
+            log.info("%s left: %s.", guest.name, reason)
+            self._company.remove(guest)
+            self._succession.left(guest, on_purpose=reason == _SAID_GOODBYE)
+            self._router.programme.review()
+
+    def _member_note(self, member: Guest, note: sync.Sync) -> None:
+        match note:
+            case sync.Ping(sent):
+                member.link.send(sync.Pong(sent, self._core.session_now))
+            case sync.Report():
+                member.report = note
+                self._company.reckon(member)
+            case sync.Want() | sync.Piece():
+                self._courier.handle(member.link, note)
+            case sync.GetDevices():
+                member.link.send(sync.Devices(self.devices()))
+            case sync.Relay(host, packet) if is_nearby(host):
+                self._router.datagram(host, packet)
+            case sync.Leave():
+                member.link.drop(_SAID_GOODBYE)
+
+    def _admit_member(self, guest: Guest, join: sync.Join) -> None:
+        core = self._core
+        for stale in [m for m in self._company.members if m.join and m.join.node == join.node]:
+            stale.link.drop("it connected again")
+        try:
+            theirs = Ledger(from_wire(join.snapshot, Snapshot))
+        except ProtocolError as error:
+            core.complain(guest.name, error)
+            theirs = Ledger(Snapshot())
+        is_ours = theirs.head.session == core.state.session
+        if is_ours and self._is_ahead(theirs):
+            self._catch_up(theirs)
+        self._company.add(guest)
+        self._welcome(guest, sync.Pong(join.sent, core.session_now, core.now - guest.joined_at))
+        restarted = join.is_server and not is_ours
+        if join.scores and (restarted or core.state.listing is None):
+            self._router.programme.take_offer(join.scores)
+
+    def _is_ahead(self, theirs: Ledger) -> bool:
+        """Whether it heard more from the lost primary than we did, and we have added nothing."""
+        ours = self._core.ledger
+        return (
+            theirs.term == ours.term - 1 and theirs.number > ours.number == self._inherited_number
+        )
+
+    def _catch_up(self, theirs: Ledger) -> None:
+        theirs.term = self._core.ledger.term
+        self._core.ledger, self._inherited_number = theirs, theirs.number
+        for member in self._company.members:
+            self._welcome(member, None)
+        self._router.sequencer.resume()
+
+    def _welcome(self, member: Guest, pong: sync.Pong | None) -> None:
+        profile, snapshot = self._core.profile, to_wire(self._core.ledger.snapshot())
+        member.link.send(sync.Welcome(profile.name, profile.is_server, pong, snapshot))
+
+    def _call_ipads(self) -> None:
+        if not self._company.ipads:
+            return
+        client_list = self._company.client_list(self._succession.secondary)
+        for ipad in self._company.ipads:
+            self._company.ping(ipad)
+            if self._core.state.timeline.motion_at(self._core.session_now) == "stopped":
+                ipad.link.send(client_list)
+
+    def _give_way(self, dial: Dial) -> None:
+        winner = dial.link.peer
+        self._succession.hand_over(winner)
+        for external in self._core.externals:
+            externals.redirect(self._core, external, winner)
+        for member in self._company.members:
+            self._lobby.dismiss(member)
+        for ipad in self._company.ipads:
+            self._core.agenda().after(_IPAD_HAND_OVER_SECONDS, partial(ipad.link.drop, "moved"))
+        self._stop()
+        self._transitions.follow(dial, tuple(self._succession.missing))
+
+    def _stop(self) -> None:
+        self._agenda.close()
+        self._rivals.close()
+        self._core.network.advertise(None)

@@ -1,0 +1,61 @@
+"""What a node asks of its role, and what a role may ask of the node."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, Protocol
+
+from scoresync.protocol.endpoints import Endpoint
+from scoresync.protocol.osc import Message
+from scoresync.protocol.sync import Contact, Device, Listing
+from scoresync.session.dial import Dial
+from scoresync.session.link import Link
+from scoresync.session.lobby import Host
+
+Health = Literal["leading", "cut off", "good", "weak", "lost", "searching"]
+
+
+class Standing(NamedTuple):
+    """How this node stands with the others. `cut off` is leading after losing them all."""
+
+    health: Health
+    leader: str = ""
+    delay: float | None = None
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Inheritance:
+    """What a new primary takes over besides the log."""
+
+    missing: tuple[Contact, ...] = ()
+    externals: tuple[Endpoint, ...] = ()
+    commands: tuple[Message, ...] = ()
+
+
+class Role(Host, Protocol):
+    def start(self) -> None: ...
+
+    def datagram(self, host: str, packet: bytes) -> None: ...
+
+    def command(self, command: Message) -> None:
+        """From the person at this device."""
+
+    def review(self) -> None:
+        """The shelf, the sightings or the chosen part have changed."""
+
+    def stalled(self, seconds: float) -> None:
+        """This process did not run for a while: it was frozen, or the machine slept."""
+
+    def source_of(self, listing: Listing) -> Link | None: ...
+
+    def standing(self) -> Standing: ...
+
+    def devices(self) -> tuple[Device, ...]:
+        """The device list as last heard. Asking also asks for a fresh one."""
+
+    def leave(self) -> None: ...
+
+
+class Transitions(Protocol):
+    def lead(self, inheritance: Inheritance) -> None: ...
+
+    def follow(self, dial: Dial, missing: tuple[Contact, ...]) -> None: ...

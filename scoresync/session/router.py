@@ -1,0 +1,187 @@
+"""The primary's routing table: what becomes of each Decibel message, and who hears of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from itertools import groupby
+
+from scoresync.protocol import decibel, osc, sync
+from scoresync.protocol.arguments import label
+from scoresync.protocol.osc import Message, ProtocolError, message
+from scoresync.session import externals
+from scoresync.session.audience import Audience
+from scoresync.session.company import Company
+from scoresync.session.core import Core
+from scoresync.session.lobby import COMMAND_BURST, COMMANDS_PER_SECOND, Guest
+from scoresync.session.programme import Programme
+from scoresync.session.sequencer import Sequencer
+from scoresync.session.state import Held, Material
+from scoresync.session.succession import Succession
+from scoresync.session.timers import Agenda, Allowance
+
+_FROM_EXTERNALS = ("Control", "Renderer", "Master", "Server")
+_RATE_LIMITED = ("Control", "Master", "Server", "Score")
+_LOAD_REQUESTS = ("/Server/LoadRequest", "/Score/Load")
+
+
+@dataclass(frozen=True)
+class Sender:
+    """A device (`guest`), an external (`host`), or with neither the person at this node."""
+
+    guest: Guest | None = None
+    host: str = ""
+
+
+class Router:
+    def __init__(
+        self, core: Core, agenda: Agenda, company: Company, succession: Succession
+    ) -> None:
+        self._core, self._company, self._succession = core, company, succession
+        self._audience = Audience(core, agenda, lambda: company.ipads)
+        self.sequencer = Sequencer(core, agenda, company, self._audience, self._release)
+        self.programme = Programme(core, company, self.sequencer, self._audience)
+        self._allowances: dict[str, Allowance] = {}
+        self._errors = Allowance(per_second=50, burst=200)
+
+    def datagram(self, host: str, packet: bytes) -> None:
+        sender = Sender(host=host)
+        try:
+            messages = osc.decode(packet)
+        except ProtocolError as error:
+            self._refuse(sender, error)
+            return
+        for due, bundle in groupby(messages, key=lambda timed: timed[0]):
+            self.route(sender, [incoming for _, incoming in bundle], due)
+
+    def route(self, sender: Sender, messages: list[Message], due: float | None = None) -> None:
+        """`due` is the Unix time of the bundle that they came in."""
+        core = self._core
+        wait = 0.0 if due is None else due - core.network.wall_time(core.now)
+        later = []
+        for incoming in messages:
+            if not self._admits(sender, incoming):
+                continue
+            can_wait = incoming.family != "Server" or incoming.address in _LOAD_REQUESTS
+            if wait > 0 and can_wait:
+                later.append(incoming)
+            else:
+                self._guarded(sender, partial(self._obey, sender, incoming, None))
+        if later:
+            hold = partial(self.sequencer.hold, later, core.session_now + wait, sender.host)
+            self._guarded(sender, hold)
+
+    def _admits(self, sender: Sender, incoming: Message) -> bool:
+        core, allowance = self._core, sender.guest.allowance if sender.guest else None
+        if sender.host and incoming.address != externals.REGISTER:
+            if not externals.is_registered(core, sender.host):
+                core.complain(sender.host, f"{incoming.address} ignored: send {externals.REGISTER}")
+                return False
+            if incoming.family not in _FROM_EXTERNALS:
+                return False
+            allowance = self._allowances.get(sender.host)
+        if allowance and incoming.family in _RATE_LIMITED and not allowance.take(core.now):
+            self._refuse(sender, f"over the limit of {COMMANDS_PER_SECOND} commands a second")
+            return False
+        return True
+
+    def _release(self, held: Held, at: float) -> None:
+        sender = Sender(host=held.host)
+        for packet in held.packets:
+            self._guarded(sender, partial(self._obey, sender, osc.decode_message(packet), at))
+
+    def _guarded(self, sender: Sender, action: Callable[[], None]) -> None:
+        try:
+            action()
+        except ProtocolError as error:
+            self._refuse(sender, error)
+
+    def _obey(self, sender: Sender, incoming: Message, at: float | None) -> None:
+        """`at` is the session time of a held message; others take effect as soon as they can."""
+        sequencer = self.sequencer
+        stamp = sequencer.stamp() if at is None else at
+        if incoming.address in _LOAD_REQUESTS:
+            self._load_request(sender, incoming, stamp)
+        elif incoming.family == "Server" or incoming.address == "/Pong":
+            self._serve(sender, incoming)
+        elif incoming.family == "Control":
+            sequencer.control(incoming, stamp)
+        else:
+            at = self._core.session_now if at is None else at
+            answer = self._answer(incoming)
+            self._audience.announce(incoming, at)
+            if isinstance(answer, Material):
+                sequencer.commit(answer, stamp)
+            elif answer:
+                self._audience.announce(answer, sequencer.soonest())
+
+    def _answer(self, incoming: Message) -> Message | decibel.Status | Material | None:
+        """What the master makes of a message that goes to every device."""
+        core, renderer = self._core, self._core.renderer
+        if incoming.address == "/Master/GetStatus":
+            return core.state.status(self.sequencer.soonest())
+        if renderer is None:
+            return None
+        request = renderer.material_request()
+        if request and incoming.address == request.address:
+            return renderer.material(core.state.conditions, new=False)
+        return Material(osc.encode(incoming)) if renderer.accepts(incoming, waiting=False) else None
+
+    def _serve(self, sender: Sender, request: Message) -> None:
+        core, guest = self._core, sender.guest
+        match request.address:
+            case "/Server/GetClientList":
+                self._reply(sender, self._company.client_list(self._succession.secondary))
+            case "/Server/GetScoreList":
+                self._reply(sender, self.programme.score_list())
+            case externals.REGISTER if sender.host:
+                if endpoint := externals.register(core, sender.host, request):
+                    allowance = Allowance(COMMANDS_PER_SECOND, COMMAND_BURST)
+                    self._allowances.setdefault(sender.host, allowance)
+                    # The successors learn of it first, in case this is the server's last moment.
+                    self._succession.review()
+                    externals.send(core, endpoint, message("/Server/RegistrationOK"))
+            case externals.UNREGISTER if sender.host:
+                externals.unregister(core, sender.host, request)
+                if not externals.is_registered(core, sender.host):
+                    self._allowances.pop(sender.host, None)
+                self._succession.review()
+            case "/Pong" if guest:
+                self._company.pong(guest, request)
+            case "/Server/SecondaryPort" if guest:
+                self._succession.answered(guest, request)
+            case "/Server/LoadOK" if guest:
+                self.programme.loaded(guest)
+            case "/Server/RegisterScores" if guest:
+                self.programme.listed_by(guest)
+            case _:
+                raise ProtocolError(f"{request.address} is not a request that the server knows")
+
+    def _load_request(self, sender: Sender, request: Message, at: float) -> None:
+        chosen = self.programme.choose(decibel.read_identity(request))
+        if not isinstance(chosen, str):
+            if sender.host:
+                self._reply(sender, message("/Server/RequestOK"))
+            self.programme.load(chosen, at)
+        elif sender.host or sender.guest:
+            self._reply(sender, message("/Server/RequestRejected", chosen))
+        else:
+            self._core.tell_user(chosen)
+
+    def _reply(self, sender: Sender, outgoing: Message) -> None:
+        if sender.guest:
+            sender.guest.link.send(outgoing)
+        else:
+            externals.reply(self._core, sender.host, outgoing)
+
+    def _refuse(self, sender: Sender, error: object) -> None:
+        text = label(str(error), 400)
+        if not (sender.guest or sender.host):
+            self._core.tell_user(text)
+            return
+        self._core.complain(sender.guest.name if sender.guest else sender.host, text)
+        if not self._errors.take(self._core.now):
+            return
+        if sender.host:
+            self._reply(sender, message("/External/Error", text))
+        elif sender.guest and sender.guest.is_ours:
+            sender.guest.link.send(sync.Refusal(text))

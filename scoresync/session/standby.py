@@ -1,0 +1,43 @@
+"""A device's idle connection to the secondary, made before it is needed."""
+
+from scoresync.protocol import sync
+from scoresync.protocol.endpoints import Endpoint
+from scoresync.protocol.osc import Message
+from scoresync.session.core import Core
+from scoresync.session.dial import Dial
+from scoresync.session.timers import Agenda, Timer
+
+_REDIAL_SECONDS = 2.0
+
+
+class Standby:
+    def __init__(self, core: Core, agenda: Agenda) -> None:
+        self._core, self._agenda = core, agenda
+        self._dial: Dial | None = None
+        self._retry: Timer | None = None
+
+    def connect(self, endpoint: Endpoint) -> None:
+        if self._dial is None or self._dial.endpoint != endpoint:
+            self.close()
+            self._dial = Dial(self._core, endpoint, self, eager=True)
+
+    def take(self) -> Dial | None:
+        """Hands the connection over, if there is one."""
+        dial, self._dial = self._dial, None
+        if self._retry:
+            self._retry.cancel()
+        return dial
+
+    def close(self) -> None:
+        if dial := self.take():
+            dial.link.close()
+
+    def dial_registered(self, dial: Dial) -> None:
+        """A secondary relays nothing, so there is no more to do."""
+
+    def dial_message(self, dial: Dial, incoming: Message | sync.Sync) -> None:
+        """While the primary is heard, nobody else is listened to."""
+
+    def dial_failed(self, dial: Dial, reason: str) -> None:
+        self._dial = None
+        self._retry = self._agenda.after(_REDIAL_SECONDS, lambda: self.connect(dial.endpoint))

@@ -1,0 +1,135 @@
+"""What a session is, and the changes that the log may make to it."""
+
+from typing import Literal
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from scoresync.protocol import osc
+from scoresync.protocol.decibel import NO_SCORE, Status
+from scoresync.protocol.sync import Count, Listing, Name, Time
+from scoresync.renderers.base import Conditions
+from scoresync.timing.timeline import Timeline
+
+NEVER = -1e11
+CueColour = Literal["Red", "Green"]
+
+
+class Held(Struct, frozen=True):
+    """Messages of a bundle whose time has not come. `host` is the external that sent them."""
+
+    number: Count
+    due: Time
+    packets: tuple[bytes, ...]
+    host: Name = ""
+
+
+class State(Struct, frozen=True):
+    session: Name = ""
+    casual: bool = False
+    """Founded by a player that found no session, so it gives way to one that turns up."""
+    set_list: tuple[Listing, ...] = ()
+    listing: Listing | None = None
+    timeline: Timeline = Timeline()
+    seed: Count = 0
+    material: bytes = b""
+    options: bytes = b""
+    count_in_until: Time | None = None
+    cue: tuple[CueColour, Time] | None = None
+    held: tuple[Held, ...] = ()
+    changed_at: Time = NEVER
+    commanded_at: Time = NEVER
+
+    @property
+    def conditions(self) -> Conditions:
+        material = osc.decode_message(self.material) if self.material else None
+        return Conditions(self.timeline.duration, self.seed, material)
+
+    def status(self, session_time: float) -> Status:
+        timeline = self.timeline
+        return Status(
+            self.listing.identity if self.listing else NO_SCORE,
+            timeline.motion_at(session_time),
+            timeline.location_of(timeline.position_at(session_time)),
+            timeline.duration,
+            osc.decode_message(self.options).args if self.options else (),
+        )
+
+
+class Move(Struct, frozen=True, tag=True):
+    """Any transport command, as the timeline that results from it."""
+
+    verb: Literal["Play", "Pause", "Reset", "Seek", "SetDuration"]
+    timeline: Timeline
+
+
+class CountIn(Struct, frozen=True, tag=True):
+    until: Time | None
+
+
+class Flash(Struct, frozen=True, tag=True):
+    colour: CueColour
+
+
+class Load(Struct, frozen=True, tag=True):
+    listing: Listing
+    seed: Count
+
+
+class SetList(Struct, frozen=True, tag=True):
+    listings: tuple[Listing, ...]
+
+
+class Material(Struct, frozen=True, tag=True):
+    packet: bytes
+
+
+class Options(Struct, frozen=True, tag=True):
+    packet: bytes
+
+
+class Hold(Struct, frozen=True, tag=True):
+    held: Held
+
+
+class Release(Struct, frozen=True, tag=True):
+    number: Count
+
+
+Change = Move | CountIn | Flash | Load | SetList | Material | Options | Hold | Release
+
+
+def applied(state: State, change: Change, at: float) -> State:
+    """Pure, and never refuses: the primary judged the change before it went into the log."""
+    state = replace(state, changed_at=at)
+    match change:
+        case Move(verb, timeline):
+            material = b"" if verb == "SetDuration" else state.material
+            return replace(
+                state, timeline=timeline, material=material, count_in_until=None, commanded_at=at
+            )
+        case CountIn(until):
+            return replace(state, count_in_until=until, commanded_at=at)
+        case Flash(colour):
+            return replace(state, cue=(colour, at))
+        case Load(listing, seed):
+            return replace(
+                state,
+                listing=listing,
+                timeline=Timeline(listing.duration, at=at),
+                seed=seed,
+                material=b"",
+                options=b"",
+                count_in_until=None,
+                commanded_at=at,
+            )
+        case SetList(listings):
+            return replace(state, set_list=listings)
+        case Material(packet):
+            return replace(state, material=packet)
+        case Options(packet):
+            return replace(state, options=packet)
+        case Hold(held):
+            return replace(state, held=(*state.held, held))
+        case Release(number):
+            return replace(state, held=tuple(h for h in state.held if h.number != number))

@@ -1,0 +1,135 @@
+"""Following a scoresync primary: its clock, its log and its line of succession."""
+
+from msgspec.structs import replace
+
+from scoresync.protocol import sync
+from scoresync.protocol.osc import Message, ProtocolError
+from scoresync.session.core import SILENCE_SECONDS, Core
+from scoresync.session.courier import Courier
+from scoresync.session.dial import Dial
+from scoresync.session.ledger import Entry, Ledger, Snapshot, from_wire
+from scoresync.session.uplink import Dependant, Uplink
+from scoresync.timing.clock import SessionClock
+
+_ANOTHER_CLOCK_SECONDS = 0.25
+# The first pings get the link to themselves, before a transfer starts.
+_QUIET_START_SECONDS = 0.15
+
+
+class SyncUplink(Uplink):
+    def __init__(
+        self, core: Core, dial: Dial, dependant: Dependant, courier: Courier, welcome: sync.Welcome
+    ) -> None:
+        ledger = Ledger(from_wire(welcome.snapshot, Snapshot))
+        super().__init__(core, dial, dependant)
+        self._courier = courier
+        self._fetch_from = core.now + _QUIET_START_SECONDS
+        self._pinged_at = core.now
+        self._clock_is_proven = False
+        self.leader = replace(self.leader, name=welcome.leader, is_server=welcome.is_server)
+        self._adopt(ledger, welcome.pong)
+        self._keep_pinging()
+        self._agenda.every(1.0, self.review)
+        self._agenda.at(self._fetch_from, self.review)
+        self.review()
+
+    @property
+    def delay(self) -> float:
+        return self._core.estimator.delay
+
+    @property
+    def silence_limit(self) -> float:
+        return SILENCE_SECONDS + 4 * min(self.delay, 1.0)
+
+    @property
+    def may_fetch(self) -> bool:
+        return self.link.is_open and self._core.now >= self._fetch_from
+
+    def command(self, command: Message) -> None:
+        self.link.send(command)
+
+    def ask_devices(self) -> None:
+        self.link.send(sync.GetDevices())
+
+    def review(self) -> None:
+        core, estimator = self._core, self._core.estimator
+        error = estimator.error + abs(core.clock.remaining_lag(core.now))
+        holds = dict.fromkeys(s.digest for s in core.listings() if core.holds(s))
+        digests = tuple(holds)[: sync.MAX_SET_LIST]
+        self.link.send(sync.Report(self.delay, estimator.worst_delay, error, core.part, digests))
+        self._courier.review()
+
+    def _receive(self, incoming: Message | sync.Sync) -> None:
+        core = self._core
+        match incoming:
+            case sync.Pong():
+                self._sample(incoming)
+            case sync.Commit() | sync.Welcome():
+                self._extend_log(incoming)
+            case sync.Line():
+                self.line = incoming.with_endpoints(self._imported)
+            case sync.Want() | sync.Piece():
+                if core.now - self._pinged_at > core.estimator.sample_interval / 2:
+                    self._ping()
+                self._courier.handle(self.link, incoming)
+            case sync.Devices(devices):
+                self.known_devices = devices
+            case sync.Refusal(reason):
+                core.tell_user(reason)
+            case sync.Elsewhere(successor) if successor:
+                self.close()
+                self._dependant.uplink_closed("it gave way", self._imported(successor))
+
+    def _extend_log(self, note: sync.Commit | sync.Welcome) -> None:
+        core, listing = self._core, self._core.state.listing
+        try:
+            if isinstance(note, sync.Commit):
+                core.ledger.append(from_wire(note.entry, Entry))
+            else:
+                core.ledger = Ledger(from_wire(note.snapshot, Snapshot))
+        except ProtocolError as error:
+            self.link.drop(str(error))  # joining again brings a fresh snapshot
+            return
+        if core.state.listing != listing:
+            self.review()
+
+    def _adopt(self, ledger: Ledger, pong: sync.Pong | None) -> None:
+        """Takes the primary's log and clock, and keeps the picture still if they nearly agree."""
+        core, before = self._core, self._core.state
+        shown = before.timeline.position_at(core.session_now) if core.is_playing else None
+        core.ledger = ledger
+        if pong is None:
+            return
+        if ledger.head.session != before.session:
+            core.estimator.reset()
+        now, drift = core.estimator.add(pong.sent, pong.session_time, core.now, pong.held)
+        same_clock = abs(now - core.session_now) < _ANOTHER_CLOCK_SECONDS
+        if ledger.head.session == before.session and same_clock:
+            self._clock_is_proven = True
+            return
+        core.clock = SessionClock(core.now, now, drift)
+        if shown is not None and core.is_playing and ledger.head.listing == before.listing:
+            ahead = shown - ledger.head.timeline.position_at(now)
+            unmoved = SessionClock(core.now, now + ahead, drift)
+            core.clock = unmoved.steered(core.now, now, drift, playing=True)
+
+    def _sample(self, pong: sync.Pong) -> None:
+        core = self._core
+        if pong.sent < core.awake_since:
+            return  # its round trip would count the time that we were frozen
+        now, drift = core.estimator.add(pong.sent, pong.session_time, core.now)
+        if self._clock_is_proven and not core.estimator.is_settled:
+            # A few samples know less than a clock that has been right so far: it moves only as
+            # far as this one proves it wrong.
+            latest = pong.session_time + core.now - pong.sent
+            now = min(max(core.clock.target(core.now), pong.session_time), latest)
+            drift = core.clock.drift
+        core.clock = core.clock.steered(core.now, now, drift, playing=core.is_playing)
+
+    def _keep_pinging(self) -> None:
+        self._ping()
+        self._agenda.after(self._core.estimator.sample_interval, self._keep_pinging)
+
+    def _ping(self) -> None:
+        self._pinged_at = self._core.now
+        self.link.send(sync.Ping(self._core.now))

@@ -1,0 +1,64 @@
+"""What a node needs from outside. `net/` gives it sockets, and the tests a virtual network."""
+
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+from scoresync.protocol.endpoints import Endpoint
+from scoresync.protocol.sync import Listing
+from scoresync.renderers.base import Renderer
+
+
+@dataclass(frozen=True)
+class Profile:
+    """Who a node is."""
+
+    node: str
+    """Unique to this run of the program."""
+    name: str
+    port: int = 0
+    """Where it listens. With 0 it only watches, and never leads."""
+    host: str = ""
+    """The one address that it listens on, if not all."""
+    is_server: bool = False
+    connect: Endpoint | None = None
+    scores: tuple[Listing, ...] = ()
+    wanted_score: str | None = None
+    """For a player without a file: join only a session that has a score of this name."""
+    needs_score: bool = True
+
+
+class Network(Protocol):
+    """No method calls back into the node before it returns."""
+
+    def dial(self, endpoint: Endpoint) -> int:
+        """Starts to connect. The node later hears that this link has opened, or closed."""
+
+    def write(self, link: int, data: bytes) -> None: ...
+
+    def close(self, link: int) -> None:
+        """Sends what was written, then closes. The node hears no more of the link."""
+
+    def send_datagram(self, endpoint: Endpoint, data: bytes) -> None: ...
+
+    def address_towards(self, host: str) -> str:
+        """This machine's address as `host` would see it."""
+
+    def advertise(self, score_name: str | None) -> None:
+        """None withdraws the advertisement."""
+
+    def wall_time(self, local_time: float) -> float:
+        """Unix time, which only a bundle's time tag needs."""
+
+
+class Shelf(Protocol):
+    """The packages on this machine. It tells the node when a status has changed."""
+
+    def status(self, listing: Listing) -> Literal["absent", "busy", "ready", "failed"]: ...
+
+    def renderer(self, listing: Listing) -> Renderer | None: ...
+
+    def read(self, digest: str, offset: int, size: int) -> bytes:
+        """Empty if the package is not here."""
+
+    def write(self, listing: Listing, offset: int, data: bytes) -> None:
+        """Pieces come in order. Offset 0 starts afresh, and the last piece opens the package."""
