@@ -11,6 +11,7 @@ from PIL import ExifTags, Image, ImageOps, UnidentifiedImageError
 from scoresync.library import limits
 from scoresync.library.files import Files
 from scoresync.library.findings import ScoreError
+from scoresync.library.png_bands import can_band, png_bands
 
 FORMATS = ("PNG", "JPEG", "GIF", "TIFF", "BMP", "WEBP")
 SUFFIXES = (".png", ".jpg", ".jpeg", ".gif", ".tif", ".tiff", ".bmp", ".webp")
@@ -50,10 +51,20 @@ def decode_image(files: Files, name: str) -> Image.Image:
         image.load()
         if turned:
             ImageOps.exif_transpose(image, in_place=True)
-        return plain_mode(image)
+        return _plain_mode(image)
 
 
-def plain_mode(image: Image.Image) -> Image.Image:
+def decode_bands(files: Files, name: str) -> Iterator[Image.Image]:
+    """The image from the top down: in bands if it is an ordinary PNG, and otherwise whole."""
+    with _opened(files, name) as image, files.open(name) as stream:
+        if "exif" not in image.info and can_band(stream.read(29)):
+            stream.seek(0)
+            yield from map(_plain_mode, png_bands(stream))
+            return
+    yield decode_image(files, name)
+
+
+def _plain_mode(image: Image.Image) -> Image.Image:
     if image.mode.startswith("I"):
         return image.convert("I").point(lambda level: level / 257).convert("L")
     grey = image.mode in ("1", "L")

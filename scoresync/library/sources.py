@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from scoresync.library import images
+from scoresync.library import images, limits
 from scoresync.library.files import OPUS, Entry, Files, folder_files, zip_files
 from scoresync.library.findings import ScoreError
 from scoresync.protocol.arguments import label
@@ -16,7 +16,7 @@ class Description:
 
     duration: float | None = None
     name: str | None = None
-    composer: str = "Unknown"
+    composer: str | None = None
     start_offset: int | None = None
     read_offset: int | None = None
     instructions: Path | None = None
@@ -75,8 +75,8 @@ def image_files(paths: list[Path], description: Description) -> Files:
     opus = Element("opus")
     score = SubElement(opus, "score")
     for tag, value in [
-        ("name", label(description.name or paths[0].stem)),
-        ("composer", label(description.composer)),
+        ("name", label(description.name or paths[0].stem, limits.MAX_TEXT_CHARACTERS)),
+        ("composer", label(description.composer or "Unknown", limits.MAX_TEXT_CHARACTERS)),
         ("type", "ScrollScore"),
         ("duration", f"{description.duration:f}"),
         ("startoffset", description.start_offset),

@@ -1,5 +1,6 @@
 """How a session is named in mDNS."""
 
+import re
 import unicodedata
 from typing import NamedTuple
 
@@ -32,6 +33,12 @@ def instance_name(score_name: str, device_name: str, clashes: int = 0) -> str:
     head = _score_half(score_name) + "."
     tail = f"({clashes})" if clashes else ""
     return head + _cut(device_name, _LABEL_BYTES - len((head + tail).encode())) + tail
+
+
+def host_name(device_name: str, node: str) -> str:
+    """Clients show it as the device's name. It must not be the machine's own, which is taken."""
+    letters = re.findall("[A-Za-z0-9]+", unicodedata.normalize("NFKD", device_name))
+    return f"{'-'.join(letters)[:40] or 'scoresync'}-{node[:6]}.local."
 
 
 def _score_half(score_name: str) -> str:

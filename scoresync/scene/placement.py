@@ -71,11 +71,11 @@ def place(scene: Scene, position: float, *, hidden: bool = False) -> list[Placed
     return list(walk(scene.nodes, Frame(), 1.0))
 
 
-def hit(scene: Scene, position: float, x: float, y: float) -> tuple[Box, float] | None:
-    """The topmost box with an action under a point, and how far across it the point is."""
+def hit(scene: Scene, position: float, x: float, y: float) -> Box | None:
+    """The topmost box with an action under a point."""
     for node, frame, _ in reversed(place(scene, position, hidden=True)):
         if node.action and isinstance(node, Box):
             across, down = frame.from_screen(x, y)
             if 0 <= across < node.width and 0 <= down < node.height:
-                return node, across / node.width
+                return node
     return None

@@ -17,6 +17,7 @@ MAX_OPTIONS_BYTES = 16 * 1024
 _FLOAT32_STEP = 2.0**-23
 
 PLAY = message("/Control/Play")
+TO_START = message("/Control/Seek", 0.0)
 
 
 @dataclass
@@ -53,6 +54,10 @@ class Control:
             case "CueLightGreen":
                 return Flash("Green")
         return command
+
+    def leaves_preface(self, change: Change) -> bool:
+        """During a count-in the players should see their first notes, and not the title."""
+        return isinstance(change, CountIn) and self._now.position < 0
 
     @cached_property
     def _now(self) -> Timeline:

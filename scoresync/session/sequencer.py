@@ -8,7 +8,7 @@ from scoresync.protocol import osc, sync
 from scoresync.protocol.osc import Message, ProtocolError, message
 from scoresync.session.audience import Audience
 from scoresync.session.company import Company
-from scoresync.session.control import PLAY, Control, announcement
+from scoresync.session.control import PLAY, TO_START, Control, announcement
 from scoresync.session.core import Core
 from scoresync.session.ledger import Entry, to_wire
 from scoresync.session.state import Change, CountIn, Held, Hold, Load, Move, Release
@@ -58,8 +58,10 @@ class Sequencer:
         outcome = rules.interpret(command)
         if isinstance(outcome, Message):
             self._audience.announce(outcome, at)
-        else:
-            self.commit(outcome, at)
+            return
+        if rules.leaves_preface(outcome):
+            self.control(TO_START, at)
+        self.commit(outcome, at)
 
     def commit(self, change: Change, at: float) -> None:
         self._advance(at)

@@ -1,0 +1,42 @@
+{"patcher": {
+ "fileversion": 1,
+ "appversion": {"major": 8, "minor": 0, "revision": 0, "architecture": "x64", "modernui": 1},
+ "classnamespace": "box",
+ "rect": [80, 80, 860, 470],
+ "boxes": [
+  {"box": {"id": "obj-1", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [30, 15, 620, 22], "text": "Drives a scoresync session. Put the server's address in the first message, and click it."}},
+  {"box": {"id": "obj-2", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [30, 55, 120, 22], "outlettype": [""], "text": "127.0.0.1 3514"}},
+  {"box": {"id": "obj-3", "maxclass": "newobj", "numinlets": 1, "numoutlets": 2, "patching_rect": [30, 95, 60, 22], "outlettype": ["", ""], "text": "t b l"}},
+  {"box": {"id": "obj-4", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [110, 130, 120, 22], "outlettype": [""], "text": "host $1, port $2"}},
+  {"box": {"id": "obj-5", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [30, 170, 420, 22], "outlettype": [""], "text": "/Server/RegisterExternal \"Decibel Networking Protocol v16\" 9000"}},
+  {"box": {"id": "obj-6", "maxclass": "newobj", "numinlets": 1, "numoutlets": 0, "patching_rect": [30, 400, 170, 22], "text": "udpsend 127.0.0.1 3514"}},
+  {"box": {"id": "obj-7", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [130, 210, 100, 22], "outlettype": [""], "text": "/Control/Play"}},
+  {"box": {"id": "obj-8", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [150, 240, 130, 22], "outlettype": [""], "text": "/Control/CountIn 3"}},
+  {"box": {"id": "obj-9", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [170, 270, 100, 22], "outlettype": [""], "text": "/Control/Pause"}},
+  {"box": {"id": "obj-10", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [190, 300, 100, 22], "outlettype": [""], "text": "/Control/Reset"}},
+  {"box": {"id": "obj-11", "maxclass": "flonum", "numinlets": 1, "numoutlets": 2, "patching_rect": [330, 300, 60, 22], "outlettype": ["", ""]}},
+  {"box": {"id": "obj-12", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [330, 335, 115, 22], "outlettype": [""], "text": "/Control/Seek $1"}},
+  {"box": {"id": "obj-13", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "patching_rect": [520, 55, 110, 22], "outlettype": [""], "text": "udpreceive 9000"}},
+  {"box": {"id": "obj-14", "maxclass": "newobj", "numinlets": 3, "numoutlets": 3, "patching_rect": [520, 95, 200, 22], "outlettype": ["", "", ""], "text": "route /External/NewServer /Tick"}},
+  {"box": {"id": "obj-15", "maxclass": "flonum", "numinlets": 1, "numoutlets": 2, "patching_rect": [600, 170, 70, 22], "outlettype": ["", ""]}},
+  {"box": {"id": "obj-16", "maxclass": "newobj", "numinlets": 1, "numoutlets": 0, "patching_rect": [700, 130, 100, 22], "text": "print scoresync"}},
+  {"box": {"id": "obj-17", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [600, 200, 170, 22], "text": "location, from 0 to 1"}}
+ ],
+ "lines": [
+  {"patchline": {"source": ["obj-2", 0], "destination": ["obj-3", 0]}},
+  {"patchline": {"source": ["obj-3", 0], "destination": ["obj-5", 0]}},
+  {"patchline": {"source": ["obj-3", 1], "destination": ["obj-4", 0]}},
+  {"patchline": {"source": ["obj-4", 0], "destination": ["obj-6", 0]}},
+  {"patchline": {"source": ["obj-5", 0], "destination": ["obj-6", 0]}},
+  {"patchline": {"source": ["obj-7", 0], "destination": ["obj-6", 0]}},
+  {"patchline": {"source": ["obj-8", 0], "destination": ["obj-6", 0]}},
+  {"patchline": {"source": ["obj-9", 0], "destination": ["obj-6", 0]}},
+  {"patchline": {"source": ["obj-10", 0], "destination": ["obj-6", 0]}},
+  {"patchline": {"source": ["obj-11", 0], "destination": ["obj-12", 0]}},
+  {"patchline": {"source": ["obj-12", 0], "destination": ["obj-6", 0]}},
+  {"patchline": {"source": ["obj-13", 0], "destination": ["obj-14", 0]}},
+  {"patchline": {"source": ["obj-14", 0], "destination": ["obj-3", 0]}},
+  {"patchline": {"source": ["obj-14", 1], "destination": ["obj-15", 0]}},
+  {"patchline": {"source": ["obj-14", 2], "destination": ["obj-16", 0]}}
+ ]
+}}

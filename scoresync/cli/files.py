@@ -1,0 +1,145 @@
+"""`render`, `check` and `pack`: the commands that need no network."""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from scoresync.cli import options
+from scoresync.errors import ScoresyncError
+
+if TYPE_CHECKING:
+    from scoresync.renderers.base import Renderer
+
+ScorePath = Annotated[Path, Argument(metavar="SCORE", help="A .dsz package, a folder or an image.")]
+
+
+def render(
+    path: ScorePath,
+    output: options.Picture,
+    at: Annotated[str, Option(metavar="TIME", help="Seconds into the score, or 3:20.")] = "0",
+    part: options.Part = "0",
+    size: options.Size = "1024x768",
+    score: options.ScoreName = None,
+    duration: options.Duration = None,
+    seed: Annotated[int, Option(help="Decides the score's random choices.")] = 0,
+) -> None:
+    """Write what a screen shows at one moment, without controls."""
+    from scoresync.cli.loading import load, naming
+    from scoresync.cli.pictures import check_picture_name, write_picture
+    from scoresync.library.sources import is_image
+    from scoresync.renderers.base import Conditions, View
+
+    check_picture_name(output)
+    seconds, position = options.duration_of(duration), options.seconds_of("--at", at)
+    renderer = load(path, seconds, score).renderers[0]
+    edited = seconds and not is_image(path) and renderer.fit_duration(seconds)
+    conditions = Conditions(edited or renderer.duration, seed)
+    if 0 < conditions.duration < position:
+        raise ScoresyncError(f"--at {at}: the score lasts only {conditions.duration:g} seconds")
+    view = View(*options.screen_size(size), renderer.part_number(part))
+    with naming(path):
+        write_picture(output, renderer, conditions, view, position)
+
+
+def check(
+    path: ScorePath, score: options.ScoreName = None, duration: options.Duration = None
+) -> None:
+    """Open everything in a score. Exits with 0 if it will play as written."""
+    from scoresync.cli.loading import naming
+    from scoresync.library.numbers import clock_text
+    from scoresync.library.sources import open_files
+    from scoresync.renderers.opening import open_opus
+
+    with naming(path):
+        opus = open_opus(open_files(path, options.duration_of(duration)), score)
+    for renderer in opus.renderers:
+        identity = renderer.score.identity
+        print(f"{identity}: {identity.type}, {clock_text(renderer.duration)}")
+        print("  parts:", ", ".join(f"{n} {name}" for n, name in enumerate(renderer.parts)))
+        _decode_everything(renderer)
+    for note in opus.findings.notes:
+        print(f"  note: {note}")
+    if opus.findings.notes:
+        print("  `scoresync pack` writes a copy that an iPad opens.")
+    for problem in opus.findings.problems:
+        print(f"scoresync: {path}: {problem}", file=sys.stderr)
+    if opus.findings.problems:
+        raise Exit(1)
+    print("It will play as written.")
+
+
+def pack(
+    paths: Annotated[
+        list[Path],
+        Argument(
+            metavar="FILE...",
+            help="The full score's image and then each part's; or one folder or package to tidy.",
+        ),
+    ],
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The .dsz to write.")],
+    duration: options.Duration = None,
+    name: Annotated[str | None, Option(help="The title. Default: the first file's name.")] = None,
+    composer: Annotated[str | None, Option(help="Several are separated by ';'.")] = None,
+    start_offset: Annotated[
+        int | None, Option(metavar="PIXELS", help="The column at which the music starts.")
+    ] = None,
+    read_offset: Annotated[
+        int | None, Option(metavar="POINTS", help="The playhead from the left; -50 is the centre.")
+    ] = None,
+    instructions: Annotated[Path | None, Option(metavar="IMAGE", help="Shown on request.")] = None,
+    audio: Annotated[Path | None, Option(metavar="FILE", help="A backing track.")] = None,
+) -> None:
+    """Make a package that an iPad opens too."""
+    from scoresync.cli.loading import naming
+    from scoresync.library import packing
+    from scoresync.library.sources import Description, image_files, is_image, open_files
+    from scoresync.renderers.opening import open_opus
+
+    if output.suffix != ".dsz":
+        raise ScoresyncError(f"{output}: the package's name must end in .dsz, in lower case")
+    seconds = options.duration_of(duration)
+    description = Description(
+        seconds, name, composer, start_offset, read_offset, instructions, audio
+    )
+    of_images = len(paths) > 1 or is_image(paths[0])
+    if not of_images and description != Description():
+        raise ScoresyncError(f"{paths[0]} describes itself: change its opus.xml instead of options")
+    with naming(paths[0]):
+        opus = open_opus(image_files(paths, description) if of_images else open_files(paths[0]))
+        opus.verify_images()
+        if opus.findings.problems:
+            raise ScoresyncError(f"{paths[0]}: " + "; ".join(opus.findings.problems))
+        scores = [renderer.score for renderer in opus.renderers]
+        tiled = of_images and packing.needs_tiles(scores[0])
+        if not output.parent.is_dir():
+            raise ScoresyncError(f"{output}: there is no folder {output.parent}")
+        # Written aside first, so that a failure leaves an older package as it was.
+        with tempfile.TemporaryDirectory(dir=output.parent) as folder:
+            draft = Path(folder, output.name)
+            with draft.open("wb") as stream:
+                content = packing.as_tiles(scores[0]) if tiled else packing.for_ipad(scores)
+                packing.write_zip(stream, content)
+            draft.replace(output)
+    print(f"Wrote {output}: {', '.join(str(score.identity) for score in scores)}.")
+
+
+def _decode_everything(renderer: "Renderer") -> None:
+    from scoresync.library.images import decode_bands
+
+    score = renderer.score
+    os.environ["SDL_AUDIODRIVER"] = "dummy"  # decoding is the question here, not the sound card
+    for name in dict.fromkeys((*renderer.images, *score.audio)):
+        try:
+            if name in score.audio:
+                from scoresync.player.audio import load_track
+
+                load_track(score, name)
+            else:
+                for _ in decode_bands(score.files, name):
+                    pass
+        except ScoresyncError as error:
+            score.findings.problem(str(error))

@@ -1,0 +1,111 @@
+"""From a command's options to a running station."""
+
+import secrets
+import socket
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import platformdirs
+
+from scoresync.cli.loading import load, naming
+from scoresync.errors import ScoresyncError
+from scoresync.library.sources import is_image
+from scoresync.library.store import Store
+from scoresync.net.shelf import DiskShelf
+from scoresync.net.sockets import Listeners, listen
+from scoresync.net.station import Station
+from scoresync.protocol.arguments import label
+from scoresync.protocol.endpoints import DEFAULT_PORT, Endpoint
+from scoresync.protocol.sync import MAX_SET_LIST, Listing
+from scoresync.renderers.opening import same_name
+from scoresync.session.world import Profile
+
+
+@dataclass(frozen=True)
+class Launch:
+    paths: tuple[Path, ...] = ()
+    score: str | None = None
+    duration: float | None = None
+    name: str | None = None
+    data: Path | None = None
+    host: str = ""
+    port: int | None = None
+    connect: Endpoint | None = None
+    discovery: bool = False
+    is_server: bool = False
+    listens: bool = True
+    needs_score: bool = True
+
+
+@contextmanager
+def running(launch: Launch) -> Iterator[Station]:
+    with ExitStack() as cleanup:
+        shelf = DiskShelf(_store(launch.data, cleanup))
+        scores = _set_list(launch, shelf)
+        listeners = _listen(launch) if launch.listens else None
+        profile = Profile(
+            node=secrets.token_hex(8),
+            name=label(launch.name or socket.gethostname().partition(".")[0]) or "scoresync",
+            port=listeners.port if listeners else 0,
+            host=listeners.host if listeners else "",
+            is_server=launch.is_server,
+            connect=launch.connect,
+            scores=scores,
+            wanted_score=launch.score,
+            needs_score=launch.needs_score,
+        )
+        station = cleanup.enter_context(
+            Station(profile, listeners, shelf, discovery=launch.discovery)
+        )
+        if launch.duration and launch.paths and not (launch.connect or is_image(launch.paths[0])):
+            station.send("/Control/SetDuration", launch.duration)
+        yield station
+
+
+def _listen(launch: Launch) -> Listeners:
+    if launch.port is not None:
+        return listen(launch.host, launch.port, insist=True)
+    # A device that connects leaves the usual port to the server, which may be on this machine.
+    return listen(launch.host, 0 if launch.connect else DEFAULT_PORT, insist=False)
+
+
+def _store(data: Path | None, cleanup: ExitStack) -> Store:
+    folder = data or platformdirs.user_data_path("scoresync", appauthor=False)
+    try:
+        store = Store(folder)
+    except OSError as error:
+        problem = f"cannot keep scores in {folder}: {error.strerror}"
+        if data:
+            raise ScoresyncError(problem) from None
+        print(f"scoresync: warning: {problem}; using a temporary folder", file=sys.stderr)
+        temporary = tempfile.TemporaryDirectory(prefix="scoresync-", ignore_cleanup_errors=True)
+        store = Store(Path(cleanup.enter_context(temporary)))
+    store.prune()
+    return store
+
+
+def _set_list(launch: Launch, shelf: DiskShelf) -> tuple[Listing, ...]:
+    """In the order given, but for `--score`, which comes first."""
+    listings: list[Listing] = []
+    for path in launch.paths:
+        opus = load(path, launch.duration)
+        with naming(path):
+            listings += shelf.add(path, opus)
+    listings = list(dict.fromkeys(listings))
+    identities = [listing.identity for listing in listings]
+    if twin := next((each for each in identities if identities.count(each) > 1), None):
+        raise ScoresyncError(
+            f"two different scores are both {twin}: change the name or <version> of one"
+        )
+    if len(listings) > MAX_SET_LIST:
+        raise ScoresyncError(f"the set list is over the limit of {MAX_SET_LIST} scores")
+    if listings and (wanted := launch.score):
+        listings.sort(key=lambda listing: not same_name(listing.identity.name, wanted))
+        if not same_name(listings[0].identity.name, wanted):
+            names = ", ".join(repr(identity.name) for identity in identities)
+            raise ScoresyncError(f"there is no score {wanted!r}, only {names}")
+    return tuple(listings)

@@ -1,0 +1,64 @@
+"""The `scoresync` command. Each subcommand imports what it needs, so that `send` starts at once."""
+
+import io
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from scoresync import __version__
+from scoresync.cli import demo, files, perform, remote
+from scoresync.errors import ScoresyncError
+
+app = typer.Typer(
+    help="Puts a score on every performer's screen and keeps them all in time.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (demo.demo, perform.serve, perform.play):
+    app.command()(command)
+# A negative number is an argument, not an option.
+app.command(context_settings={"ignore_unknown_options": True})(remote.send)
+for other in (
+    remote.monitor,
+    remote.status,
+    remote.discover,
+    files.render,
+    remote.snapshot,
+    files.check,
+    files.pack,
+):
+    app.command()(other)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"scoresync {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace", line_buffering=True)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app(prog_name="scoresync")
+    except ScoresyncError as error:
+        sys.exit(f"scoresync: {error}")
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        sys.exit(f"scoresync: {where}{error.strerror or error}")

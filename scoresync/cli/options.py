@@ -1,0 +1,66 @@
+"""The options that several commands share."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from scoresync.errors import ScoresyncError
+
+MAX_SCREEN_SIDE = 8192
+_LEAST_SCREEN_SIDE = 64
+
+Host = Annotated[str, Option(metavar="ADDRESS", help="Listen on this address alone.")]
+Port = Annotated[
+    int | None,
+    Option(min=0, max=65535, metavar="N", help="TCP and UDP port. Default: 3514, or a free one."),
+]
+Data = Annotated[
+    Path | None,
+    Option(metavar="DIR", envvar="SCORESYNC_DATA", help="Where copies of scores are kept."),
+]
+NoDiscovery = Annotated[
+    bool, Option("--no-discovery", help="Neither advertise nor look for sessions by mDNS.")
+]
+Name = Annotated[str | None, Option(help="This device's name. Default: the host name.")]
+ScoreName = Annotated[
+    str | None, Option("--score", metavar="NAME", help="Which score, where there are several.")
+]
+Duration = Annotated[
+    str | None, Option(metavar="TIME", help="Seconds, or 3:20. A bare image needs one.")
+]
+Part = Annotated[str, Option(help="A number (0 is the full score) or a name.")]
+Size = Annotated[str, Option(metavar="WxH", help="In pixels.")]
+Dark = Annotated[bool, Option("--dark", help="Light on dark.")]
+Picture = Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .png or .svg file.")]
+
+
+def screen_size(typed: str) -> tuple[int, int]:
+    match = re.fullmatch(r"\s*([0-9]{1,6})\s*[xX\u00d7]\s*([0-9]{1,6})\s*", typed)
+    if not match or not all(
+        _LEAST_SCREEN_SIDE <= int(n) <= MAX_SCREEN_SIDE for n in match.groups()
+    ):
+        raise ScoresyncError(
+            f"--size {typed!r}: write WIDTHxHEIGHT, each from {_LEAST_SCREEN_SIDE} to "
+            f"{MAX_SCREEN_SIDE}"
+        )
+    return int(match[1]), int(match[2])
+
+
+def seconds_of(flag: str, typed: str) -> float:
+    from scoresync.library.numbers import parse_seconds
+
+    try:
+        return parse_seconds(typed)
+    except ScoresyncError as error:
+        raise ScoresyncError(f"{flag}: {error}") from None
+
+
+def duration_of(typed: str | None) -> float | None:
+    from scoresync.protocol.decibel import MAX_DURATION
+
+    seconds = None if typed is None else seconds_of("--duration", typed)
+    if seconds is not None and not 1 <= seconds <= MAX_DURATION:
+        raise ScoresyncError(f"--duration: must be from 1 to {MAX_DURATION} seconds, not {typed}")
+    return seconds

@@ -1,0 +1,147 @@
+"""`serve` and `play`."""
+
+import logging
+import time
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from scoresync.cli import options
+from scoresync.cli.reporting import reporting
+from scoresync.errors import ScoresyncError
+from scoresync.protocol.endpoints import DEFAULT_PORT, Endpoint, parse_endpoint
+
+if TYPE_CHECKING:
+    from scoresync.net.station import Station
+
+Scores = Annotated[
+    list[Path] | None,
+    Argument(
+        metavar="[SCORE]...", help="A .dsz package, a folder or an image; several make a set list."
+    ),
+]
+
+
+def serve(
+    scores: Scores = None,
+    score: options.ScoreName = None,
+    duration: options.Duration = None,
+    name: options.Name = None,
+    host: options.Host = "",
+    port: options.Port = None,
+    data: options.Data = None,
+    no_discovery: options.NoDiscovery = False,
+) -> None:
+    """Lead a session, without a window."""
+    from scoresync.cli.launch import Launch, running
+
+    launch = Launch(
+        paths=tuple(scores or ()),
+        score=score,
+        duration=options.duration_of(duration),
+        name=name,
+        data=data,
+        host=host,
+        port=port,
+        discovery=not no_discovery,
+        is_server=True,
+    )
+    with suppress(KeyboardInterrupt), reporting(), running(launch) as station:
+        introduce(station, discovery=launch.discovery, port_was_chosen=port is not None)
+        keep_serving(station)
+
+
+def play(
+    scores: Scores = None,
+    connect: Annotated[
+        str | None, Option(metavar="HOST[:PORT]", help="Join this server, or iPad.")
+    ] = None,
+    part: options.Part = "0",
+    size: options.Size = "1024x768",
+    fullscreen: Annotated[bool, Option("--fullscreen", help="Fill the screen.")] = False,
+    dark: options.Dark = False,
+    trace: Annotated[
+        Path | None, Option(metavar="FILE", help="Write a line of JSON for each frame.")
+    ] = None,
+    score: options.ScoreName = None,
+    duration: options.Duration = None,
+    name: options.Name = None,
+    host: options.Host = "",
+    port: options.Port = None,
+    data: options.Data = None,
+    no_discovery: options.NoDiscovery = False,
+) -> None:
+    """Show the score. Joins the session that it finds, or else leads one."""
+    from scoresync.cli.launch import Launch, running
+    from scoresync.player.window import Appearance, Window, open_display
+
+    appearance = Appearance(options.screen_size(size), fullscreen, dark, part)
+    launch = Launch(
+        paths=tuple(scores or ()),
+        score=score,
+        duration=options.duration_of(duration),
+        name=name,
+        data=data,
+        host=host,
+        port=port,
+        connect=parse_endpoint(connect) if connect else None,
+        discovery=not no_discovery,
+    )
+    try:
+        open_display()
+    except ScoresyncError as error:
+        raise ScoresyncError(f"{error}; `scoresync serve` needs none") from None
+    with suppress(KeyboardInterrupt), reporting(), ExitStack() as cleanup:
+        trace_file = cleanup.enter_context(trace.open("w", encoding="utf-8")) if trace else None
+        station = cleanup.enter_context(running(launch))
+        own = [station.shelf.renderer(listing) for listing in station.profile.scores]
+        if len(own) == 1 and own[0] and not connect:
+            own[0].part_number(part)  # a mistyped part is better refused now than found on stage
+        logging.getLogger("scoresync").info(
+            "%s is listening on port %d. Press H in the window for the keys.",
+            station.profile.name,
+            station.profile.port,
+        )
+        Window(station, appearance, trace_file).run()
+
+
+def introduce(station: "Station", *, discovery: bool, port_was_chosen: bool) -> None:
+    """Says what is being served, and what to type next."""
+    from scoresync.library.numbers import clock_text
+    from scoresync.net.discovery import local_addresses
+
+    profile = station.profile
+    address = Endpoint(profile.host or local_addresses()[0], profile.port)
+    moved = not port_was_chosen and profile.port != DEFAULT_PORT
+    lines = [
+        f"Listening on port {profile.port}" + (f" ({DEFAULT_PORT} is taken)." if moved else ".")
+    ]
+    for number, listing in enumerate(profile.scores):
+        renderer = station.shelf.renderer(listing)
+        parts = list(enumerate(renderer.parts))[1:] if renderer else []
+        lines.append(
+            f"{'Then' if number else 'Serving'} {listing.identity}, {clock_text(listing.duration)}"
+            + ("; parts: " if parts else "")
+            + ", ".join(f"{n} {part}" for n, part in parts)
+        )
+    if not profile.scores:
+        lines.append("No score is open: the first player to join with a file brings it.")
+    steps = [
+        ("On each stand", "scoresync play" if discovery else ""),
+        ("Or by address" if discovery else "On each stand", f"scoresync play --connect {address}"),
+        ("To start", f"scoresync send {address} /Control/Play"),
+        ("Who is here", f"scoresync status {address}"),
+        ("To stop serving", "Ctrl+C"),
+    ]
+    if len(profile.scores) > 1:
+        second = profile.scores[1].identity.name
+        steps.insert(3, ("Next score", f'scoresync send {address} /Server/LoadRequest "{second}"'))
+    print(*lines, "", *(f"  {what + ':':17}{how}" for what, how in steps if how), "", sep="\n")
+
+
+def keep_serving(station: "Station") -> None:
+    while not station.outlook.fatal:
+        time.sleep(0.5)
+    raise ScoresyncError(station.outlook.fatal)

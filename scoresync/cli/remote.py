@@ -1,0 +1,208 @@
+"""`send`, `monitor`, `status`, `snapshot` and `discover`: looking at a session from outside."""
+
+import json
+import logging
+import math
+import re
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from scoresync.cli import options
+from scoresync.cli.reporting import reporting
+from scoresync.errors import ScoresyncError
+from scoresync.net.external import External
+from scoresync.protocol.arguments import label
+from scoresync.protocol.endpoints import parse_endpoint
+from scoresync.protocol.osc import Message, Value
+
+if TYPE_CHECKING:
+    from scoresync.net.station import Station
+    from scoresync.session.outlook import Outlook
+
+Server = Annotated[str, Argument(metavar="HOST[:PORT]", help="The server, or any of its devices.")]
+
+_REPLY_SECONDS = 0.2
+_AWAITED_REPLY_SECONDS = 6.0
+_PATIENCE_SECONDS = 5.0
+_ANSWERS = {
+    "/Master/GetStatus": "/Status",
+    "/Server/GetClientList": "/Server/ClientList",
+    "/Server/GetScoreList": "/Server/ScoreList",
+    "/Server/LoadRequest": "/Server/LoadComplete",
+}
+_REFUSALS = ("/External/Error", "/Server/RequestRejected")
+# An iPad drops these if they come with an int.
+_TAKE_FLOATS = ("/Control/Seek", "/Control/Pause", "/Control/SetDuration")
+
+
+def send(
+    server: Server,
+    address: Annotated[str, Argument(help="Such as /Control/Play.")],
+    args: Annotated[list[str] | None, Argument(metavar="[ARG]...")] = None,
+) -> None:
+    """Send one OSC message as an external, and print the answer if there is one."""
+    if not re.fullmatch(r"/(Control|Renderer|Master|Server)(/\S+)?", address):
+        raise ScoresyncError(
+            f"{address!r}: an external may send /Control/..., /Renderer/..., /Master/... "
+            "and /Server/..."
+        )
+    outgoing = Message(address, tuple(_value(address, typed) for typed in args or ()))
+    awaited = _ANSWERS.get(address)
+    with External(parse_endpoint(server)) as external:
+        external.send(outgoing)
+        deadline = time.monotonic() + (_AWAITED_REPLY_SECONDS if awaited else _REPLY_SECONDS)
+        while incoming := external.receive(deadline - time.monotonic()):
+            if incoming.address in _REFUSALS:
+                raise ScoresyncError(label(" ".join(map(str, incoming.args)), 400))
+            if incoming.address == awaited:
+                print(_line(incoming))
+            if incoming.address in (awaited, address):
+                return
+        if awaited:
+            raise ScoresyncError(f"no {awaited} came from {external.server}")
+
+
+def monitor(
+    server: Server = "localhost",
+    seconds: Annotated[float | None, Option(min=0, help="Stop after this long.")] = None,
+) -> None:
+    """Print all that a session sends to externals. Follows a takeover."""
+    with suppress(KeyboardInterrupt), External(parse_endpoint(server)) as external:
+        external.send(Message("/Master/GetStatus"))
+        deadline = time.monotonic() + (math.inf if seconds is None else seconds)
+        while (left := deadline - time.monotonic()) > 0:
+            if incoming := external.receive(min(left, 0.5)):
+                now = time.time()
+                stamp = (
+                    time.strftime("%H:%M:%S", time.localtime(now)) + f".{int(now % 1 * 1000):03}"
+                )
+                print(stamp, _line(incoming))
+
+
+def status(
+    server: Server = "localhost",
+    as_json: Annotated[bool, Option("--json", help="For scripts; times are in seconds.")] = False,
+) -> None:
+    """List a session's devices, with their delay and clock error."""
+    from msgspec import to_builtins
+
+    from scoresync.cli.launch import Launch, running
+    from scoresync.cli.tables import print_table
+    from scoresync.library.numbers import clock_text
+    from scoresync.session.devices import HEADINGS, device_cells
+
+    name = f"status-{time.time_ns() % 10**6}"
+    launch = Launch(name=name, connect=parse_endpoint(server), listens=False, needs_score=False)
+    with reporting(logging.WARNING), running(launch) as station:
+        station.watch_devices(True)
+        outlook = _wait(
+            station, lambda outlook: bool(outlook.devices and outlook.states[-1].session)
+        )
+        moment = outlook.at(station.clock())
+    listing, duration = moment.state.listing, moment.state.timeline.duration
+    devices = [device for device in outlook.devices if device.name != name]
+    if as_json:
+        score = listing.identity._asdict() if listing else None
+        summary = {"score": score, "state": moment.motion, "position": moment.position}
+        print(json.dumps({**summary, "duration": duration, "devices": to_builtins(devices)}))
+        return
+    place = f"{moment.motion} at {clock_text(moment.position)} of {clock_text(duration)}"
+    print(f"{listing.identity}: {place}" if listing else "No score is open.")
+    rows = [(*device_cells(device), label(device.address), device.player) for device in devices]
+    print_table((*HEADINGS, "Address", "Player"), rows)
+
+
+def snapshot(
+    connect: Annotated[str, Option(metavar="HOST[:PORT]", help="The server.")],
+    output: options.Picture,
+    scores: Annotated[
+        list[Path] | None,
+        Argument(metavar="[SCORE]...", help="Needed only under an iPad, which cannot send it."),
+    ] = None,
+    part: options.Part = "0",
+    size: options.Size = "1024x768",
+    name: Annotated[str, Option(help="Whose screen, where each draws its own.")] = "snapshot",
+    data: options.Data = None,
+) -> None:
+    """Join a session, write what a screen shows now, and leave."""
+    from scoresync.cli.launch import Launch, running
+    from scoresync.cli.pictures import check_picture_name, write_picture
+    from scoresync.renderers.base import View
+
+    check_picture_name(output)
+    screen = options.screen_size(size)
+    launch = Launch(
+        tuple(scores or ()), name=name, data=data, connect=parse_endpoint(connect), listens=False
+    )
+    with reporting(logging.ERROR), running(launch) as station:
+
+        def has_score(outlook: "Outlook") -> bool:
+            state = outlook.at(station.clock()).state
+            if state.listing is None and state.session:
+                raise ScoresyncError(f"the session at {connect} has no score open")
+            if state.listing and (problem := station.shelf.problem(state.listing)):
+                raise ScoresyncError(f"cannot show {state.listing.identity}: {problem}")
+            return bool(state.listing and station.shelf.renderer(state.listing))
+
+        renderer = None
+        while renderer is None:
+            moment = _wait(station, has_score).at(station.clock())
+            renderer = (
+                station.shelf.renderer(moment.state.listing) if moment.state.listing else None
+            )
+        view = View(*screen, renderer.part_number(part), station.profile.name)
+        write_picture(output, renderer, moment.state.conditions, view, moment.position)
+
+
+def discover(
+    seconds: Annotated[float, Option(min=0, max=3600, help="How long to listen.")] = 2.0,
+) -> None:
+    """List the sessions on this network."""
+    from scoresync.cli.tables import print_table
+    from scoresync.net.discovery import browse
+
+    with reporting(logging.WARNING):
+        sightings = browse(seconds)
+    if not sightings:
+        print("No session was found. Some networks block mDNS: try --connect with an address.")
+        return
+    rows = [(s.name, str(s.endpoints[0]), "scoresync" if s.node else "iPad") for s in sightings]
+    print_table(("Session", "Address", "Led by"), rows)
+
+
+def _wait(station: "Station", is_ready: Callable[["Outlook"], bool]) -> "Outlook":
+    """Gives up when nothing has moved for a while, so a long transfer may take its time."""
+    progress, deadline = None, time.monotonic() + _PATIENCE_SECONDS
+    while not is_ready(outlook := station.outlook):
+        if outlook.progress != progress:
+            progress, deadline = outlook.progress, time.monotonic() + 3 * _PATIENCE_SECONDS
+        if outlook.fatal:
+            raise ScoresyncError(outlook.fatal)
+        if outlook.standing.detail or time.monotonic() > deadline:
+            reason = outlook.standing.detail or "it does not answer"
+            raise ScoresyncError(f"cannot join {station.profile.connect}: {reason}")
+        time.sleep(0.01)
+    return outlook
+
+
+def _value(address: str, typed: str) -> Value:
+    if address != "/Server/LoadRequest" and len(typed) < 40:
+        if re.fullmatch(r"[+-]?[0-9]+", typed) and address not in _TAKE_FLOATS:
+            return int(typed)
+        if re.fullmatch(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?", typed):
+            return float(typed)
+    return typed.encode(errors="replace").decode()
+
+
+def _line(incoming: Message) -> str:
+    def shown(value: Value) -> str:
+        if isinstance(value, bytes):
+            return f"<{len(value)} bytes>"
+        return f"{value:.6g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
+
+    return label(" ".join([incoming.address, *map(shown, incoming.args)]), 4000)

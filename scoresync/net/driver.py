@@ -1,0 +1,181 @@
+"""Runs a session node on real sockets and a real clock."""
+
+import asyncio
+import itertools
+import logging
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+from scoresync.net import sockets
+from scoresync.net.connection import Connection
+from scoresync.net.sockets import Listeners
+from scoresync.protocol.endpoints import Endpoint
+from scoresync.session.node import Node
+from scoresync.session.timers import Allowance
+from scoresync.session.world import Profile, Shelf
+
+log = logging.getLogger("scoresync")
+
+_DRAIN_SECONDS = 0.002
+_LARGEST_DATAGRAM = 65535
+_NEXT_ADDRESS_SECONDS = 0.25
+
+Event = Callable[[Node, float], None]
+
+
+class Driver:
+    """The node's `Network`. All of it runs on the event loop's thread."""
+
+    def __init__(
+        self,
+        profile: Profile,
+        listeners: Listeners | None,
+        shelf: Shelf,
+        clock: Callable[[], float],
+    ) -> None:
+        self._loop = asyncio.get_running_loop()
+        self._profile, self._listeners, self._clock = profile, listeners, clock
+        self._numbers = itertools.count(1)
+        self._connections: dict[int, Connection] = {}
+        self._written: set[Connection] = set()
+        self._server: asyncio.Server | None = None
+        self._alarm: asyncio.TimerHandle | None = None
+        self._is_settling = self._is_stopped = False
+        self._bug_reports = Allowance(per_second=0.2, burst=5)
+        self.advertised: str | None = None
+        self.advert_changed = asyncio.Event()
+        self._node = Node(profile, self, shelf, clock())
+        self.outlook = self._node.outlook()
+        """Replaced whole after each batch of events, so any thread may read it."""
+
+    async def start(self) -> None:
+        if self._listeners:
+            self._loop.add_reader(self._listeners.udp, self._drain_datagrams)
+            self._server = await self._loop.create_server(
+                lambda: self._new_connection(dialled=False), sock=self._listeners.tcp, backlog=512
+            )
+        self._settle()
+
+    def stop(self) -> None:
+        # Not listening any more must come first, or a device would find us again and wait.
+        if self._server:
+            self._server.close()
+        self.deliver(Node.leave)
+        self._is_stopped = True
+        if self._listeners:
+            self._loop.remove_reader(self._listeners.udp)
+            self._listeners.udp.close()
+
+    def deliver(self, event: Event) -> None:
+        if not self._is_stopped:
+            self._guarded(event)
+            self._settle_soon()
+
+    # What the node asks for.
+
+    def dial(self, endpoint: Endpoint) -> int:
+        connection = self._new_connection(dialled=True)
+        connection.dialling = self._loop.create_task(self._connect(connection, endpoint))
+        return connection.number
+
+    def write(self, link: int, data: bytes) -> None:
+        if connection := self._connections.get(link):
+            connection.write(data)
+            self._written.add(connection)
+
+    def close(self, link: int) -> None:
+        if connection := self._connections.pop(link, None):
+            connection.close()
+
+    def send_datagram(self, endpoint: Endpoint, data: bytes) -> None:
+        if self._listeners:
+            udp = self._listeners.udp
+            with suppress(OSError):  # as good as a datagram lost on the way
+                udp.sendto(data, sockets.address_of(endpoint, udp.family))
+
+    def address_towards(self, host: str) -> str:
+        return self._profile.host or sockets.address_towards(host)
+
+    def advertise(self, score_name: str | None) -> None:
+        if score_name != self.advertised:
+            self.advertised = score_name
+            self.advert_changed.set()
+
+    def wall_time(self, local_time: float) -> float:
+        return time.time() - (self._clock() - local_time)
+
+    # What connections report.
+
+    def opened(self, connection: Connection, peer: Endpoint, local_host: str) -> None:
+        event = Node.connected if connection.dialled else Node.accepted
+        self.deliver(lambda node, now: event(node, connection.number, peer, local_host, now))
+
+    def received(self, connection: Connection, data: bytes) -> None:
+        self.deliver(lambda node, now: node.received(connection.number, data, now))
+
+    def lost(self, connection: Connection, reason: str) -> None:
+        if connection.number in self._connections:
+            self.close(connection.number)
+            self.deliver(lambda node, now: node.closed(connection.number, reason, now))
+
+    def _new_connection(self, *, dialled: bool) -> Connection:
+        connection = Connection(self, next(self._numbers), dialled=dialled)
+        self._connections[connection.number] = connection
+        return connection
+
+    async def _connect(self, connection: Connection, endpoint: Endpoint) -> None:
+        try:
+            await self._loop.create_connection(
+                lambda: connection, *endpoint, happy_eyeballs_delay=_NEXT_ADDRESS_SECONDS
+            )
+        except (OSError, ValueError) as error:
+            connection.dialling = None
+            self.lost(connection, sockets.reason_of(error))
+
+    def _drain_datagrams(self) -> None:
+        """asyncio would read one a turn, and a burst would overflow the socket's buffer."""
+        assert self._listeners
+        until = self._clock() + _DRAIN_SECONDS
+        while self._clock() < until:
+            try:
+                packet, source = self._listeners.udp.recvfrom(_LARGEST_DATAGRAM)
+            except ConnectionError:
+                continue  # Windows reports here that an earlier send met a closed port
+            except OSError:
+                return
+            self.deliver(partial(_datagram, sockets.endpoint_of(source).host, packet))
+
+    def _settle_soon(self) -> None:
+        if not self._is_settling:
+            self._is_settling = True
+            self._loop.call_soon(self._settle)
+
+    def _settle(self) -> None:
+        self._is_settling = False
+        if self._alarm:
+            self._alarm.cancel()
+        if self._is_stopped:
+            return
+        due = self._guarded(Node.poll)
+        written, self._written = self._written, set()
+        for connection in written:
+            connection.flush()
+        wait = 0.01 if due is None else due - self._clock()
+        self._alarm = self._loop.call_later(wait, self._settle)
+        self.outlook = self._node.outlook()
+
+    def _guarded(self, event: Callable[[Node, float], float | None]) -> float | None:
+        """A bug in handling one event must not end the concert."""
+        now = self._clock()
+        try:
+            return event(self._node, now)
+        except Exception:
+            if self._bug_reports.take(now):
+                log.exception("Internal error; carrying on.")
+            return None
+
+
+def _datagram(host: str, packet: bytes, node: Node, now: float) -> None:
+    node.datagram(host, packet, now)

@@ -1,0 +1,106 @@
+"""A node at work on a thread of its own, so that a window or a terminal can never hold it up."""
+
+import asyncio
+import logging
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+from typing import Self
+
+from scoresync.net.discovery import Discovery
+from scoresync.net.driver import Driver, Event
+from scoresync.net.shelf import DiskShelf
+from scoresync.net.sockets import Listeners
+from scoresync.protocol.osc import Value, message
+from scoresync.protocol.service_names import Sighting
+from scoresync.session.node import Node
+from scoresync.session.outlook import Outlook
+from scoresync.session.world import Profile
+from scoresync.timing.local import local_time
+
+log = logging.getLogger("scoresync")
+
+
+class Station:
+    """Runs while its `with` block does. Every method may be called from any thread."""
+
+    def __init__(
+        self,
+        profile: Profile,
+        listeners: Listeners | None,
+        shelf: DiskShelf,
+        *,
+        discovery: bool = False,
+        clock: Callable[[], float] = local_time,
+    ) -> None:
+        self.profile, self.shelf, self.clock = profile, shelf, clock
+        self._listeners, self._discovers = listeners, discovery
+        # Windows' default loop cannot watch a socket of our own.
+        self._loop = asyncio.SelectorEventLoop()
+        self._thread = threading.Thread(target=self._run, name="scoresync-network", daemon=True)
+        self._started: Future[Driver] = Future()
+        self._stopping = asyncio.Event()
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        self._driver = self._started.result()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._loop.call_soon_threadsafe(self._stopping.set)
+        self._thread.join(timeout=3)
+        self.shelf.close()
+
+    @property
+    def outlook(self) -> Outlook:
+        return self._driver.outlook
+
+    def send(self, address: str, *args: Value) -> None:
+        self._post(lambda node, now: node.command(message(address, *args), now))
+
+    def show_part(self, name: str) -> None:
+        self._post(lambda node, now: node.show_part(name, now))
+
+    def watch_devices(self, watching: bool) -> None:
+        self._post(lambda node, now: node.watch_devices(watching, now))
+
+    def _post(self, event: Event) -> None:
+        with suppress(RuntimeError):  # the loop has closed
+            self._loop.call_soon_threadsafe(lambda: self._started.result().deliver(event))
+
+    def _run(self) -> None:
+        try:
+            with asyncio.Runner(loop_factory=lambda: self._loop) as runner:
+                runner.run(self._serve())
+        except Exception as error:
+            if self._started.done():
+                raise
+            self._started.set_exception(error)
+
+    async def _serve(self) -> None:
+        driver = Driver(self.profile, self._listeners, self.shelf, self.clock)
+        self.shelf.on_change = lambda: self._post(Node.shelf_changed)
+        self._started.set_result(driver)
+        await driver.start()
+        discovery = self._discovery(driver) if self._discovers else None
+        advertising = discovery and asyncio.create_task(
+            discovery.keep_advertising(
+                self.profile, lambda: driver.advertised, driver.advert_changed
+            )
+        )
+        await self._stopping.wait()
+        driver.stop()
+        if discovery and advertising:
+            advertising.cancel()
+            await discovery.close()
+
+    def _discovery(self, driver: Driver) -> Discovery | None:
+        def sighted(name: str, sighting: Sighting | None) -> None:
+            driver.deliver(lambda node, now: node.sighted(name, sighting, now))
+
+        try:
+            return Discovery(self.profile.host, sighted)
+        except (OSError, RuntimeError) as error:
+            log.warning("Discovery is not available, so devices need --connect: %s", error)
+            return None

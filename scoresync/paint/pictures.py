@@ -1,0 +1,128 @@
+"""The pixels of a score's image files, decoded when needed and resampled a piece at a time."""
+
+import logging
+import math
+import tempfile
+import threading
+import zlib
+from typing import Protocol
+
+import numpy as np
+from PIL import Image
+
+from scoresync.library.files import Files
+from scoresync.library.findings import ScoreError
+from scoresync.library.images import decode_bands, decode_image, image_size
+from scoresync.paint.cache import Cache
+from scoresync.scene import nodes
+from scoresync.scene.colours import night_pixels
+
+log = logging.getLogger("scoresync")
+
+_DECODED_BYTES = 40 * 2**20
+_MOST_PIXELS_IN_MEMORY = 24_000_000
+_SLAB_WIDTH = 1024
+_LANCZOS_REACH = 3
+_DAMAGED = (255, 220, 220)
+
+_Box = tuple[int, int, int, int]
+
+
+class _Source(Protocol):
+    @property
+    def size(self) -> tuple[int, int]: ...
+
+    def crop(self, box: _Box) -> Image.Image: ...
+
+
+class _Spilled:
+    """A very large image, kept in a temporary file as slabs that can be read back singly."""
+
+    def __init__(self, files: Files, name: str) -> None:
+        self.size = image_size(files, name)
+        self._file, self._lock = tempfile.TemporaryFile(), threading.Lock()  # noqa: SIM115
+        self._slabs: dict[int, list[tuple[int, int, tuple[int, int], int]]] = {}
+        top = 0
+        for band in decode_bands(files, name):
+            self._mode = band.mode
+            for left in range(0, band.width, _SLAB_WIDTH):
+                slab = band.crop((left, 0, min(left + _SLAB_WIDTH, band.width), band.height))
+                data = zlib.compress(slab.tobytes(), 1)
+                where = (self._file.tell(), len(data), slab.size, top)
+                self._slabs.setdefault(left, []).append(where)
+                self._file.write(data)
+            top += band.height
+
+    def crop(self, box: _Box) -> Image.Image:
+        left, top, right, bottom = box
+        piece = Image.new(self._mode, (right - left, bottom - top))
+        for x in range(left - left % _SLAB_WIDTH, right, _SLAB_WIDTH):
+            for offset, length, size, y in self._slabs[x]:
+                with self._lock:
+                    self._file.seek(offset)
+                    data = self._file.read(length)
+                slab = Image.frombytes(self._mode, size, zlib.decompress(data))
+                piece.paste(slab, (x - left, y - top))
+        return piece
+
+
+class Pictures:
+    """With `strict`, a damaged file raises ScoreError; without, it is logged and shown pink."""
+
+    def __init__(self, files: Files, *, strict: bool = True) -> None:
+        self._files, self._strict = files, strict
+        self._decoded = Cache[_Source](_DECODED_BYTES, _bytes_of, keep=3)
+        self._sizes: dict[str, tuple[int, int]] = {}
+
+    def size(self, name: str) -> tuple[int, int]:
+        if name not in self._sizes:
+            self._sizes[name] = image_size(self._files, name)
+        return self._sizes[name]
+
+    def piece(
+        self, node: nodes.Image, left: float, top: float, size: tuple[int, int], *, dark: bool
+    ) -> Image.Image:
+        """`size` pixels of the node as it is scaled, from (`left`, `top`) within it.
+
+        Pieces join without a seam. Beyond the node's edge lies its backdrop, or nothing.
+        """
+        file_width, height = self.size(node.files[0])
+        x_step, y_step = file_width * len(node.files) / node.width, height / node.height
+        box = (left * x_step, top * y_step, (left + size[0]) * x_step, (top + size[1]) * y_step)
+        x_margin, y_margin = (math.ceil(_LANCZOS_REACH * max(s, 1)) for s in (x_step, y_step))
+        x0, y0 = math.floor(box[0]) - x_margin, math.floor(box[1]) - y_margin
+        x1, y1 = math.ceil(box[2]) + x_margin, math.ceil(box[3]) + y_margin
+        mode, ground = ("RGB", node.backdrop) if node.backdrop else ("RGBA", (0, 0, 0, 0))
+        region = Image.new(mode, (x1 - x0, y1 - y0), ground)
+        first, last = max(x0 // file_width, 0), min((x1 - 1) // file_width, len(node.files) - 1)
+        for index in range(first, last + 1):
+            source, start = self._source(node.files[index]), index * file_width
+            within = (max(x0 - start, 0), max(y0, 0))
+            beyond = (min(x1 - start, source.size[0]), min(y1, source.size[1]))
+            if within[0] < beyond[0] and within[1] < beyond[1]:
+                part = source.crop((*within, *beyond))
+                mask = part if part.mode == "RGBA" and node.backdrop else None
+                region.paste(part, (start + within[0] - x0, within[1] - y0), mask)
+        shifted = (box[0] - x0, box[1] - y0, box[2] - x0, box[3] - y0)
+        piece = region.resize(size, Image.Resampling.LANCZOS, shifted)
+        return Image.fromarray(night_pixels(np.asarray(piece))) if dark else piece
+
+    def _source(self, name: str) -> _Source:
+        return self._decoded.get(name, lambda: self._decode(name))
+
+    def _decode(self, name: str) -> _Source:
+        try:
+            if math.prod(self.size(name)) > _MOST_PIXELS_IN_MEMORY:
+                return _Spilled(self._files, name)
+            return decode_image(self._files, name)
+        except (ScoreError, OSError) as error:
+            if self._strict:
+                raise
+            log.warning("%s", error)
+            return Image.new("RGB", (min(self.size(name)[0], 8192), 512), _DAMAGED)
+
+
+def _bytes_of(source: _Source) -> int:
+    if isinstance(source, Image.Image):
+        return source.width * source.height * (1 if source.mode == "L" else 4)
+    return 2**20

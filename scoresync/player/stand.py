@@ -1,0 +1,211 @@
+"""One performer's choices, and what their actions do. Knows nothing of pygame."""
+
+import math
+from typing import Protocol, get_args
+
+from scoresync.errors import ScoresyncError
+from scoresync.player import bar, panels, signals
+from scoresync.player.situation import Panel, Situation
+from scoresync.player.widgets import SLATE
+from scoresync.protocol.osc import Value
+from scoresync.protocol.sync import Listing
+from scoresync.renderers.base import Renderer, View
+from scoresync.scene.nodes import Scene
+from scoresync.session.outlook import Outlook
+from scoresync.session.state import NEVER
+
+BAR_SECONDS = 3.0
+_BAR_FADE_SECONDS = 0.4
+_NOTICE_SECONDS = 6.0
+_PART_NAME_SECONDS = 1.5
+_NUDGE_SECONDS = 5.0
+_SEEK_INTERVAL = 1 / 30
+
+
+class Scores(Protocol):
+    def renderer(self, listing: Listing) -> Renderer | None: ...
+
+    def problem(self, listing: Listing) -> str | None: ...
+
+
+class Session(Protocol):
+    def send(self, address: str, *args: Value) -> None: ...
+
+    def show_part(self, name: str) -> None: ...
+
+    def watch_devices(self, watching: bool) -> None: ...
+
+
+class Stand:
+    """Call `update` at the start of each frame. Actions are judged against that frame."""
+
+    now: Situation
+
+    def __init__(
+        self, session: Session, scores: Scores, name: str, part: str = "0", *, dark: bool = False
+    ) -> None:
+        self._session, self._scores, self._name = session, scores, name
+        self.dark = dark
+        self._wanted_part, self._part = part, 0
+        self._renderer: Renderer | None = None
+        self._playhead = True
+        self._panel: Panel = ""
+        self._scroll = 0.0
+        self._time = self._sought_at = -math.inf
+        self._bar_until = -math.inf
+        self._dragged_to: float | None = None
+        self._message, self._message_until = "", -math.inf
+        self._noticed_at = -math.inf
+
+    @property
+    def view(self) -> View:
+        return View(self.now.width, self.now.height, self._part, self._name, self._playhead)
+
+    def update(self, outlook: Outlook, local_time: float, width: int, height: int) -> Situation:
+        self._time, moment = local_time, outlook.at(local_time)
+        listing = moment.state.listing
+        renderer = self._scores.renderer(listing) if listing else None
+        is_new = renderer is not self._renderer
+        if is_new:
+            self._open(renderer)
+        if outlook.notice and outlook.notice.local_time != self._noticed_at:
+            self._noticed_at = outlook.notice.local_time
+            self.say(outlook.notice.text)
+        is_held = self._panel or self._dragged_to is not None
+        if moment.motion != "playing" or is_held:
+            self._bar_until = max(self._bar_until, local_time + _BAR_FADE_SECONDS * 2)
+        self.now = Situation(
+            width,
+            height,
+            outlook,
+            moment,
+            renderer,
+            name=self._name,
+            part=self._part,
+            panel=self._panel,
+            scroll=self._scroll,
+            bar_opacity=min(max((self._bar_until - local_time) / _BAR_FADE_SECONDS, 0.0), 1.0),
+            dragged_to=self._dragged_to,
+            message=self._message if local_time < self._message_until else "",
+            problem=self._scores.problem(listing) if listing and not renderer else None,
+        )
+        if is_new:
+            self._show_preface()
+        return self.now
+
+    def controls(self) -> Scene:
+        now = self.now
+        nodes = [] if now.renderer else signals.waiting_screen(now)
+        if now.bar_opacity and now.moment.state.listing:
+            nodes.append(bar.transport_bar(now))
+        for layer in (signals.health_sign, panels.panel, signals.message_plate):
+            nodes += layer(now)
+        nodes += [*signals.cue_light(now), *signals.count_in(now)]
+        return Scene(now.width, now.height, SLATE, tuple(nodes))
+
+    def say(self, text: str, seconds: float = _NOTICE_SECONDS) -> None:
+        self._message, self._message_until = text, self._time + seconds
+
+    def wake(self) -> None:
+        self._bar_until = self._time + BAR_SECONDS
+
+    def tap_elsewhere(self) -> None:
+        self._playhead = True
+        self._set_panel("")
+        self.wake()
+
+    def act(self, action: str) -> None:
+        verb, _, argument = action.partition(" ")
+        moment = self.now.moment
+        running = moment.motion == "playing" or moment.state.count_in_until is not None
+        if verb == "toggle":
+            self._session.send("/Control/Pause" if running else "/Control/Play")
+        elif action == "count in" and not running:
+            self._session.send("/Control/CountIn")
+        elif verb in ("reset", "nudge", "load") and running:
+            # One stray key or pedal must not throw the whole ensemble out of the piece.
+            self.say("Pause first: this moves everybody.", 2.5)
+        elif verb == "reset":
+            self._session.send("/Control/Reset")
+        elif verb == "nudge":
+            self._seek(moment.position + int(argument) * _NUDGE_SECONDS, finished=True)
+        elif verb == "load":
+            for listing in moment.state.set_list[int(argument) :][:1]:
+                self._session.send("/Server/LoadRequest", *listing.identity)
+            self._set_panel("")
+        elif verb == "cue":
+            self._session.send(f"/Control/CueLight{argument}")
+        elif verb == "part":
+            self._choose_part(argument)
+        elif verb == "panel":
+            wanted = next(panel for panel in get_args(Panel) if panel == argument)
+            self._set_panel("" if wanted == self._panel else wanted)
+        elif verb == "dark":
+            self.dark = not self.dark
+        elif verb == "playhead":
+            self._playhead = False
+
+    def drag_slider(self, share: float, *, finished: bool) -> None:
+        duration, earliest = self.now.moment.state.timeline.duration, self.now.earliest
+        position = self._within_reach(earliest + share * (duration - earliest))
+        self._dragged_to = None if finished else position
+        if finished or self._time - self._sought_at >= _SEEK_INTERVAL:
+            self._seek(position, finished=finished)
+        self.wake()
+
+    def scroll_by(self, pixels: float, most: float) -> None:
+        self._scroll = min(max(self._scroll + pixels, 0.0), most)
+
+    def _seek(self, position: float, *, finished: bool) -> None:
+        timeline = self.now.moment.state.timeline
+        if timeline.duration > 0:
+            self._sought_at = self._time
+            self._session.send("/Control/Seek", timeline.location_of(self._within_reach(position)))
+            if finished:
+                self._session.send("/Control/SeekFinished")
+
+    def _within_reach(self, position: float) -> float:
+        moment = self.now.moment
+        lowest = self.now.earliest if moment.motion == "stopped" else 0.0
+        return min(max(position, lowest), moment.state.timeline.duration)
+
+    def _choose_part(self, choice: str) -> None:
+        """A number, or `+1` and `-1`, which wrap."""
+        parts = self._renderer.parts if self._renderer else ()
+        if len(parts) < 2:
+            return
+        part = (self._part + int(choice)) % len(parts) if choice[0] in "+-" else int(choice)
+        if part < len(parts):
+            self._part, self._wanted_part = part, parts[part]
+            self._session.show_part(parts[part])
+            self.say(parts[part], _PART_NAME_SECONDS)
+            self._set_panel("")
+
+    def _set_panel(self, panel: Panel) -> None:
+        if panel == "instructions" and not (self._renderer and self._renderer.score.instructions):
+            self.say("This score has no instructions.", 2.5)
+            return
+        if "devices" in (panel, self._panel):
+            self._session.watch_devices(panel == "devices")
+        self._panel, self._scroll = panel, 0.0
+
+    def _open(self, renderer: Renderer | None) -> None:
+        """The choice of part carries over to the next score of the set list."""
+        self._renderer, self._part, self._playhead = renderer, 0, True
+        if self._panel != "devices":
+            self._set_panel("")
+        if renderer:
+            try:
+                self._part = renderer.part_number(self._wanted_part)
+            except ScoresyncError as error:
+                self.say(f"{error}. Showing the full score.")
+            self._session.show_part(renderer.parts[self._part])
+
+    def _show_preface(self) -> None:
+        """Whoever opens a score for themselves starts at its title, as in the app."""
+        now = self.now
+        is_own = now.outlook.standing.health == "leading" and now.moment.state.commanded_at == NEVER
+        if now.renderer and is_own:
+            position = now.renderer.opening(now.moment.state.conditions, self.view)
+            if position < 0:
+                self._seek(position, finished=True)

@@ -1,0 +1,190 @@
+"""The window and its frame loop."""
+
+import json
+import logging
+import os
+import sys
+import time
+from dataclasses import dataclass
+from typing import TextIO
+
+import pygame
+
+from scoresync.errors import ScoresyncError
+from scoresync.net.station import Station
+from scoresync.paint.raster import RasterPainter
+from scoresync.player import panels
+from scoresync.player.audio import Backing
+from scoresync.player.inputs import Inputs, Point
+from scoresync.player.sheet import Sheet
+from scoresync.player.situation import Situation
+from scoresync.player.stand import Stand
+from scoresync.scene.placement import hit
+from scoresync.timing.local import local_and_wall_time, local_time
+
+log = logging.getLogger("scoresync")
+
+_SCREENLESS_DRIVERS = ("dummy", "offscreen")
+_VSYNC_SLACK_SECONDS = 0.0015
+
+
+@dataclass(frozen=True)
+class Appearance:
+    size: tuple[int, int] = (1024, 768)
+    fullscreen: bool = False
+    dark: bool = False
+    part: str = "0"
+
+
+def open_display() -> tuple[int, int]:
+    """Gives the desktop's size, or raises ScoresyncError if there is no screen."""
+    os.environ.setdefault("SDL_NO_SIGNAL_HANDLERS", "1")
+    try:
+        pygame.display.init()
+        driver = pygame.display.get_driver()
+    except pygame.error as error:
+        raise ScoresyncError(f"there is no display ({error})") from None
+    if driver in _SCREENLESS_DRIVERS and not os.environ.get("SDL_VIDEODRIVER"):
+        raise ScoresyncError("there is no display")
+    return pygame.display.get_desktop_sizes()[0]
+
+
+class Window:
+    """Runs on the main thread, as macOS demands. A frame's position comes from the clock alone."""
+
+    def __init__(self, station: Station, appearance: Appearance, trace: TextIO | None) -> None:
+        self._station, self._trace = station, trace
+        self._size, self._fullscreen = appearance.size, appearance.fullscreen
+        self._stand = Stand(
+            station, station.shelf, station.profile.name, appearance.part, dark=appearance.dark
+        )
+        self._inputs = Inputs(self._stand, self._score_action_at, self._most_scroll)
+        self._controls = RasterPainter()
+        self._backing = Backing(lambda: station.outlook.at(local_time()), self._stand.say)
+        self._sheet: Sheet | None = None
+        self._painted: object = None
+        self._caption = ""
+        self._is_open = True
+
+    def run(self) -> None:
+        # The network thread must get its turn soon after a packet arrives, to time it well.
+        sys.setswitchinterval(0.001)
+        pygame.display.set_allow_screensaver(False)
+        self._set_mode()
+        try:
+            while self._is_open:
+                started = local_time()
+                self._frame()
+                # vsync is only a request. Where it is granted, the frame has taken its time.
+                rest = self._period - (local_time() - started)
+                if rest > _VSYNC_SLACK_SECONDS:
+                    time.sleep(rest)
+        finally:
+            self._backing.close()
+            if self._sheet:
+                self._sheet.painter.close()
+            pygame.quit()
+
+    def _frame(self) -> None:
+        events = pygame.event.get()
+        surface, outlook = pygame.display.get_surface(), self._station.outlook
+        assert surface
+        if outlook.fatal:
+            raise ScoresyncError(outlook.fatal)
+        instant, wall = local_and_wall_time()
+        now = self._stand.update(outlook, instant, *surface.get_size())
+        self._follow_score(now, instant)
+        self._draw(surface, now)
+        self._write_trace(now, wall)
+        for event in events:
+            self._handle(event)
+
+    def _follow_score(self, now: Situation, instant: float) -> None:
+        renderer = now.renderer
+        if renderer is not (self._sheet.renderer if self._sheet else None):
+            if self._sheet:
+                self._sheet.painter.close()
+            self._sheet = Sheet(renderer) if renderer else None
+        if self._sheet:
+            self._sheet.advance(now.outlook, instant, self._stand.view, self._stand.dark)
+        self._backing.choose(renderer.score if renderer else None, now.part)
+        caption = f"{renderer.score.identity} \u2013 {renderer.parts[now.part]}" if renderer else ""
+        if caption != self._caption:
+            self._caption = caption
+            pygame.display.set_caption(f"{caption} \u2013 scoresync" if caption else "scoresync")
+
+    def _draw(self, surface: pygame.Surface, now: Situation) -> None:
+        sheet, controls = self._sheet, self._stand.controls()
+        conditions, position = now.moment.state.conditions, now.moment.position
+        score = sheet and (sheet, sheet.scene(conditions), sheet.dark, position)
+        picture = (score, controls, now.panel, now.scroll)
+        if picture == self._painted:
+            return
+        self._painted = picture
+        if sheet:
+            sheet.paint(surface, conditions, position)
+        else:
+            surface.fill(controls.background)
+        if sheet and now.panel == "instructions" and (size := self._instructions_size()):
+            sheet.painter.overlay(surface, panels.instructions(now, size), dark=sheet.dark)
+        self._controls.overlay(surface, controls)
+        pygame.display.flip()
+        if pygame.mouse.get_visible() != (now.bar_opacity > 0):
+            pygame.mouse.set_visible(now.bar_opacity > 0)
+
+    def _write_trace(self, now: Situation, wall: float) -> None:
+        if self._trace:
+            line = {"wall": wall, "position": now.moment.position, "state": now.moment.motion}
+            try:
+                print(json.dumps(line), file=self._trace, flush=True)
+            except OSError as error:
+                log.warning("The trace stops here: %s", error.strerror)
+                self._trace = None
+
+    def _handle(self, event: pygame.Event) -> None:
+        key = event.key if event.type == pygame.KEYDOWN else None
+        quits = key == pygame.K_q and event.mod & (pygame.KMOD_CTRL | pygame.KMOD_GUI)
+        leaves_fullscreen = (
+            key == pygame.K_ESCAPE and self._fullscreen and not self._stand.now.panel
+        )
+        if event.type == pygame.QUIT or quits:
+            self._is_open = False
+        elif key in (pygame.K_f, pygame.K_F11) or leaves_fullscreen:
+            if not self._fullscreen:
+                self._size = self._stand.view[:2]
+            self._fullscreen = not self._fullscreen
+            self._set_mode()
+        elif event.type in (pygame.WINDOWEXPOSED, pygame.WINDOWSIZECHANGED):
+            self._painted = None
+        else:
+            self._inputs.handle(event)
+
+    def _set_mode(self) -> None:
+        desktop = pygame.display.get_desktop_sizes()[0]
+        size, flags = (
+            (desktop, pygame.FULLSCREEN) if self._fullscreen else (self._size, pygame.RESIZABLE)
+        )
+        has_screen = pygame.display.get_driver() not in _SCREENLESS_DRIVERS
+        pygame.display.set_caption("scoresync")
+        try:
+            try:
+                pygame.display.set_mode(size, flags, vsync=has_screen)
+            except pygame.error:
+                pygame.display.set_mode(size, flags)
+        except pygame.error as error:
+            raise ScoresyncError(f"cannot open a window: {error}") from None
+        self._period = 1 / (pygame.display.get_current_refresh_rate() or 60)
+        self._painted, self._caption = None, ""
+
+    def _score_action_at(self, point: Point) -> str:
+        moment = self._stand.now.moment
+        scene = self._sheet.scene(moment.state.conditions) if self._sheet else None
+        found = hit(scene, moment.position, *point) if scene else None
+        return found.action if found else ""
+
+    def _instructions_size(self) -> tuple[int, int] | None:
+        name = self._sheet.renderer.score.instructions if self._sheet else None
+        return self._sheet.pictures.size(name) if self._sheet and name else None
+
+    def _most_scroll(self) -> float:
+        return panels.most_scroll(self._stand.now, self._instructions_size())

@@ -1,0 +1,209 @@
+"""The player's controls, driven by pygame events against a session in virtual time."""
+
+import pygame
+import pytest
+
+from scoresync.paint.raster import RasterPainter
+from scoresync.player import panels
+from scoresync.player.inputs import Inputs
+from scoresync.player.stand import Stand
+from scoresync.player.widgets import GREEN
+from scoresync.scene.nodes import Box, Text
+from scoresync.scene.placement import hit, place
+from tests.support import scores
+from tests.support.pixels import pixels
+from tests.support.virtual import World, piece
+
+FILES = {name: scores.plain(2000, 400) for name in ("score.png", "oboe.png", "horn.png")}
+DUO = piece(extra="<part>oboe.png</part><part>horn.png</part>", files=FILES, startoffset=500)
+SWAPPED = piece("Next", extra="<part>horn.png</part><part>oboe.png</part>", files=FILES)
+
+
+class Desk:
+    """A stand, its node, and a performer's hands."""
+
+    def __init__(self, part="0", size=(1024, 768), alone=False):
+        self.world, self.size = World(), size
+        self.server = None if alone else self.world.server(DUO, SWAPPED)
+        self.machine = self.world.player(self.server, *([DUO] if alone else []))
+        self.stand = Stand(self, self, self.machine.name, part)
+        self.inputs = Inputs(
+            self.stand, self.score_action, lambda: panels.most_scroll(self.now, None)
+        )
+        self.wait(1)
+
+    def send(self, address, *args):
+        self.machine.send(address, *args)
+
+    def show_part(self, name):
+        self.machine.handle("show_part", name)
+
+    def watch_devices(self, watching):
+        self.machine.handle("watch_devices", watching)
+
+    def renderer(self, listing):
+        return self.machine.shelf.renderer(listing)
+
+    def problem(self, listing):
+        return None
+
+    def score_action(self, point):
+        scene = self.now.renderer.scene(self.now.moment.state.conditions, self.stand.view)
+        found = hit(scene, self.now.moment.position, *point)
+        return found.action if found else ""
+
+    def wait(self, seconds=0.15):
+        for _ in range(round(seconds / 0.05)):
+            self.world.run(0.05)
+            self.now = self.stand.update(self.machine.outlook, self.machine.local_time, *self.size)
+
+    def key(self, key):
+        self.inputs.handle(pygame.Event(pygame.KEYDOWN, key=key, mod=0))
+        self.wait()
+
+    def touch(self, start, end=None):
+        end = end or start
+        self.inputs.handle(pygame.Event(pygame.MOUSEBUTTONDOWN, pos=start, button=1))
+        self.wait(0.05)
+        self.inputs.handle(pygame.Event(pygame.MOUSEMOTION, pos=end, rel=(0, end[1] - start[1])))
+        self.inputs.handle(pygame.Event(pygame.MOUSEBUTTONUP, pos=end, button=1))
+        self.wait()
+
+    def spot(self, action, share=0.5):
+        for node, frame, _ in place(self.stand.controls(), 0, hidden=True):
+            if node.action == action:
+                return round(frame.x + node.width * share), round(frame.y + node.height / 2)
+        raise AssertionError(f"nothing on the screen does {action!r}")
+
+    @property
+    def words(self):
+        return [p.node.text for p in place(self.stand.controls(), 0) if isinstance(p.node, Text)]
+
+    @property
+    def motion(self):
+        return self.now.moment.motion
+
+
+def test_the_bar_hides_in_play_and_a_tap_on_it_then_only_brings_it_back():
+    desk = Desk()
+    button = desk.spot("toggle")
+    desk.touch(button)
+    assert (desk.motion, "0:00" in desk.words, "1:40" in desk.words) == ("playing", True, True)
+    desk.wait(4)
+    assert desk.words == []
+    desk.touch(button)
+    assert (desk.motion, "0:04" in desk.words) == ("playing", True)
+    desk.touch(button)
+    assert desk.motion == "paused"
+
+
+@pytest.mark.parametrize("key", [pygame.K_HOME, pygame.K_LEFT, pygame.K_RIGHT])
+def test_a_stray_key_cannot_move_an_ensemble_that_is_playing(key):
+    desk = Desk()
+    desk.key(pygame.K_SPACE)
+    desk.wait(6)
+    desk.key(key)
+    assert desk.server.position == pytest.approx(6.3, abs=0.1)
+    assert "Pause first: this moves everybody." in desk.words
+    desk.key(pygame.K_SPACE)
+    desk.key(key)
+    assert abs(desk.server.position - 6.3) > 4
+
+
+def test_the_slider_reaches_the_preface_only_while_stopped():
+    desk = Desk()
+    desk.touch(desk.spot("slider"), desk.spot("slider", 0.625))
+    assert desk.server.position == pytest.approx(50, abs=0.3)
+    desk.touch(desk.spot("slider"), (0, 760))
+    assert desk.server.position == pytest.approx(-100 / 3)
+    desk.key(pygame.K_SPACE)
+    desk.touch(desk.spot("slider"), (0, 760))
+    assert 0 < desk.server.position < 0.2
+
+
+def test_parts_change_by_key_and_swipe_and_wrap():
+    desk, parts = Desk(), []
+    for act in (
+        lambda: desk.key(pygame.K_DOWN),
+        lambda: desk.touch((600, 500), (610, 300)),
+        lambda: desk.touch((600, 500), (610, 300)),
+        lambda: desk.touch((600, 300), (590, 500)),
+        lambda: desk.touch((600, 300), (100, 200)),
+        lambda: desk.key(pygame.K_2),
+        lambda: desk.key(pygame.K_9),
+    ):
+        act()
+        parts.append(desk.now.part)
+    assert parts == [2, 0, 1, 0, 0, 2, 2]
+
+
+def test_a_part_keeps_its_name_through_the_set_list():
+    desk = Desk("horn")
+    desk.key(pygame.K_l)
+    desk.touch(desk.spot("load 1"))
+    assert (desk.now.renderer.score.identity.name, desk.now.part) == ("Next", 1)
+
+
+def test_a_part_that_the_score_lacks_is_reported():
+    assert any("no part 'tuba'" in line for line in Desk("tuba").words)
+
+
+def test_the_count_in():
+    desk, seen = Desk(), []
+    desk.key(pygame.K_RETURN)
+    for _ in range(3):
+        seen += [word for word in desk.words if word.isdigit()]
+        assert desk.motion == "stopped"
+        desk.wait(1)
+    assert (seen, desk.motion) == (["3", "2", "1"], "playing")
+
+
+def test_a_cue_light_flashes_round_the_edge():
+    desk, surface = Desk(), pygame.Surface((1024, 768), 0, 32)
+    desk.server.send("/Control/CueLightGreen")
+    for seconds, colour in ((0.2, GREEN), (2, (0, 0, 0))):
+        desk.wait(seconds)
+        surface.fill(0)
+        RasterPainter().overlay(surface, desk.stand.controls())
+        assert tuple(pixels(surface)[400, 4]) == colour
+        assert tuple(pixels(surface)[400, 150]) == (0, 0, 0)
+
+
+def test_the_device_list_and_link_health():
+    desk = Desk("oboe")
+    desk.key(pygame.K_TAB)
+    desk.wait(0.6)
+    assert {"server", desk.machine.name, "secondary", "Oboe"} <= set(desk.words)
+    desk.world.cut(desk.machine)
+    desk.wait(3)
+    assert "On its own" in desk.words
+
+
+def test_a_tap_hides_the_playhead_and_any_tap_brings_it_back():
+    desk = Desk()
+    desk.touch((150, 300))
+    assert not desk.stand.view.playhead
+    desk.touch((700, 300))
+    assert desk.stand.view.playhead
+
+
+def test_whoever_opens_a_score_alone_starts_at_its_title():
+    assert Desk(alone=True).now.moment.position == -23
+    assert Desk().now.moment.position == 0
+
+
+@pytest.mark.parametrize("size", [(64, 64), (320, 240), (600, 1024), (1920, 1080), (3840, 2160)])
+def test_controls_stay_on_the_screen_and_apart(size):
+    desk = Desk(size=size)
+    targets = [
+        pygame.Rect(frame.x, frame.y, node.width, node.height).inflate(-2, -2)
+        for node, frame, _ in place(desk.stand.controls(), 0, hidden=True)
+        if isinstance(node, Box) and node.action not in ("", "nothing")
+    ]
+    assert desk.spot("toggle")
+    for target in targets:
+        assert pygame.Rect((0, 0), size).contains(target)
+        assert len(target.collidelistall(targets)) == 1
+    for key in (pygame.K_h, pygame.K_TAB, pygame.K_l, pygame.K_p):
+        desk.key(key)
+        RasterPainter().overlay(pygame.Surface(size, 0, 32), desk.stand.controls())

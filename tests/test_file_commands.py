@@ -1,0 +1,96 @@
+import subprocess
+import sys
+import zipfile
+from xml.etree import ElementTree
+
+import pytest
+from PIL import Image
+
+from scoresync.cli.main import main
+from tests.support import scores
+from tests.support.processes import ROOT
+
+
+@pytest.fixture
+def run(monkeypatch, capsys, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("signal.signal", lambda *_: None)
+    scores.package(tmp_path / "study.dsz", scores.content())
+    (tmp_path / "long.png").write_bytes(scores.ruled(30_000, 100, [15_300]))
+
+    def run(words):
+        """The exit status, or the error that goes with a status of 1; and all that was printed."""
+        monkeypatch.setattr(sys, "argv", ["scoresync", *words.split()])
+        with pytest.raises(SystemExit) as end:
+            main()
+        return end.value.code, "".join(capsys.readouterr())
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("check gone.dsz", "gone.dsz: there is no such file"),
+        ("check long.png", "add --duration"),
+        ("check study.dsz --score Other", "no score 'Other', only 'Study'"),
+        ("render study.dsz -o a.gif", "must end in .png or .svg"),
+        ("render study.dsz -o gone/a.png", "a.png: No such file"),
+        ("render study.dsz -o a.png --part 3", "no part '3'; it has 0 Full score"),
+        ("render study.dsz -o a.png --size big", "write WIDTHxHEIGHT"),
+        ("render study.dsz -o a.png --at 101", "lasts only 100 seconds"),
+        ("pack long.png -o a.zip --duration 9", "must end in .dsz"),
+        ("pack long.png gone.png -o a.dsz --duration 9", "no such file as gone.png"),
+        ("send a:b /Control/Play", "the port must be a number"),
+        ("demo nonesuch", "only estuary"),
+    ],
+)
+def test_errors_name_their_cause(run, words, cause):
+    assert cause in run(words)[0]
+
+
+def test_check_passes_only_what_plays_as_written(run, tmp_path):
+    assert run("check study.dsz")[0] == 0
+    assert run(f"check {ROOT / 'scoresync/demos/estuary.dsz'}")[0] == 0
+    scores.package(tmp_path / "short.dsz", scores.content("<part>oboe.png</part>"))
+    status, output = run("check short.dsz")
+    assert (status, "'oboe.png', which is missing" in output) == (1, True)
+
+
+def test_pack_cuts_a_long_image_into_tiles_that_show_the_same(run):
+    assert run("pack long.png --duration 5:00 --name A&B --composer Roe,Ada -o a.dsz")[0] == 0
+    with zipfile.ZipFile("a.dsz") as archive:
+        assert {Image.open(archive.open(f"long_{n}.png")).width for n in range(1, 9)} == {3750}
+        assert ElementTree.fromstring(archive.read("opus.xml")).findtext("*/duration") == "300"
+    assert "A&B by Ada Roe" in run("check a.dsz")[1]
+    run("render a.dsz --at 150 -o packed.png")
+    run("render long.png --duration 300 --at 150 -o bare.png")
+    assert Image.open("packed.png").tobytes() == Image.open("bare.png").tobytes()
+    assert Image.open("bare.png").getpixel((450, 358)) == (0, 0, 0)
+
+
+def test_pack_tidies_a_package_for_the_ipad(run, tmp_path):
+    opus = scores.opus(name=" Study ", duration="3:20", filename="Score.PNG", instructions="")
+    untidy = {"x/opus.xml": opus.encode("utf-16"), "x/score.png": scores.plain(900, 90)}
+    scores.package(tmp_path / "untidy.dsz", untidy)
+    status, output = run("check untidy.dsz")
+    assert (status, output.count("note:")) == (0, 4)
+    run("pack untidy.dsz -o tidy.dsz")
+    assert "note:" not in run("check tidy.dsz")[1]
+    with zipfile.ZipFile("tidy.dsz") as archive:
+        assert sorted(archive.namelist()) == ["Score.PNG", "opus.xml"]
+        assert b"<instructions" not in archive.read("opus.xml")
+
+
+def test_the_wheel_holds_the_demo_and_runs_away_from_the_checkout(tmp_path):
+    build = (sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path)
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path)
+    program = "import scoresync.cli.main as m; print(m.__file__); m.main()"
+    command = (sys.executable, "-c", program, "check", "scoresync/demos/estuary.dsz")
+    output = subprocess.run(
+        command, cwd=tmp_path, check=True, capture_output=True, text=True
+    ).stdout
+    assert str(tmp_path) in output
+    assert "1 Flute, 2 Clarinet, 3 Cello, 4 Percussion" in output
