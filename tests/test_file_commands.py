@@ -38,7 +38,7 @@ def run(monkeypatch, capsys, tmp_path):
         ("render study.dsz -o gone/a.png", "a.png: No such file"),
         ("render study.dsz -o a.png --part 3", "no part '3'; it has 0 Full score"),
         ("render study.dsz -o a.png --size big", "write WIDTHxHEIGHT"),
-        ("render study.dsz -o a.png --at 101", "lasts only 100 seconds"),
+        ("render study.dsz -o a.png --at soon", "--at: 'soon' is not a time"),
         ("pack long.png -o a.zip --duration 9", "must end in .dsz"),
         ("pack long.png gone.png -o a.dsz --duration 9", "no such file as gone.png"),
         ("send a:b /Control/Play", "the port must be a number"),

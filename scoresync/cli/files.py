@@ -38,8 +38,7 @@ def render(
     renderer = load(path, seconds, score).renderers[0]
     edited = seconds and not is_image(path) and renderer.fit_duration(seconds)
     conditions = Conditions(edited or renderer.duration, seed)
-    if 0 < conditions.duration < position:
-        raise ScoresyncError(f"--at {at}: the score lasts only {conditions.duration:g} seconds")
+    position = min(position, conditions.duration) if conditions.duration > 0 else position
     view = View(*options.screen_size(size), renderer.part_number(part))
     with naming(path):
         write_picture(output, renderer, conditions, view, position)

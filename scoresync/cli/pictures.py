@@ -7,7 +7,7 @@ import pygame
 
 from scoresync.errors import ScoresyncError
 from scoresync.paint.pictures import Pictures
-from scoresync.paint.raster import RasterPainter
+from scoresync.paint.raster import STILL_PHASES, RasterPainter
 from scoresync.paint.svg import to_svg
 from scoresync.renderers.base import Conditions, Renderer, View
 
@@ -25,6 +25,6 @@ def write_picture(
         output.write_bytes(to_svg(scene, position, pictures))
         return
     surface, png = pygame.Surface((view.width, view.height), 0, 32), io.BytesIO()
-    RasterPainter(pictures).paint(surface, scene, position)
+    RasterPainter(pictures, STILL_PHASES).paint(surface, scene, position)
     pygame.image.save(surface, png, "png")
     output.write_bytes(png.getvalue())

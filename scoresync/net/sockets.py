@@ -11,6 +11,7 @@ from scoresync.protocol.endpoints import Endpoint, is_ip, plain_host
 
 _ANY = ("", "0.0.0.0", "::")
 _FREE_PORT_TRIES = 20
+_OPEN_FILES = 1024
 _UDP_BUFFER_BYTES = 4 * 2**20
 
 
@@ -31,6 +32,7 @@ class Listeners(NamedTuple):
 
 def listen(host: str, port: int, *, insist: bool) -> Listeners:
     """Unless `insist`, a port that is taken gives way to a free one."""
+    _allow_many_sockets()
     for wanted in (port, *[0] * _FREE_PORT_TRIES):
         try:
             return _bind_pair(host, wanted)
@@ -92,6 +94,16 @@ def keep_alive(sock: socket.socket) -> None:
         ):
             if hasattr(socket, name):
                 sock.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), value)
+
+
+def _allow_many_sockets() -> None:
+    """macOS starts a process with room for only 256."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        with suppress(OSError, ValueError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, _OPEN_FILES), hard))
 
 
 def _bind_pair(host: str, port: int) -> Listeners:

@@ -22,7 +22,7 @@ log = logging.getLogger("scoresync")
 _DECODED_BYTES = 40 * 2**20
 _MOST_PIXELS_IN_MEMORY = 24_000_000
 _SLAB_WIDTH = 1024
-_LANCZOS_REACH = 3
+_FILTER, _FILTER_REACH = Image.Resampling.BICUBIC, 3
 _DAMAGED = (255, 220, 220)
 
 _Box = tuple[int, int, int, int]
@@ -89,7 +89,7 @@ class Pictures:
         file_width, height = self.size(node.files[0])
         x_step, y_step = file_width * len(node.files) / node.width, height / node.height
         box = (left * x_step, top * y_step, (left + size[0]) * x_step, (top + size[1]) * y_step)
-        x_margin, y_margin = (math.ceil(_LANCZOS_REACH * max(s, 1)) for s in (x_step, y_step))
+        x_margin, y_margin = (math.ceil(_FILTER_REACH * max(s, 1)) for s in (x_step, y_step))
         x0, y0 = math.floor(box[0]) - x_margin, math.floor(box[1]) - y_margin
         x1, y1 = math.ceil(box[2]) + x_margin, math.ceil(box[3]) + y_margin
         mode, ground = ("RGB", node.backdrop) if node.backdrop else ("RGBA", (0, 0, 0, 0))
@@ -104,7 +104,7 @@ class Pictures:
                 mask = part if part.mode == "RGBA" and node.backdrop else None
                 region.paste(part, (start + within[0] - x0, within[1] - y0), mask)
         shifted = (box[0] - x0, box[1] - y0, box[2] - x0, box[3] - y0)
-        piece = region.resize(size, Image.Resampling.LANCZOS, shifted)
+        piece = region.resize(size, _FILTER, shifted)
         return Image.fromarray(night_pixels(np.asarray(piece))) if dark else piece
 
     def _source(self, name: str) -> _Source:

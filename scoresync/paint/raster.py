@@ -1,8 +1,11 @@
 """Paints a scene on a pygame surface."""
 
-from collections.abc import Iterable
+import math
+from collections import deque
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import NamedTuple
+from contextlib import suppress
+from typing import TypeVar
 
 import pygame
 from msgspec.structs import replace
@@ -10,136 +13,153 @@ from msgspec.structs import replace
 from scoresync.paint.cache import Cache
 from scoresync.paint.pictures import Pictures
 from scoresync.paint.shapes import Shape, shape_image, text_image
-from scoresync.paint.tiles import Blit, Tiles, surface_bytes, to_surface
+from scoresync.paint.tiles import Sprite, Tile, Tiles, to_surface
 from scoresync.scene.colours import night
 from scoresync.scene.nodes import Colour, Image, Node, Rectangle, Scene, Text
 from scoresync.scene.placement import Frame, Placed, place
 
+MOVING_PHASES = 4
+STILL_PHASES = 256
+"""A single picture has no use for a cache, and can afford to be exact."""
+
 _SPRITE_BYTES = 24 * 2**20
-# Shapes are cached at this many places within a pixel.
-_SUB_PIXELS = 4
 _LARGE_AREA = 200 * 200
+# Music that will soon be this far on moves too fast for a part of a pixel to show.
+_FAST_PIXELS = 150
 
-
-class _Sprite(NamedTuple):
-    surface: pygame.Surface
-    offset: tuple[int, int]
+_N = TypeVar("_N", bound=Node)
 
 
 class RasterPainter:
     """Keeps what it has drawn, so a frame is little more than its blits."""
 
-    def __init__(self, pictures: Pictures | None = None) -> None:
-        self._tiles = Tiles(pictures) if pictures else None
-        self._sprites = Cache[_Sprite](_SPRITE_BYTES, lambda sprite: surface_bytes(sprite.surface))
+    def __init__(self, pictures: Pictures | None = None, phases: int = MOVING_PHASES) -> None:
+        self._tiles = Tiles(pictures, phases) if pictures else None
+        self._sprites = Cache[Sprite](_SPRITE_BYTES, lambda sprite: sprite.size_in_bytes)
         self._worker = ThreadPoolExecutor(1, "scoresync-tiles")
-        self._preparing: Future[None] | None = None
+        self._working: Future[None] | None = None
+        self._wanted: deque[Tile] = deque()
 
     def paint(
         self, surface: pygame.Surface, scene: Scene, position: float, *, dark: bool = False
     ) -> None:
-        layers = self._layers(scene, position, dark)
-        background = night(scene.background) if dark else scene.background
-        for area in _uncovered(surface.get_rect(), layers):
-            surface.fill(background, area)
-        self._paint_layers(surface, layers, dark)
+        surface.fill(night(scene.background) if dark else scene.background)
+        for index, placed in enumerate(place(scene, position)):
+            self._paint_node(surface, scene, placed, dark, on_background=index == 0)
 
     def overlay(self, surface: pygame.Surface, scene: Scene, *, dark: bool = False) -> None:
         """Paints the nodes over what is there, without the scene's background."""
-        self._paint_layers(surface, self._layers(scene, 0.0, dark), dark)
+        for placed in place(scene, 0.0):
+            self._paint_node(surface, scene, placed, dark, on_background=False)
 
-    def prepare(self, moments: Iterable[tuple[Scene, float]], *, dark: bool = False) -> bool:
-        """Makes on another thread the tiles that these moments need. True if there are none."""
-        tiles = self._tiles
-        if tiles is None or (self._preparing and not self._preparing.done()):
-            return False
-        layers = (layer for moment in moments for layer in self._layers(*moment, dark))
-        missing = [blit for blit in layers if isinstance(blit, Blit) and not tiles.is_ready(blit)]
+    def prepare(
+        self, soon: Sequence[tuple[Scene, float]], later: Sequence[tuple[Scene, float]], dark: bool
+    ) -> bool:
+        """Has another thread make the tiles for these scenes and positions.
 
-        def make() -> None:
-            for blit in missing:
-                tiles.surface(blit)
-
-        self._preparing = self._worker.submit(make) if missing else None
-        return not missing
+        For `later` ones a single phase will do. True if the `soon` ones can be painted at once.
+        """
+        if (tiles := self._tiles) is None:
+            return True
+        near, far = (
+            [
+                tile._replace(phase=0)
+                for scene, position in moments
+                for placed in place(scene, position)
+                for tile, _ in self._cover(scene, placed, dark)
+            ]
+            for moments in (soon, later)
+        )
+        urgent = [tile for tile in dict.fromkeys(near + far) if tiles.nearest_ready(tile) is None]
+        slow = dict.fromkeys(near) if _travel(soon) < _FAST_PIXELS else {}
+        finer = (phase for tile in slow for phase in tiles.siblings(tile))
+        self._wanted = deque([*urgent, *(tile for tile in finer if tiles.ready(tile) is None)])
+        if self._wanted and (self._working is None or self._working.done()):
+            finished, self._working = self._working, None
+            if finished:
+                finished.result()  # what went wrong on the other thread is raised on this one
+            self._working = self._worker.submit(self._make_wanted, tiles)
+        return not set(urgent) & set(near)
 
     def close(self) -> None:
-        self._worker.shutdown(wait=False, cancel_futures=True)
+        self._wanted = deque()
+        self._worker.shutdown(wait=False)
 
-    def _layers(self, scene: Scene, position: float, dark: bool) -> list[Blit | Placed]:
-        layers: list[Blit | Placed] = []
-        for placed in place(scene, position):
-            node, frame, opacity = placed
-            if isinstance(node, Image) and self._tiles:
-                layers += self._tiles.blits(node, frame, opacity, (scene.width, scene.height), dark)
-            else:
-                layers.append(placed)
-        return layers
+    def _make_wanted(self, tiles: Tiles) -> None:
+        with suppress(IndexError):
+            while True:
+                tiles.make(self._wanted.popleft())
 
-    def _paint_layers(
-        self, surface: pygame.Surface, layers: list[Blit | Placed], dark: bool
+    def _cover(
+        self, scene: Scene, placed: Placed, dark: bool
+    ) -> Iterator[tuple[Tile, tuple[int, int]]]:
+        if self._tiles and isinstance(placed.node, Image):
+            node = replace(_bare(placed.node), backdrop=_backdrop(placed))
+            yield from self._tiles.cover(node, placed.frame, (scene.width, scene.height), dark)
+
+    def _paint_node(
+        self, surface: pygame.Surface, scene: Scene, placed: Placed, dark: bool, on_background: bool
     ) -> None:
-        for layer in layers:
-            if isinstance(layer, Blit):
-                assert self._tiles
-                _blit(surface, self._tiles.surface(layer), layer.at, layer.alpha)
-            elif isinstance(layer.node, Shape | Text):
-                colour = night(layer.node.colour) if dark else layer.node.colour
-                self._paint_shape(surface, layer.node, layer.frame, colour, layer.opacity)
+        node, frame, opacity = placed
+        if isinstance(node, Shape | Text):
+            self._paint_shape(
+                surface, node, frame, night(node.colour) if dark else node.colour, opacity
+            )
+        elif isinstance(node, Image) and self._tiles:
+            backdrop = _backdrop(placed)
+            if backdrop and not (on_background and backdrop == scene.background):
+                left, top, right, bottom = map(round, frame.bounds(0, 0, node.width, node.height))
+                area = pygame.Rect(left, top, right - left, bottom - top).clip(surface.get_rect())
+                surface.fill(night(backdrop) if dark else backdrop, area)
+            for tile, corner in self._cover(scene, placed, dark):
+                rows = self._tiles.nearest_ready(tile)
+                for sprite in self._tiles.make(tile) if rows is None else rows:
+                    _blit(surface, sprite, corner, opacity)
 
     def _paint_shape(
         self, surface: pygame.Surface, node: Shape | Text, at: Frame, colour: Colour, opacity: float
     ) -> None:
-        steps = 1 if isinstance(node, Text) else _SUB_PIXELS
+        steps = 1 if isinstance(node, Text) else MOVING_PHASES
         (x, x_part), (y, y_part) = (divmod(round(value * steps), steps) for value in at[:2])
         frame = Frame(x_part / steps, y_part / steps, at.rotation)
-        key = (_bare(node), frame, colour)
-        sprite = self._sprites.get(key, lambda: _sprite(node, frame, colour))
-        corner = (x + sprite.offset[0], y + sprite.offset[1])
-        _blit(surface, sprite.surface, corner, round(opacity * 255))
+        sprite = self._sprites.get(
+            (_bare(node), frame, colour), lambda: _sprite(node, frame, colour)
+        )
+        _blit(surface, sprite, (x, y), opacity)
 
 
-def _sprite(node: Shape | Text, frame: Frame, colour: Colour) -> _Sprite:
+def _sprite(node: Shape | Text, frame: Frame, colour: Colour) -> Sprite:
     if isinstance(node, Text):
         image, offset = text_image(node, frame.rotation, colour)
-        return _Sprite(to_surface(image), offset)
+        return Sprite(to_surface(image), offset)
     is_plain = isinstance(node, Rectangle) and not node.radius and not frame.rotation
     if is_plain and node.width * node.height > _LARGE_AREA:
         # Too big to supersample, and too big for anybody to miss half a pixel of its edge.
         panel = pygame.Surface((round(node.width), round(node.height)), 0, 32)
         panel.fill(colour)
-        return _Sprite(panel, (0, 0))
+        return Sprite(panel, (0, 0))
     image, offset = shape_image(node, frame, colour)
-    return _Sprite(to_surface(image), offset)
+    return Sprite(to_surface(image), offset)
 
 
-def _bare(node: Node) -> Node:
+def _travel(moments: Sequence[tuple[Scene, float]]) -> float:
+    """How far the bottom node moves from the first moment to the last."""
+    points = [leaf.frame[:2] for moment in moments for leaf in place(*moment)[:1]]
+    return math.dist(points[0], points[-1]) if points else 0.0
+
+
+def _backdrop(placed: Placed) -> Colour | None:
+    """An image is solid only while it is opaque and square to the screen."""
+    is_solid = placed.opacity >= 1 and not placed.frame.rotation % 90
+    return placed.node.backdrop if isinstance(placed.node, Image) and is_solid else None
+
+
+def _bare(node: _N) -> _N:
     """The node's looks, apart from where it is and who it is."""
     return replace(node, id="", x=0.0, y=0.0, opacity=1.0, action="")
 
 
-def _blit(target: pygame.Surface, source: pygame.Surface, at: tuple[int, int], alpha: int) -> None:
-    is_opaque = alpha == 255 and not source.get_masks()[3]
-    source.set_alpha(None if is_opaque else alpha)
-    target.blit(source, at)
-
-
-def _uncovered(screen: pygame.Rect, layers: list[Blit | Placed]) -> list[pygame.Rect]:
-    """The margins around the opaque tiles at the bottom: filling under them would be wasted."""
-    first = layers[0] if layers else None
-    if not (isinstance(first, Blit) and first.node.backdrop and not first.tile.rotation):
-        return [screen]
-    solid = [
-        pygame.Rect(blit.at, blit.tile.size)
-        for blit in layers
-        if isinstance(blit, Blit) and blit.node is first.node and blit.alpha == 255
-    ]
-    inner = solid[0].unionall(solid).clip(screen) if solid else None
-    if not inner:
-        return [screen]
-    return [
-        pygame.Rect(0, 0, screen.width, inner.top),
-        pygame.Rect(0, inner.bottom, screen.width, screen.height - inner.bottom),
-        pygame.Rect(0, inner.top, inner.left, inner.height),
-        pygame.Rect(inner.right, inner.top, screen.width - inner.right, inner.height),
-    ]
+def _blit(target: pygame.Surface, sprite: Sprite, at: tuple[int, int], opacity: float) -> None:
+    is_opaque = opacity >= 1 and not sprite.surface.get_masks()[3]
+    sprite.surface.set_alpha(None if is_opaque else round(opacity * 255))
+    target.blit(sprite.surface, (at[0] + sprite.offset[0], at[1] + sprite.offset[1]))

@@ -122,6 +122,8 @@ def _reason_for_waiting(now: Situation) -> tuple[str, str]:
     )
     if listing and now.problem:
         return f"Cannot show {listing.identity.name}", now.problem
+    if listing and now.renderer:
+        return str(listing.identity), ""
     if listing:
         received, size = progress or (0, listing.size)
         return str(

@@ -11,6 +11,7 @@ from scoresync.protocol.osc import Value
 from scoresync.protocol.sync import Listing
 from scoresync.renderers.base import Renderer, View
 from scoresync.scene.nodes import Scene
+from scoresync.session.core import log
 from scoresync.session.outlook import Outlook
 from scoresync.session.state import NEVER
 
@@ -93,9 +94,9 @@ class Stand:
             self._show_preface()
         return self.now
 
-    def controls(self) -> Scene:
+    def controls(self, *, shows_score: bool = True) -> Scene:
         now = self.now
-        nodes = [] if now.renderer else signals.waiting_screen(now)
+        nodes = [] if now.renderer and shows_score else signals.waiting_screen(now)
         if now.bar_opacity and now.moment.state.listing:
             nodes.append(bar.transport_bar(now))
         for layer in (signals.health_sign, panels.panel, signals.message_plate):
@@ -199,6 +200,7 @@ class Stand:
                 self._part = renderer.part_number(self._wanted_part)
             except ScoresyncError as error:
                 self.say(f"{error}. Showing the full score.")
+                log.warning("%s", self._message)
             self._session.show_part(renderer.parts[self._part])
 
     def _show_preface(self) -> None:

@@ -5,7 +5,9 @@ import logging
 import os
 import sys
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import TextIO
 
 import pygame
@@ -19,7 +21,9 @@ from scoresync.player.inputs import Inputs, Point
 from scoresync.player.sheet import Sheet
 from scoresync.player.situation import Situation
 from scoresync.player.stand import Stand
+from scoresync.scene.nodes import Scene
 from scoresync.scene.placement import hit
+from scoresync.session.timers import Allowance
 from scoresync.timing.local import local_and_wall_time, local_time
 
 log = logging.getLogger("scoresync")
@@ -65,6 +69,7 @@ class Window:
         self._painted: object = None
         self._caption = ""
         self._is_open = True
+        self._bug_reports = Allowance(per_second=0.2, burst=5)
 
     def run(self) -> None:
         # The network thread must get its turn soon after a packet arrives, to time it well.
@@ -72,41 +77,52 @@ class Window:
         pygame.display.set_allow_screensaver(False)
         self._set_mode()
         try:
+            due = local_time()
             while self._is_open:
-                started = local_time()
-                self._frame()
+                self._guarded(self._frame)
+                for event in pygame.event.get():
+                    self._guarded(partial(self._handle, event))
                 # vsync is only a request. Where it is granted, the frame has taken its time.
-                rest = self._period - (local_time() - started)
-                if rest > _VSYNC_SLACK_SECONDS:
-                    time.sleep(rest)
+                due, now = due + self._period, local_time()
+                if due - now > _VSYNC_SLACK_SECONDS:
+                    time.sleep(due - now)
+                else:
+                    due = now
         finally:
             self._backing.close()
             if self._sheet:
                 self._sheet.painter.close()
             pygame.quit()
 
+    def _guarded(self, step: Callable[[], None]) -> None:
+        """A bug in one frame or one key must not take the music off the stand."""
+        try:
+            step()
+        except ScoresyncError:
+            raise
+        except Exception:
+            if self._bug_reports.take(local_time()):
+                log.exception("Internal error; carrying on.")
+
     def _frame(self) -> None:
-        events = pygame.event.get()
         surface, outlook = pygame.display.get_surface(), self._station.outlook
         assert surface
         if outlook.fatal:
             raise ScoresyncError(outlook.fatal)
         instant, wall = local_and_wall_time()
         now = self._stand.update(outlook, instant, *surface.get_size())
-        self._follow_score(now, instant)
+        self._follow_score(now)
         self._draw(surface, now)
         self._write_trace(now, wall)
-        for event in events:
-            self._handle(event)
+        if self._sheet:
+            self._sheet.prepare(outlook, instant, self._stand.view, self._stand.dark)
 
-    def _follow_score(self, now: Situation, instant: float) -> None:
+    def _follow_score(self, now: Situation) -> None:
         renderer = now.renderer
         if renderer is not (self._sheet.renderer if self._sheet else None):
             if self._sheet:
                 self._sheet.painter.close()
             self._sheet = Sheet(renderer) if renderer else None
-        if self._sheet:
-            self._sheet.advance(now.outlook, instant, self._stand.view, self._stand.dark)
         self._backing.choose(renderer.score if renderer else None, now.part)
         caption = f"{renderer.score.identity} \u2013 {renderer.parts[now.part]}" if renderer else ""
         if caption != self._caption:
@@ -114,19 +130,18 @@ class Window:
             pygame.display.set_caption(f"{caption} \u2013 scoresync" if caption else "scoresync")
 
     def _draw(self, surface: pygame.Surface, now: Situation) -> None:
-        sheet, controls = self._sheet, self._stand.controls()
-        conditions, position = now.moment.state.conditions, now.moment.position
-        score = sheet and (sheet, sheet.scene(conditions), sheet.dark, position)
-        picture = (score, controls, now.panel, now.scroll)
+        sheet, scene, position = self._sheet, self._scene(), now.moment.position
+        controls = self._stand.controls(shows_score=scene is not None)
+        picture = (sheet, sheet and sheet.dark, scene, position, controls, now.panel, now.scroll)
         if picture == self._painted:
             return
         self._painted = picture
-        if sheet:
-            sheet.paint(surface, conditions, position)
+        if sheet and scene:
+            sheet.painter.paint(surface, scene, position, dark=sheet.dark)
+            if now.panel == "instructions" and (size := self._instructions_size()):
+                sheet.painter.overlay(surface, panels.instructions(now, size), dark=sheet.dark)
         else:
             surface.fill(controls.background)
-        if sheet and now.panel == "instructions" and (size := self._instructions_size()):
-            sheet.painter.overlay(surface, panels.instructions(now, size), dark=sheet.dark)
         self._controls.overlay(surface, controls)
         pygame.display.flip()
         if pygame.mouse.get_visible() != (now.bar_opacity > 0):
@@ -176,10 +191,13 @@ class Window:
         self._period = 1 / (pygame.display.get_current_refresh_rate() or 60)
         self._painted, self._caption = None, ""
 
+    def _scene(self) -> Scene | None:
+        now, sheet = self._stand.now, self._sheet
+        return sheet.scene(now.moment.state.conditions, now.width, now.height) if sheet else None
+
     def _score_action_at(self, point: Point) -> str:
-        moment = self._stand.now.moment
-        scene = self._sheet.scene(moment.state.conditions) if self._sheet else None
-        found = hit(scene, moment.position, *point) if scene else None
+        scene = self._scene()
+        found = hit(scene, self._stand.now.moment.position, *point) if scene else None
         return found.action if found else ""
 
     def _instructions_size(self) -> tuple[int, int] | None:

@@ -45,6 +45,7 @@ class Follower:
         self._standby = Standby(core, self._agenda)
         self._uplink: Uplink | None = None
         self._search: Search | None = None
+        self._reported_failure = ""
         self._commands: deque[tuple[float, Message]] = deque(maxlen=16)
 
     def start(self) -> None:
@@ -169,7 +170,10 @@ class Follower:
 
     def _watch(self) -> None:
         uplink = self._uplink
-        if uplink is None or not uplink.link.is_open:
+        if uplink is None:
+            self._report_failure()
+            return
+        if not uplink.link.is_open:
             return
         silent = uplink.silence > uplink.silence_limit
         if silent and self._search is None:
@@ -182,6 +186,12 @@ class Follower:
                 self.secondary_named(uplink.secondary)
             for command in self._take_commands():
                 self.command(command)
+
+    def _report_failure(self) -> None:
+        failure = self._search.failure if self._search else ""
+        if failure and failure != self._reported_failure and self._core.profile.port:
+            self._reported_failure = failure
+            log.warning("Cannot join %s: %s. Still trying.", self._first.endpoint, failure)
 
     def _look_for_successor(self, uplink: Uplink, successor: Endpoint | None) -> None:
         self._end_search()

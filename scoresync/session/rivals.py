@@ -74,6 +74,9 @@ class Rivals:
             self._end(dial)
         for contact in self._succession.missing:
             self._probe(contact.endpoint, "ours" if contact.node else "former leader")
+        ipad = next((s for s in core.sightings.values() if s.node is None), None)
+        if ipad and core.state.casual and not core.listings():
+            core.tell_user(f"{ipad.name} is an iPad: to join it, start with the score's file.")
         for sighting in core.sightings.values():
             if sighting.node is None and not self._would_join_ipad(sighting.plays):
                 continue

@@ -8,8 +8,10 @@ from scoresync.session.core import SILENCE_SECONDS, Core
 from scoresync.session.courier import Courier
 from scoresync.session.dial import Dial
 from scoresync.session.ledger import Entry, Ledger, Snapshot, from_wire
+from scoresync.session.succession import LINE_LENGTH
 from scoresync.session.uplink import Dependant, Uplink
 from scoresync.timing.clock import SessionClock
+from scoresync.timing.estimator import RESTING_INTERVAL
 
 _ANOTHER_CLOCK_SECONDS = 0.25
 # The first pings get the link to themselves, before a transfer starts.
@@ -128,7 +130,11 @@ class SyncUplink(Uplink):
 
     def _keep_pinging(self) -> None:
         self._ping()
-        self._agenda.after(self._core.estimator.sample_interval, self._keep_pinging)
+        estimator = self._core.estimator
+        # A crowd that all pinged fast would make the very jitter that it is trying to see through.
+        crowded = len(self.line.successors) >= LINE_LENGTH and estimator.is_settled
+        interval = RESTING_INTERVAL if crowded else estimator.sample_interval
+        self._agenda.after(interval, self._keep_pinging)
 
     def _ping(self) -> None:
         self._pinged_at = self._core.now

@@ -1,25 +1,30 @@
 """Estimates the offset and drift between the local clock and the session clock.
 
 Each round trip bounds the offset from both sides, since neither leg can take less than no time.
-Jitter only ever loosens a bound, so averaging is the wrong tool: the estimate is the line that
-runs down the middle of the gap between the tightest bounds, each side taken on its own.
+Jitter only ever loosens a bound, so a plain average is the wrong tool; and the single tightest
+bound is a matter of luck. The estimate is the line that runs down the middle between the tightest
+few per cent of the bounds, each side taken on its own.
 """
 
+import itertools
 import math
 from collections import deque
-from dataclasses import dataclass
 from typing import NamedTuple
 
-WINDOW_SECONDS = 90.0
-SETTLED_SAMPLES = 40
+import numpy as np
+from numpy.typing import NDArray
 
-_BUCKET_SECONDS = 0.5
+WINDOW_SECONDS = 120.0
+SETTLED_SAMPLES = 40
+RESTING_INTERVAL = 0.125
+
+_MOST_SAMPLES = 4096
+_TIGHTEST_SHARE = 0.04
+_REFIT_SECONDS = 1.0
 _USUAL_DRIFT = 100e-6
 _MOST_DRIFT = 1000e-6
 # A sample that excludes the estimate by this much proves that one of the clocks has moved.
 _CONTRADICTION = 0.002
-
-_Point = tuple[float, float]
 
 
 class Estimate(NamedTuple):
@@ -27,41 +32,36 @@ class Estimate(NamedTuple):
     drift: float
 
 
-@dataclass(slots=True)
-class _Bucket:
-    """The tightest bounds of half a second, each as (local time, offset)."""
-
-    start: float
-    upper: _Point
-    lower: _Point
-    samples: int = 1
+class _Fit(NamedTuple):
+    local_time: float
+    offset: float
+    samples: int
 
 
 class ClockEstimator:
     def __init__(self) -> None:
-        self._buckets: deque[_Bucket] = deque()
+        self._samples: deque[tuple[float, float, float]] = deque(maxlen=_MOST_SAMPLES)
         self._round_trips: deque[float] = deque(maxlen=32)
-        self._samples = 0
-        self._fitted: _Point | None = None
-        self._drift = 0.0
-        self._drift_prior = 0.0
+        self._fit: _Fit | None = None
+        self._drift = self._drift_prior = 0.0
 
     def reset(self) -> None:
         """After a sleep, or under another session's clock, nothing learned still holds."""
+        self._drift = 0.0
         self._forget_samples()
         self._round_trips.clear()
-        self._drift = self._drift_prior = 0.0
 
     @property
     def is_settled(self) -> bool:
-        return self._samples >= SETTLED_SAMPLES
+        return len(self._samples) >= SETTLED_SAMPLES
 
     @property
     def sample_interval(self) -> float:
-        """Seconds to the next sample: short at first, and for longer on a jittery link."""
-        if self._samples < 2 * SETTLED_SAMPLES:
-            return 0.02
-        return 0.03 if self._samples < 600 and self.error > 0.0002 else 0.125
+        """Seconds to the next sample: short at first, and shorter on a jittery link."""
+        count = len(self._samples)
+        if count >= 2 * SETTLED_SAMPLES and self.error < 0.0001:
+            return RESTING_INTERVAL
+        return 0.02 if count < 1000 else 0.04
 
     @property
     def delay(self) -> float:
@@ -73,85 +73,68 @@ class ClockEstimator:
         """The one-way delay that nine messages in ten beat, if all jitter fell on that way."""
         return self.round_trip(0.9) - self.round_trip(0) / 2
 
+    @property
+    def error(self) -> float:
+        """The likely error. A link that is always slower one way adds to it unseen."""
+        count = len(self._samples)
+        return self.delay if count < 4 else 2 * self._jitter() / math.sqrt(count)
+
     def round_trip(self, quantile: float) -> float:
         ordered = sorted(self._round_trips) or [0.0]
         return ordered[int(quantile * (len(ordered) - 1))]
 
-    @property
-    def error(self) -> float:
-        """The likely error. A link that is always slower one way adds to it unseen."""
-        if self._samples < 4:
-            return self.delay
-        return 2 * self._jitter() / math.sqrt(self._samples)
-
     def add(self, sent: float, answered: float, received: float, held: float = 0.0) -> Estimate:
         """Takes one round trip; `answered` alone is session time. Gives the time at `received`."""
         sent = min(sent + held, received)
-        upper, lower = (sent, answered - sent), (received, answered - received)
         self._round_trips.append(received - sent)
-        if self._fitted and not (
-            lower[1] - _CONTRADICTION < self._offset_at(received) < upper[1] + _CONTRADICTION
-        ):
+        least, most = answered - _CONTRADICTION, answered + received - sent + _CONTRADICTION
+        if self._fit and not least < self._session_time(self._fit, received) < most:
             self._forget_samples()
-        while self._buckets and self._buckets[0].start < received - WINDOW_SECONDS:
-            self._samples -= self._buckets.popleft().samples
-        if self._keep(upper, lower):
-            self._fit(received)
-        return Estimate(received + self._offset_at(received), self._drift)
+        while self._samples and self._samples[0][2] < received - WINDOW_SECONDS:
+            self._samples.popleft()
+        self._samples.append((sent, answered, received))
+        fit = self._fit
+        if (
+            fit is None
+            or received - fit.local_time > _REFIT_SECONDS
+            or len(self._samples) > 1.25 * fit.samples
+        ):
+            fit = self._fit = self._fitted(received)
+        return Estimate(self._session_time(fit, received), self._drift)
 
     def _forget_samples(self) -> None:
-        self._buckets.clear()
-        self._samples = 0
-        self._fitted = None
+        self._samples.clear()
+        self._fit = None
         self._drift_prior = self._drift
 
-    def _offset_at(self, local_time: float) -> float:
-        assert self._fitted
-        return self._fitted[1] + (local_time - self._fitted[0]) * self._drift
+    def _session_time(self, fit: _Fit, local_time: float) -> float:
+        return local_time + fit.offset + (local_time - fit.local_time) * self._drift
 
     def _jitter(self) -> float:
-        return max(self.delay - min(self._round_trips) / 2, 20e-6)
+        return max(self.delay - self.round_trip(0) / 2, 20e-6)
 
-    def _keep(self, upper: _Point, lower: _Point) -> bool:
-        """Files a sample, and says whether a new fit is worth its cost."""
-        self._samples += 1
-        if not self._buckets or lower[0] - self._buckets[-1].start > _BUCKET_SECONDS:
-            self._buckets.append(_Bucket(lower[0], upper, lower))
-            return True
-        bucket = self._buckets[-1]
-        bucket.samples += 1
-        tighter = upper[1] < bucket.upper[1] or lower[1] > bucket.lower[1]
-        bucket.upper = min(bucket.upper, upper, key=lambda point: point[1])
-        bucket.lower = max(bucket.lower, lower, key=lambda point: point[1])
-        return tighter and len(self._buckets) < 8
-
-    def _fit(self, now: float) -> None:
+    def _fitted(self, now: float) -> _Fit:
         """Finds the drift that opens the widest gap, held near its prior while evidence is thin."""
-        uppers = _lower_hull([(b.upper[0] - now, b.upper[1]) for b in self._buckets])
-        lowers = _lower_hull([(b.lower[0] - now, -b.lower[1]) for b in self._buckets])
-        # Delays thin out about exponentially towards their floor, so this weighs gap against prior.
-        evidence = self._samples / (2 * self._jitter())
+        flat = np.fromiter(itertools.chain.from_iterable(self._samples), float)
+        sent, answered, received = flat.reshape(-1, 3).T
+        uppers, negated_lowers, ages = answered - sent, received - answered, sent - now
+        # This weighs the gap against the prior as a likelihood would.
+        evidence = len(sent) / (2 * self._jitter())
         least, most = -_MOST_DRIFT, _MOST_DRIFT
-        for _ in range(16):
+        for _ in range(13):
             drift = (least + most) / 2
-            ceiling, ceiling_time = min((y - drift * t, t) for t, y in uppers)
-            negated_floor, floor_time = min((y + drift * t, t) for t, y in lowers)
-            pull = (drift - self._drift_prior) / _USUAL_DRIFT**2
-            if evidence * (floor_time - ceiling_time) > pull:
+            ceiling, ceiling_age = _tightest(uppers - drift * ages, ages)
+            negated_floor, floor_age = _tightest(negated_lowers + drift * ages, ages)
+            if evidence * (floor_age - ceiling_age) > (drift - self._drift_prior) / _USUAL_DRIFT**2:
                 least = drift
             else:
                 most = drift
         self._drift = drift
-        self._fitted = (now, (ceiling - negated_floor) / 2)
+        return _Fit(now, (ceiling - negated_floor) / 2, len(sent))
 
 
-def _lower_hull(points: list[_Point]) -> list[_Point]:
-    hull: list[_Point] = []
-    for x, y in sorted(points):
-        while len(hull) > 1:
-            (x0, y0), (x1, y1) = hull[-2:]
-            if (x1 - x0) * (y - y0) > (y1 - y0) * (x - x0):
-                break
-            hull.pop()
-        hull.append((x, y))
-    return hull
+def _tightest(bounds: NDArray[np.float64], ages: NDArray[np.float64]) -> tuple[float, float]:
+    """The mean of the lowest bounds, and their mean age."""
+    count = math.ceil(len(bounds) * _TIGHTEST_SHARE)
+    chosen = bounds.argpartition(count - 1)[:count]
+    return float(bounds[chosen].sum()) / count, float(ages[chosen].sum()) / count

@@ -9,6 +9,7 @@ from PIL import Image
 
 from scoresync.library.sources import open_files
 from scoresync.paint.pictures import Pictures
+from scoresync.paint.raster import MOVING_PHASES, STILL_PHASES
 from scoresync.paint.svg import to_svg
 from scoresync.renderers.base import Conditions, View
 from scoresync.renderers.opening import open_opus
@@ -88,11 +89,14 @@ def test_real_scores_show_the_right_columns(corpus, name, location, image, first
     assert difference(0) < min(difference(-1), difference(1)) / 2
 
 
-def test_scrolling_is_even_to_a_twentieth_of_a_pixel_across_a_tile_edge():
+@pytest.mark.parametrize(("phases", "within"), [(STILL_PHASES, 0.05), (MOVING_PHASES, 0.15)])
+def test_scrolling_is_even_across_a_tile_edge(phases, within):
     renderer = marked(500, 500, 400, 4, duration=2000)
     times = np.arange(20) * 0.17
-    centres = [centre_of_ink(picture(renderer, t, playhead=False)[350]) for t in times]
-    assert centres == pytest.approx(650 - times, abs=0.05)
+    centres = [
+        centre_of_ink(picture(renderer, t, playhead=False, phases=phases)[350]) for t in times
+    ]
+    assert centres == pytest.approx(650 - times, abs=within)
 
 
 def test_tiles_meet_without_a_seam():

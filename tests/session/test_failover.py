@@ -224,10 +224,11 @@ def test_a_patch_wired_to_the_old_address_keeps_control():
 def test_a_key_pressed_during_the_takeover_counts():
     world, server, stands, _ = playing()
     server.freeze()
+    stands[0].freeze()
     world.run_until(lambda: stands[2].health == "lost")
     stands[2].send("/Control/Pause")
     world.run(1)
-    assert {stand.moment.motion for stand in stands} == {"paused"}
+    assert {stand.moment.motion for stand in stands[1:]} == {"paused"}
 
 
 def test_a_new_device_gets_the_score_from_the_new_primary():

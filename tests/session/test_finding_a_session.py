@@ -75,6 +75,14 @@ def test_a_player_joins_a_discovered_ipad():
     assert (same.health, other.health) == ("good", "leading")
 
 
+def test_a_player_without_a_file_says_why_it_does_not_join_an_ipad():
+    world = World(discovery=True)
+    IpadServer(world).advertise()
+    stand = world.player()
+    world.run(1)
+    assert "start with the score's file" in stand.outlook.notice.text
+
+
 def test_a_player_told_to_connect_waits_for_the_server():
     world = World()
     server = world.server()

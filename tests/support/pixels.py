@@ -2,7 +2,7 @@ import numpy as np
 import pygame
 
 from scoresync.paint.pictures import Pictures
-from scoresync.paint.raster import RasterPainter
+from scoresync.paint.raster import STILL_PHASES, RasterPainter
 from scoresync.renderers.base import Conditions, View
 
 
@@ -12,10 +12,11 @@ def pixels(surface):
 
 
 def picture(renderer, position, size=(1024, 768), part=0, dark=False, conditions=None, **view):
+    phases = view.pop("phases", STILL_PHASES)
     scene = renderer.scene(conditions or Conditions(renderer.duration), View(*size, part, **view))
     surface = pygame.Surface(size, 0, 32)
     surface.fill((255, 0, 255))  # whatever is left unpainted will show
-    RasterPainter(Pictures(renderer.score.files)).paint(surface, scene, position, dark=dark)
+    RasterPainter(Pictures(renderer.score.files), phases).paint(surface, scene, position, dark=dark)
     return pixels(surface)
 
 

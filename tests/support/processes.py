@@ -76,7 +76,8 @@ class Process(subprocess.Popen):
 
 
 class Processes:
-    def __init__(self, folder):
+    def __init__(self, folder, quiet=False):
+        self._quiet = quiet
         self.folder, self._started, self._numbers = folder, [], itertools.count(1)
 
     def __enter__(self):
@@ -87,7 +88,8 @@ class Processes:
             process.kill()
         for process in self._started:
             process.wait()
-            print(f"--- {' '.join(map(str, process.args))}\n{process.output[-3000:]}")
+            if not self._quiet:
+                print(f"--- {' '.join(map(str, process.args))}\n{process.output[-3000:]}")
         assert not any("Traceback" in process.output for process in self._started)
 
     def start(self, *command, env=None, **options):

@@ -1,0 +1,24 @@
+import os
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks import agreement, frames, takeover
+from tests.support.processes import Processes
+
+BENCHMARKS = {"agreement": agreement.run, "takeover": takeover.run, "frames": frames.run}
+
+names = sys.argv[1:] or list(BENCHMARKS)
+if unknown := set(names) - set(BENCHMARKS):
+    sys.exit(f"No benchmark {', '.join(unknown)}: there are {', '.join(BENCHMARKS)}.")
+print(
+    platform.system(),
+    platform.machine(),
+    f"{os.cpu_count()} cores, Python",
+    platform.python_version(),
+)
+for name in names:
+    print(f"\n== {name}")
+    with tempfile.TemporaryDirectory() as folder, Processes(Path(folder), quiet=True) as processes:
+        BENCHMARKS[name](processes)
