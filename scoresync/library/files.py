@@ -19,6 +19,7 @@ from scoresync.library.limits import MIB
 OPUS = "opus.xml"
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError, OSError)
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
+_STRAY_BYTES = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
 
 
 class Entry(NamedTuple):
@@ -89,6 +90,11 @@ def safe_name(raw: str) -> str:
     return "/".join(parts)
 
 
+def mixed_text(data: bytes) -> str:
+    """UTF-8, with any byte that is not read as Windows-1252."""
+    return data.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES)
+
+
 def zip_files(path: Path) -> Files:
     try:
         _check_zip_outline(path)
@@ -128,7 +134,8 @@ def folder_files(folder: Path) -> Files:
         seen += len(folders) + len(names)
         _check_count(seen)
         for path in (Path(parent, name) for name in names if not _is_clutter(name)):
-            name = path.relative_to(folder).as_posix()
+            # By its bytes, so that the locale of this machine does not change a name.
+            name = mixed_text(os.fsencode(path.relative_to(folder).as_posix()))
             if not path.is_file():
                 continue
             inside = path.resolve().is_relative_to(folder)

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException, ElementTree
 
 from scoresync.library import limits
-from scoresync.library.files import Files
+from scoresync.library.files import Files, mixed_text
 from scoresync.library.findings import Findings, ScoreError
 
 _MARKS = (
@@ -57,10 +57,8 @@ def _decode(data: bytes, name: str, findings: Findings) -> str:
         encoding = codecs.lookup(declared[1].decode()).name if declared else "utf-8"
         if not encoding.startswith("utf"):
             return data.decode("cp1252" if encoding == "iso8859-1" else encoding)
-    findings.note(f"{name} is not in the encoding it declares, and was read as Windows-1252")
-    with suppress(UnicodeError):
-        return data.decode("cp1252")
-    return data.decode("latin-1")
+    findings.note(f"{name} has bytes outside its declared encoding; they were read as Windows-1252")
+    return mixed_text(data)
 
 
 def _tidy(element: Element, name: str, findings: Findings, depth: int) -> None:

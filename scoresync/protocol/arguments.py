@@ -5,6 +5,7 @@ import math
 from scoresync.protocol.osc import Message, ProtocolError, Value
 
 MAX_LABEL_CHARACTERS = 100
+_JOINERS = "\u200c\u200d"
 
 
 def number(message: Message, index: int, meaning: str) -> float:
@@ -42,7 +43,7 @@ def text(message: Message, index: int, meaning: str) -> str:
 
 def label(raw: str, limit: int = MAX_LABEL_CHARACTERS) -> str:
     """Somebody else's text, made safe to print on one line of a terminal or a screen."""
-    return "".join(c if c.isprintable() else " " for c in raw[:limit]).strip()
+    return "".join(c if c.isprintable() or c in _JOINERS else " " for c in raw[:limit]).strip()
 
 
 def _argument(message: Message, index: int, meaning: str) -> Value:

@@ -47,6 +47,7 @@ VARIANTS = {
     "latin-1, declared": with_opus(LATIN, "latin-1"),
     "latin-1, undeclared": with_opus(OPUS, "latin-1"),
     "utf-8, declared as latin-1": with_opus(LATIN),
+    "one stray byte": {**CLEAN, "opus.xml": OPUS.encode() + b"<!-- \xe9 -->"},
     "minutes": with_opus(OPUS.replace(">200<", ">3:20<")),
     "decimal comma": with_opus(OPUS.replace(">200<", ">199,5<")),
     "dot path": with_opus(OPUS.replace(">Étude.png", ">./Étude.png")),
@@ -85,6 +86,14 @@ def test_a_folder_or_its_opus(tmp_path):
         (folder / name).write_bytes(data)
     clean = opened(scores.package(tmp_path / "clean.dsz", CLEAN))
     assert opened(folder) == opened(folder / "opus.xml") == clean
+
+
+def test_a_folder_under_an_ascii_locale(tmp_path, processes):
+    (tmp_path / "piece").mkdir()
+    for name, data in CLEAN.items():
+        (tmp_path / "piece" / name).write_bytes(data)
+    ascii_locale = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    assert "as written" in processes.run("check", tmp_path / "piece", env=ascii_locale)
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from scoresync.errors import ScoresyncError
+from scoresync.protocol.arguments import label
 from scoresync.protocol.endpoints import Endpoint, exported, imported, is_nearby, parse_endpoint
 from scoresync.protocol.service_names import Sighting, instance_name
 
@@ -37,6 +38,10 @@ def test_a_link_local_scope_is_replaced_by_the_receivers_own():
     on_the_wire = exported(Endpoint("fe80::7%3", 1), "fe80::1%3")
     assert on_the_wire.host == "fe80::7"
     assert imported(on_the_wire, "fe80::1%9").host == "fe80::7%9"
+
+
+def test_a_label_loses_terminal_codes_and_keeps_joined_letters():
+    assert label("a\x1b[2J\nb\u200dc") == "a [2J b\u200dc"
 
 
 def test_each_half_of_a_service_name_is_cut_to_29_characters():
