@@ -49,6 +49,7 @@ def run(processes: Processes) -> None:
         print(f"  frame  median {median:.2f}  p99 {high:.2f}  max {frames.max():.2f} ms")
         print(f"  two bare blits {blits:.2f} ms (ratio {median / blits:.2f})")
         print(f"  frames over {1000 * PERIOD:.1f} ms: {(frames > 1000 * PERIOD).sum()}")
+        print(f"  most processor time in one frame {1000 * figures['cpu']:.1f} ms")
         print(
             f"  peak memory {peak:.0f} MB",
             f"(ratio {peak / reference_peak:.2f})" if reference_peak else "",
@@ -84,10 +85,11 @@ class _TimedWindow(Window):
     def __init__(self, *arguments: object) -> None:
         super().__init__(*arguments)
         self.times: list[float] = []
+        self.cpu_times: list[float] = []
         self.opened, self.first = time.perf_counter(), None
 
     def _frame(self) -> None:
-        started = time.perf_counter()
+        started, cpu = time.perf_counter(), time.thread_time()
         super()._frame()
         playing = self._stand.now.moment.motion == "playing"
         if playing:
@@ -95,6 +97,7 @@ class _TimedWindow(Window):
         if self.first is None and self._scene():
             self.first = time.perf_counter() - self.opened
             self._station.send("/Control/CountIn", 1)
+            self.cpu_times.append(time.thread_time() - cpu)
         self._is_open = playing or not self.times
 
 
@@ -120,7 +123,12 @@ def _play(path: Path, result: Path) -> None:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
         1e6 if sys.platform == "darwin" else 1e3
     )
-    figures = {"frames": window.times, "first": window.first, "peak": peak}
+    figures = {
+        "frames": window.times,
+        "cpu": max(window.cpu_times),
+        "first": window.first,
+        "peak": peak,
+    }
     result.write_text(json.dumps({**figures, "blits": _bare_blits()}))
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import ifaddr
 from zeroconf import (
+    DNSQuestionType,
     Error,
     InterfaceChoice,
     NonUniqueNameException,
@@ -69,7 +70,10 @@ class Discovery:
         self._host, self._sighted = host, sighted
         interfaces = [host] if host and ":" not in host else InterfaceChoice.All
         self._mdns = _OneLabelZeroconf(interfaces)
-        self._browser = AsyncServiceBrowser(self._mdns, DEVICE_SERVICE, handlers=[self._changed])
+        # A unicast answer reaches only one of the programs that share port 5353 on a machine.
+        self._browser = AsyncServiceBrowser(
+            self._mdns, DEVICE_SERVICE, handlers=[self._changed], question_type=DNSQuestionType.QM
+        )
         self._lookups: dict[str, asyncio.Task[None]] = {}
         self._published: list[ServiceInfo] = []
 

@@ -55,7 +55,7 @@ def transport_bar(now: Situation) -> Group:
 
 def _transport_items(now: Situation) -> list[_Item]:
     u, moment = now.unit, now.moment
-    running = moment.motion == "playing" or moment.state.count_in_until is not None
+    running = moment.is_running
     can_start = not running and not moment.state.timeline.has_ended(moment.session_time)
     toggle = widgets.pause_icon if running else widgets.play_icon
     count = (label("3·2·1", 0, 0, 16 * u, centred=True),)

@@ -24,7 +24,9 @@ _HEALTH: dict[Health, tuple[Colour, str]] = {
 
 def health_sign(now: Situation) -> list[Node]:
     """A dot in the corner, with words only when something is wrong."""
-    u, (colour, words) = now.unit, _HEALTH[now.outlook.standing.health]
+    health = now.outlook.standing.health
+    is_looking = health == "leading" and now.moment.state.listing is None
+    u, (colour, words) = now.unit, _HEALTH["searching" if is_looking else health]
     x, y = now.width - 12 * u, now.height - now.bar_height / 2
     nodes: list[Node] = [dot("health", x, y, 3.5 * u, colour)]
     if words:

@@ -49,7 +49,7 @@ class Stand:
         self.dark = dark
         self._wanted_part, self._part = part, 0
         self._renderer: Renderer | None = None
-        self._playhead = True
+        self._playhead, self._was_running = True, False
         self._panel: Panel = ""
         self._scroll = 0.0
         self._time = self._sought_at = -math.inf
@@ -72,6 +72,9 @@ class Stand:
         if outlook.notice and outlook.notice.local_time != self._noticed_at:
             self._noticed_at = outlook.notice.local_time
             self.say(outlook.notice.text)
+        if moment.is_running and not self._was_running:
+            self._set_panel("")  # somebody else may start the piece, and the music must be seen
+        self._was_running = moment.is_running
         is_held = self._panel or self._dragged_to is not None
         if moment.motion != "playing" or is_held:
             self._bar_until = max(self._bar_until, local_time + _BAR_FADE_SECONDS * 2)
@@ -117,8 +120,7 @@ class Stand:
 
     def act(self, action: str) -> None:
         verb, _, argument = action.partition(" ")
-        moment = self.now.moment
-        running = moment.motion == "playing" or moment.state.count_in_until is not None
+        moment, running = self.now.moment, self.now.moment.is_running
         if verb == "toggle":
             self._session.send("/Control/Pause" if running else "/Control/Play")
         elif action == "count in" and not running:

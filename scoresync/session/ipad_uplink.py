@@ -40,9 +40,7 @@ class IpadUplink(Uplink):
         self.link.send(decibel.identity_list("/Server/RegisterScores", scores))
         self._agenda.every(1.0, self.review)
         for incoming in self._dial.unread:
-            with suppress(ProtocolError):
-                if self.link.is_open:
-                    self.link_message(incoming, None)
+            self.take_late(incoming)
 
     @property
     def delay(self) -> float:

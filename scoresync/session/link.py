@@ -44,7 +44,8 @@ class Link:
             self._network.write(self._number, data)
 
     def exported(self, endpoint: Endpoint) -> Endpoint:
-        return exported(endpoint, self.local_host)
+        is_same_machine = self.peer.host == self.local_host
+        return endpoint if is_same_machine else exported(endpoint, self.local_host)
 
     def close(self) -> None:
         if self._table.pop(self._number, None):

@@ -139,7 +139,7 @@ class Lobby:
                 self.host.guest_message(guest, incoming, due)
         elif incoming.address == "/Server/RegisterDevice":
             self._register(guest, incoming)
-        elif guest.version is not None:
+        elif guest.version is not None or incoming.family == "Server":
             if incoming.address == "/Server/RegisterScores":
                 guest.scores = decibel.read_identities(incoming)
             self.host.guest_message(guest, incoming, due)

@@ -18,6 +18,11 @@ class Moment(NamedTuple):
     position: float
     motion: Motion
 
+    @property
+    def is_running(self) -> bool:
+        """Playing, or counting in."""
+        return self.motion == "playing" or self.state.count_in_until is not None
+
 
 @dataclass(frozen=True, slots=True)
 class Outlook:

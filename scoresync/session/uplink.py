@@ -5,7 +5,7 @@ from typing import Protocol
 
 from scoresync.protocol import arguments, decibel, sync
 from scoresync.protocol.endpoints import Endpoint, imported, read_endpoints
-from scoresync.protocol.osc import SECONDS_1900_TO_1970, Message, message
+from scoresync.protocol.osc import SECONDS_1900_TO_1970, Message, ProtocolError, message
 from scoresync.session.core import Core
 from scoresync.session.dial import Dial
 from scoresync.session.externals import MAX_EXTERNALS
@@ -67,8 +67,20 @@ class Uplink(ABC):
         self._dependant.uplink_closed(reason)
 
     def link_message(self, incoming: Message | sync.Sync, due: float | None) -> None:
-        if not (isinstance(incoming, Message) and self._receive_server_message(incoming)):
+        core = self._core
+        wait = 0.0 if due is None else due - core.network.wall_time(core.now)
+        if wait > 0:
+            self._agenda.after(wait, lambda: self.take_late(incoming))
+        elif not (isinstance(incoming, Message) and self._receive_server_message(incoming)):
             self._receive(incoming)
+
+    def take_late(self, incoming: Message | sync.Sync) -> None:
+        """For a message that had to wait, whose faults are no longer the link's to report."""
+        try:
+            if self.link.is_open:
+                self.link_message(incoming, None)
+        except ProtocolError as error:
+            self._core.complain(self.leader.name, error)
 
     def _receive_server_message(self, incoming: Message) -> bool:
         core = self._core

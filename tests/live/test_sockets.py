@@ -136,7 +136,8 @@ def test_a_set_list_snapshot_and_monitor(processes, study, tmp_path):
         "send", server.address, "/Server/LoadRequest", "Third", status=1
     )
     processes.run("send", server.address, "/Server/LoadRequest", "Study")
-    processes.run("send", server.address, "/Control/Seek", "0.45")
+    for location in ("-0.5", "0.45"):
+        processes.run("send", server.address, "/Control/Seek", location)
     monitor.says(r"(?s)/Score/Load.*LoadComplete.*/Control/Seek 0.45")
 
     live, still = tmp_path / "live.png", tmp_path / "still.png"

@@ -148,6 +148,15 @@ def test_a_part_that_the_score_lacks_is_reported():
     assert any("no part 'tuba'" in line for line in Desk("tuba").words)
 
 
+def test_an_open_panel_gives_way_when_somebody_starts_the_piece():
+    desk = Desk()
+    desk.key(pygame.K_h)
+    assert "Keys" in desk.words
+    desk.server.send("/Control/CountIn")
+    desk.wait()
+    assert "Keys" not in desk.words
+
+
 def test_the_count_in():
     desk, seen = Desk(), []
     desk.key(pygame.K_RETURN)

@@ -6,7 +6,7 @@ from scoresync.protocol.osc import message
 from tests.session.test_failover import is_one_session, largest_slip
 from tests.support import scores, wire
 from tests.support.peers import STUDY, Ipad, IpadServer, Patch
-from tests.support.virtual import PORT, World, piece
+from tests.support.virtual import PORT, WALL_AT_ZERO, World, piece
 
 
 def joined(*packages, **options):
@@ -56,6 +56,14 @@ def test_it_rounds_as_the_app_does():
     ipad.broadcast("/Control/Seek", 0.256)
     world.run(0.1)
     assert stand.position == 26
+
+
+def test_it_honours_a_time_tag():
+    world, ipad, stand = joined()
+    later = wire.bundle(WALL_AT_ZERO + world.now + 1, wire.packet("/Control/Play"))
+    ipad.write(ipad.links[0], wire.framed(later))
+    world.run(3)
+    assert stand.position == pytest.approx(2, abs=0.001)
 
 
 def test_ticks_steer_a_drifting_clock():

@@ -71,7 +71,9 @@ def test_other_versions_are_refused(world, server, version):
 def test_five_seconds_to_register(world, server):
     mute = Ipad(world, server, answers=())
     mute.send("/Control/Play")
+    mute.send("/Server/GetClientList")
     world.run(3.9)
+    assert mute.addresses() == ["/Server/ProtocolVersion", "/Server/ClientList"]
     assert mute.is_open
     world.run(0.2)
     assert not mute.is_open
@@ -283,6 +285,15 @@ def test_a_patch_on_the_servers_own_machine_is_passed_on_by_its_real_address(wor
     )
     world.run(0.1)
     assert Endpoint(*ipad.last("/Server/RegisteredExternals").args) == (server.host, 9)
+
+
+def test_but_a_secondary_on_that_same_machine_is_given_loopback(world, server):
+    ipad = Ipad(world, server, answers=(*GREETING, "/Server/MakeSecondary"))
+    server.program._lobby.guests[0].link.peer = Endpoint(server.host, 50_000)
+    request = wire.packet("/Server/RegisterExternal", wire.version(), 9)
+    server.handle("datagram", "127.0.0.1", request)
+    world.run(0.1)
+    assert ipad.last("/Server/RegisteredExternals").args == ["127.0.0.1", 9]
 
 
 def test_a_joiner_is_given_juanitas_fragments(world):
