@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import TextIO
 
 import pygame
@@ -43,6 +44,10 @@ class Appearance:
 def open_display() -> tuple[int, int]:
     """Gives the desktop's size, or raises ScoresyncError if there is no screen."""
     os.environ.setdefault("SDL_NO_SIGNAL_HANDLERS", "1")
+    # Left to try every driver, SDL prints errors of its own. A Pi's console has only /dev/dri.
+    has_desktop = any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER")))
+    if sys.platform == "linux" and not has_desktop and not Path("/dev/dri").exists():
+        raise ScoresyncError("there is no display")
     try:
         pygame.display.init()
         driver = pygame.display.get_driver()

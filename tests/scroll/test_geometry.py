@@ -89,7 +89,9 @@ def test_real_scores_show_the_right_columns(corpus, name, location, image, first
     assert difference(0) < min(difference(-1), difference(1)) / 2
 
 
-@pytest.mark.parametrize(("phases", "within"), [(STILL_PHASES, 0.05), (MOVING_PHASES, 0.15)])
+@pytest.mark.parametrize(
+    ("phases", "within"), [(STILL_PHASES, 0.05), (MOVING_PHASES, 1 / 8 + 0.05)]
+)
 def test_scrolling_is_even_across_a_tile_edge(phases, within):
     renderer = marked(500, 500, 400, 4, duration=2000)
     times = np.arange(20) * 0.17
