@@ -11,6 +11,7 @@ import os
 import random
 import resource
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -19,6 +20,7 @@ import pygame
 from PIL import Image, ImageDraw
 
 from scoresync.cli.launch import Launch, running
+from scoresync.paint.tiles import Tile, Tiles
 from scoresync.player.window import Appearance, Window, open_display
 from tests.support import scores
 from tests.support.processes import ROOT, Processes
@@ -49,6 +51,7 @@ def run(processes: Processes) -> None:
         print(f"  frame  median {median:.2f}  p99 {high:.2f}  max {frames.max():.2f} ms")
         print(f"  two bare blits {blits:.2f} ms (ratio {median / blits:.2f})")
         print(f"  frames over {1000 * PERIOD:.1f} ms: {(frames > 1000 * PERIOD).sum()}")
+        print(f"  tiles that a frame had to wait for: {figures['waits']}")
         print(f"  most processor time in one frame {1000 * figures['cpu']:.1f} ms")
         print(
             f"  peak memory {peak:.0f} MB",
@@ -94,11 +97,24 @@ class _TimedWindow(Window):
         playing = self._stand.now.moment.motion == "playing"
         if playing:
             self.times.append(time.perf_counter() - started)
+            self.cpu_times.append(time.thread_time() - cpu)
         if self.first is None and self._scene():
             self.first = time.perf_counter() - self.opened
             self._station.send("/Control/CountIn", 1)
-            self.cpu_times.append(time.thread_time() - cpu)
         self._is_open = playing or not self.times
+
+
+def _count_waits(window: _TimedWindow) -> list[Tile]:
+    """The tiles that were not ready in time, so that a frame had to make them itself."""
+    waits, make = [], Tiles.make
+
+    def noting(tiles: Tiles, tile: Tile) -> object:
+        if window.times and threading.current_thread() is threading.main_thread():
+            waits.append(tile)
+        return make(tiles, tile)
+
+    Tiles.make = noting
+    return waits
 
 
 def _bare_blits() -> float:
@@ -119,6 +135,7 @@ def _play(path: Path, result: Path) -> None:
     data = Path(os.environ["SCORESYNC_DATA"])
     with running(Launch((path,), data=data, host="127.0.0.1", port=0)) as station:
         window = _TimedWindow(station, Appearance(SCREEN), None)
+        waits = _count_waits(window)
         window.run()
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
         1e6 if sys.platform == "darwin" else 1e3
@@ -126,6 +143,7 @@ def _play(path: Path, result: Path) -> None:
     figures = {
         "frames": window.times,
         "cpu": max(window.cpu_times),
+        "waits": len(waits),
         "first": window.first,
         "peak": peak,
     }
