@@ -1,5 +1,6 @@
 """From a command's options to a running station."""
 
+import gc
 import secrets
 import socket
 import sys
@@ -47,6 +48,8 @@ def running(launch: Launch) -> Iterator[Station]:
         shelf = DiskShelf(_store(launch.data, cleanup))
         scores = _set_list(launch, shelf)
         listeners = _listen(launch) if launch.listens else None
+        # A full garbage collection over all that has been imported stops every thread for frames.
+        gc.freeze()
         profile = Profile(
             node=secrets.token_hex(8),
             name=label(launch.name or socket.gethostname().partition(".")[0]) or "scoresync",
