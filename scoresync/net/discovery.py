@@ -46,6 +46,13 @@ class _OneLabelZeroconf(Zeroconf):
 
     instance = ""
 
+    def generate_service_query(self, info: ServiceInfo) -> Any:
+        """Asks for a multicast answer to a probe, for the same reason as the browser does."""
+        probe = super().generate_service_query(info)
+        for question in probe.questions:
+            question.unicast = False
+        return probe
+
     def async_send(self, out: Any, *args: Any, **kwargs: Any) -> None:
         if self.instance:
             split = b"".join(map(_dns_label, self.instance.split(".")))
