@@ -120,7 +120,9 @@ class SyncUplink(Uplink):
         if pong.sent < core.awake_since:
             return  # its round trip would count the time that we were frozen
         now, drift = core.estimator.add(pong.sent, pong.session_time, core.now)
-        if self._clock_is_proven and not core.estimator.is_settled:
+        if core.estimator.is_settled:
+            self._clock_is_proven = True
+        elif self._clock_is_proven:
             # A few samples know less than a clock that has been right so far: it moves only as
             # far as this one proves it wrong.
             latest = pong.session_time + core.now - pong.sent

@@ -18,6 +18,7 @@ WINDOW_SECONDS = 120.0
 SETTLED_SAMPLES = 40
 RESTING_INTERVAL = 0.125
 
+_SETTLED_SECONDS = 0.7
 _MOST_SAMPLES = 4096
 _TIGHTEST_SHARE = 0.04
 _REFIT_SECONDS = 1.0
@@ -53,7 +54,9 @@ class ClockEstimator:
 
     @property
     def is_settled(self) -> bool:
-        return len(self._samples) >= SETTLED_SAMPLES
+        """Answers that were stuck on the way come in one burst, so time must pass as well."""
+        samples = self._samples
+        return len(samples) >= SETTLED_SAMPLES and samples[-1][2] - samples[0][2] > _SETTLED_SECONDS
 
     @property
     def sample_interval(self) -> float:
@@ -98,6 +101,7 @@ class ClockEstimator:
             fit is None
             or received - fit.local_time > _REFIT_SECONDS
             or len(self._samples) > 1.25 * fit.samples
+            or not self.is_settled
         ):
             fit = self._fit = self._fitted(received)
         return Estimate(self._session_time(fit, received), self._drift)

@@ -113,3 +113,19 @@ def test_a_transfer_on_a_slow_link_does_not_delay_the_clock_or_a_command():
         assert stand.health == "good"
         world.run(0.05)
     assert world.now < 2 * size / 500_000
+
+
+@pytest.mark.parametrize("outage", [0.4, 0.9, 1.5])
+def test_pings_that_were_stuck_on_the_way_do_not_move_a_clock_that_has_just_woken(outage):
+    world, server, (sleeper, _) = ensemble(2)
+    server.send("/Control/Play")
+    world.run(1)
+    sleeper.freeze()
+    world.run(2.5)
+    world.cut(sleeper)
+    sleeper.thaw()
+    world.run(outage)
+    world.heal()
+    for _ in range(200):
+        world.run(0.01)
+        assert spread([server, sleeper]) < 0.002
