@@ -4,7 +4,6 @@ import math
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
 from typing import TypeVar
 
 import pygame
@@ -86,9 +85,9 @@ class RasterPainter:
         self._worker.shutdown(wait=False)
 
     def _make_wanted(self, tiles: Tiles) -> None:
-        with suppress(IndexError):
-            while True:
-                tiles.make(self._wanted.popleft())
+        # `prepare` replaces the queue and never takes from it, so this thread alone empties one.
+        while wanted := self._wanted:
+            tiles.make(wanted.popleft())
 
     def _cover(
         self, scene: Scene, placed: Placed, dark: bool
