@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any, Self
 
 from scoresync.errors import ScoresyncError
-from scoresync.net.sockets import address_of, reason_of
+from scoresync.net.sockets import address_of, look_up, reason_of
 from scoresync.protocol import decibel, osc
 from scoresync.protocol.arguments import label
 from scoresync.protocol.endpoints import Endpoint, read_endpoints
@@ -27,10 +27,9 @@ class External:
 
     def __enter__(self) -> Self:
         try:
-            found = socket.getaddrinfo(*self.server, type=socket.SOCK_DGRAM)
+            self._family, self._address = look_up(self.server)
         except (OSError, UnicodeError) as error:
             raise ScoresyncError(f"cannot reach {self.server}: {reason_of(error)}") from None
-        self._family, *_, self._address = min(found, key=lambda e: e[0] != socket.AF_INET)
         self._socket = socket.socket(self._family, socket.SOCK_DGRAM)
         self._socket.bind(("", 0))
         deadline = time.monotonic() + _REGISTER_SECONDS

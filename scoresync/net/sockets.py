@@ -71,6 +71,13 @@ def address_of(endpoint: Endpoint, family: socket.AddressFamily) -> tuple[Any, .
     return host if ":" in host else f"::ffff:{host}", endpoint.port, 0, index
 
 
+def look_up(endpoint: Endpoint) -> tuple[socket.AddressFamily, tuple[Any, ...]]:
+    """May block. A name such as localhost has both kinds of address; most patches speak IPv4."""
+    found = socket.getaddrinfo(*endpoint, type=socket.SOCK_STREAM)
+    family, *_, address = min(found, key=lambda entry: entry[0] != socket.AF_INET)
+    return family, address
+
+
 def address_towards(host: str) -> str:
     """Asks the routing table: connecting a UDP socket sends nothing."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
@@ -111,9 +118,7 @@ def _bind_pair(host: str, port: int) -> Listeners:
     if dual:
         family, address = socket.AF_INET6, tuple[Any, ...](("::", port))
     else:
-        found = socket.getaddrinfo(host or "0.0.0.0", port, type=socket.SOCK_STREAM)
-        # A name such as localhost has both kinds of address, and most patches speak IPv4.
-        family, *_, address = min(found, key=lambda entry: entry[0] != socket.AF_INET)
+        family, address = look_up(Endpoint(host or "0.0.0.0", port))
     with ExitStack() as cleanup:
         tcp = socket.create_server(address, family=family, backlog=512, dualstack_ipv6=dual)
         cleanup.enter_context(tcp)

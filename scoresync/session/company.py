@@ -3,7 +3,7 @@
 from scoresync.protocol import decibel, sync
 from scoresync.protocol.osc import Message, Value, message
 from scoresync.session.audience import MAX_LEAD
-from scoresync.session.core import SILENCE_SECONDS, Core
+from scoresync.session.core import SILENCE_SECONDS, Core, tolerated_silence
 from scoresync.session.link import framed
 from scoresync.session.lobby import Guest
 
@@ -103,4 +103,4 @@ class Company:
     def _silence(self, guest: Guest) -> float:
         """Seconds by which it is overdue."""
         allowed = SILENCE_SECONDS if guest.is_ours else _IPAD_SILENCE_SECONDS
-        return self._core.now - guest.link.heard_at - allowed - 4 * min(guest.delay or 0.0, 1.0)
+        return self._core.now - guest.link.heard_at - tolerated_silence(guest.delay or 0.0, allowed)

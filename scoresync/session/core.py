@@ -5,6 +5,7 @@ import random
 from typing import NamedTuple
 
 from scoresync.protocol.arguments import label
+from scoresync.protocol.decibel import Motion
 from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.service_names import Sighting
 from scoresync.protocol.sync import Listing
@@ -20,7 +21,11 @@ from scoresync.timing.estimator import ClockEstimator
 log = logging.getLogger("scoresync")
 
 SILENCE_SECONDS = 0.6
-"""A node that says nothing for this long, plus two round trips, is frozen or unplugged."""
+
+
+def tolerated_silence(delay: float, base: float = SILENCE_SECONDS) -> float:
+    """A node that says nothing for `base` plus two round trips is frozen or unplugged."""
+    return base + 4 * min(delay, 1.0)
 
 
 class Notice(NamedTuple):
@@ -62,14 +67,17 @@ class Core:
         return self.ledger.head
 
     @property
+    def motion(self) -> Motion:
+        return self.state.timeline.motion_at(self.session_now)
+
+    @property
     def is_playing(self) -> bool:
-        return self.state.timeline.motion_at(self.session_now) == "playing"
+        return self.motion == "playing"
 
     @property
     def is_under_way(self) -> bool:
         """Playing, paused or counting in: nothing but a command may move the score."""
-        motion = self.state.timeline.motion_at(self.session_now)
-        return motion != "stopped" or self.state.count_in_until is not None
+        return self.motion != "stopped" or self.state.count_in_until is not None
 
     @property
     def renderer(self) -> Renderer | None:
@@ -98,9 +106,7 @@ class Core:
             log.warning("%s", text)
         self.notice = Notice(self.now, text)
 
-    def complain(self, who: object, text: object) -> bool:
-        """Logs a peer's fault, unless there is a flood of them. Says whether it did."""
-        allowed = self._complaints.take(self.now)
-        if allowed:
+    def complain(self, who: object, text: object) -> None:
+        """Logs a peer's fault, unless there is a flood of them."""
+        if self._complaints.take(self.now):
             log.warning("%s: %s", who, label(str(text), 400))
-        return allowed

@@ -171,7 +171,7 @@ class Primary:
         client_list = self._company.client_list(self._succession.secondary)
         for ipad in self._company.ipads:
             self._company.ping(ipad)
-            if self._core.state.timeline.motion_at(self._core.session_now) == "stopped":
+            if self._core.motion == "stopped":
                 ipad.link.send(client_list)
 
     def _give_way(self, dial: Dial) -> None:

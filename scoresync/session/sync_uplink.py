@@ -4,7 +4,7 @@ from msgspec.structs import replace
 
 from scoresync.protocol import sync
 from scoresync.protocol.osc import Message, ProtocolError
-from scoresync.session.core import SILENCE_SECONDS, Core
+from scoresync.session.core import Core, tolerated_silence
 from scoresync.session.courier import Courier
 from scoresync.session.dial import Dial
 from scoresync.session.ledger import Entry, Ledger, Snapshot, from_wire
@@ -41,7 +41,7 @@ class SyncUplink(Uplink):
 
     @property
     def silence_limit(self) -> float:
-        return SILENCE_SECONDS + 4 * min(self.delay, 1.0)
+        return tolerated_silence(self.delay)
 
     @property
     def may_fetch(self) -> bool:
