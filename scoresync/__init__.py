@@ -1,6 +1,6 @@
 """Puts a score on every performer's screen and keeps them all in time.
 
-The public interface is the command line and the OSC protocol. The subpackages are internal.
+What is named here, and in `scoresync.plugin`, is public. The subpackages are internal.
 """
 
 import os
@@ -8,5 +8,10 @@ import os
 # pygame would greet on standard output when imported.
 os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
 
-__all__ = ["__version__"]
 __version__ = "0.1.0"
+
+from scoresync.errors import ScoresyncError
+from scoresync.net.remote import Session, connect
+from scoresync.protocol.osc import Message
+
+__all__ = ["Message", "ScoresyncError", "Session", "__version__", "connect"]

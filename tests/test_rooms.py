@@ -15,6 +15,7 @@ ROOMS = [
     "session",
     "paint",
     "net",
+    "demos",
     "player",
     "cli",
 ]

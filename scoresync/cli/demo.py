@@ -4,28 +4,34 @@ import os
 import subprocess
 import sys
 import time
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
 from importlib.resources import as_file, files
+from itertools import repeat
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
 from scoresync.cli import options
-from scoresync.cli.perform import introduce, keep_serving
+from scoresync.cli.perform import introduce
 from scoresync.cli.reporting import reporting
+from scoresync.demos import DEMOS, Demo
 from scoresync.errors import ScoresyncError
+from scoresync.net.remote import connect
 from scoresync.protocol.endpoints import Endpoint
 
 if TYPE_CHECKING:
     from scoresync.net.station import Station
 
-_SCREENS = (("Conductor", "0"), ("Stand", "2"))
+_SCREENS = ("Conductor", "Stand")
 _JOINING_SECONDS = 15.0
 _TITLE_LOCATION, _TITLE_SECONDS = -0.1, 2.5
 
 
 def demo(
-    name: Annotated[str, Argument(metavar="[NAME]", help="Which example.")] = "estuary",
+    name: Annotated[
+        str, Argument(metavar="[NAME]", help=f"One of {', '.join(DEMOS)}.")
+    ] = "estuary",
     host: options.Host = "",
     port: options.Port = None,
     data: options.Data = None,
@@ -35,12 +41,11 @@ def demo(
     from scoresync.cli.launch import Launch, running
     from scoresync.player.window import open_display
 
-    folder = files("scoresync") / "demos"
-    names = sorted(f.name.removesuffix(".dsz") for f in folder.iterdir() if f.name.endswith(".dsz"))
-    if name.lower() not in names:
-        raise ScoresyncError(f"there is no demo {name!r}, only {', '.join(names)}")
+    chosen = "".join(filter(str.isalnum, name.lower()))
+    if chosen not in DEMOS:
+        raise ScoresyncError(f"there is no demo {name!r}, only {', '.join(DEMOS)}")
     with suppress(KeyboardInterrupt), reporting(), ExitStack() as cleanup:
-        path = cleanup.enter_context(as_file(folder / f"{name.lower()}.dsz"))
+        path = cleanup.enter_context(as_file(files("scoresync.demos") / f"{chosen}.dsz"))
         launch = Launch(
             (path,), data=data, host=host, port=port, discovery=not no_discovery, is_server=True
         )
@@ -50,41 +55,72 @@ def demo(
             desktop = open_display()
         except ScoresyncError:
             print("There is no display here, so no window opens. The demo keeps serving.")
-            keep_serving(station)
-            return
-        screens = [_open_screen(station, launch.data, desktop, n) for n in range(len(_SCREENS))]
+            _perform(station, DEMOS[chosen], lambda: not station.outlook.fatal)
+            raise ScoresyncError(station.outlook.fatal) from None
+        screens = [
+            _open_screen(station, launch.data, number, part, _window(chosen, desktop, number))
+            for number, part in enumerate(DEMOS[chosen].parts)
+        ]
         for screen in screens:
             cleanup.callback(screen.wait)
             cleanup.callback(screen.terminate)
         _start_when_ready(station)
-        print("Space pauses, Up and Down change the part, H lists the keys.")
-        while any(screen.poll() is None for screen in screens):
-            time.sleep(0.2)
+        print("In a window, H lists the keys.")
+        _perform(station, DEMOS[chosen], lambda: any(s.poll() is None for s in screens))
+
+
+def _perform(station: "Station", demo: Demo, goes_on: Callable[[], bool]) -> None:
+    with ExitStack() as cleanup:
+        waits: Iterator[float] = repeat(1.0)
+        if demo.script:
+            waits = demo.script(cleanup.enter_context(connect(_address(station))))
+        due = time.monotonic()
+        while goes_on():
+            if time.monotonic() >= due:
+                due += next(waits)
+            time.sleep(0.05)
+
+
+def _address(station: "Station") -> str:
+    return str(Endpoint(station.profile.host or "127.0.0.1", station.profile.port))
+
+
+def _window(name: str, desktop: tuple[int, int], number: int) -> tuple[int, int, int, int]:
+    """x, y, width and height. A scrolling score wants long windows, and the rest an iPad's."""
+    if name == "estuary":
+        height = max(min((desktop[1] - 160) // 2, 620), 200)
+        return 40, 60 + number * (height + 40), max(min(desktop[0] - 80, 1400), 320), height
+    width = max(min((desktop[0] - 100) // 2, (desktop[1] - 120) * 4 // 3, 1024), 320)
+    return 40 + number * (width + 20), 60, width, width * 3 // 4
 
 
 def _open_screen(
-    station: "Station", data: os.PathLike[str] | None, desktop: tuple[int, int], number: int
+    station: "Station",
+    data: os.PathLike[str] | None,
+    number: int,
+    part: int,
+    window: tuple[int, int, int, int],
 ) -> subprocess.Popen[bytes]:
     """Each screen is a player in a process of its own, just as on another machine."""
-    name, part = _SCREENS[number]
-    width = max(min(desktop[0] - 80, 1400), 320)
-    height = max(min((desktop[1] - 160) // 2, 620), 200)
-    profile = station.profile
+    (x, y, width, height), profile = window, station.profile
     return subprocess.Popen(
         [
             *(sys.executable, "-m", "scoresync", "play", "--no-discovery"),
-            *("--connect", str(Endpoint(profile.host or "127.0.0.1", profile.port))),
-            *("--name", name, "--part", part, "--size", f"{width}x{height}"),
+            *("--connect", _address(station)),
+            *("--name", _SCREENS[number], "--part", str(part), "--size", f"{width}x{height}"),
             *(("--host", profile.host) if profile.host else ()),
             *(("--data", data) if data else ()),
         ],
-        env={**os.environ, "SDL_VIDEO_WINDOW_POS": f"40,{60 + number * (height + 40)}"},
+        env={**os.environ, "SDL_VIDEO_WINDOW_POS": f"{x},{y}"},
         stdout=subprocess.DEVNULL,
     )
 
 
 def _start_when_ready(station: "Station") -> None:
-    station.send("/Control/Seek", _TITLE_LOCATION)
+    listing = station.profile.scores[0]
+    has_title = listing.identity.type == "ScrollScore"
+    if has_title:
+        station.send("/Control/Seek", _TITLE_LOCATION)
     station.watch_devices(True)
     deadline = time.monotonic() + _JOINING_SECONDS
     while time.monotonic() < deadline:
@@ -92,5 +128,6 @@ def _start_when_ready(station: "Station") -> None:
             break
         time.sleep(0.1)
     station.watch_devices(False)
-    time.sleep(_TITLE_SECONDS)
-    station.send("/Control/CountIn")
+    time.sleep(_TITLE_SECONDS * has_title)
+    if listing.duration:
+        station.send("/Control/CountIn")

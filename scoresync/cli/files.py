@@ -3,6 +3,7 @@
 import os
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,52 +15,59 @@ from scoresync.errors import ScoresyncError
 if TYPE_CHECKING:
     from scoresync.renderers.base import Renderer
 
-ScorePath = Annotated[Path, Argument(metavar="SCORE", help="A .dsz package, a folder or an image.")]
+ScorePath = Annotated[
+    Path, Argument(metavar="SCORE", help="A .dsz package, a folder, a PDF or an image.")
+]
 
 
 def render(
     path: ScorePath,
     output: options.Picture,
     at: Annotated[str, Option(metavar="TIME", help="Seconds into the score, or 3:20.")] = "0",
-    part: options.Part = "0",
+    part: options.Part = "",
     size: options.Size = "1024x768",
     score: options.ScoreName = None,
     duration: options.Duration = None,
+    times: options.Times = None,
     seed: Annotated[int, Option(help="Decides the score's random choices.")] = 0,
 ) -> None:
     """Write what a screen shows at one moment, without controls."""
     from scoresync.cli.loading import load, naming
     from scoresync.cli.pictures import check_picture_name, write_picture
-    from scoresync.library.sources import is_image
-    from scoresync.renderers.base import Conditions, View
+    from scoresync.library.sources import is_bare
+    from scoresync.renderers.conditions import Conditions, View
+    from scoresync.scene.track import Instant
 
     check_picture_name(output)
-    seconds, position = options.duration_of(duration), options.seconds_of("--at", at)
-    renderer = load(path, seconds, score).renderers[0]
-    edited = seconds and not is_image(path) and renderer.fit_duration(seconds)
+    description, position = options.description_of(duration, times), options.seconds_of("--at", at)
+    renderer, seconds = load(path, description, score).renderers[0], description.duration
+    edited = seconds and not is_bare(path) and renderer.fit_duration(seconds)
     conditions = Conditions(edited or renderer.duration, seed)
     position = min(position, conditions.duration) if conditions.duration > 0 else position
     view = View(*options.screen_size(size), renderer.part_number(part))
     with naming(path):
-        write_picture(output, renderer, conditions, view, position)
+        write_picture(output, renderer, conditions, view, Instant(position, position))
 
 
 def check(
-    path: ScorePath, score: options.ScoreName = None, duration: options.Duration = None
+    path: ScorePath,
+    score: options.ScoreName = None,
+    duration: options.Duration = None,
+    times: options.Times = None,
 ) -> None:
     """Open everything in a score. Exits with 0 if it will play as written."""
-    from scoresync.cli.loading import naming
-    from scoresync.library.numbers import clock_text
-    from scoresync.library.sources import open_files
+    from scoresync.cli.loading import files_of, naming
+    from scoresync.library.numbers import length_text
     from scoresync.renderers.opening import open_opus
 
     with naming(path):
-        opus = open_opus(open_files(path, options.duration_of(duration)), score)
+        opus = open_opus(files_of(path, options.description_of(duration, times)), score)
     for renderer in opus.renderers:
         identity = renderer.score.identity
-        print(f"{identity}: {identity.type}, {clock_text(renderer.duration)}")
+        print(f"{identity}: {identity.type}, {length_text(renderer.duration)}")
         print("  parts:", ", ".join(f"{n} {name}" for n, name in enumerate(renderer.parts)))
         _decode_everything(renderer)
+        _draw_every_part(renderer)
     for note in opus.findings.notes:
         print(f"  note: {note}")
     if opus.findings.notes:
@@ -76,7 +84,7 @@ def pack(
         list[Path],
         Argument(
             metavar="FILE...",
-            help="The full score's image and then each part's; or one folder or package to tidy.",
+            help="The full score and then each part; or one folder or package to tidy.",
         ),
     ],
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The .dsz to write.")],
@@ -91,20 +99,29 @@ def pack(
     ] = None,
     instructions: Annotated[Path | None, Option(metavar="IMAGE", help="Shown on request.")] = None,
     audio: Annotated[Path | None, Option(metavar="FILE", help="A backing track.")] = None,
+    pages: Annotated[bool, Option("--pages", help="The images are the pages of one part.")] = False,
+    times: options.Times = None,
+    whole_turns: options.WholeTurns = False,
 ) -> None:
     """Make a package that an iPad opens too."""
     from scoresync.cli.loading import naming
     from scoresync.library import packing
-    from scoresync.library.sources import Description, image_files, is_image, open_files
+    from scoresync.library.sources import Description, image_files, is_bare, open_files
     from scoresync.renderers.opening import open_opus
 
     if output.suffix != ".dsz":
         raise ScoresyncError(f"{output}: the package's name must end in .dsz, in lower case")
-    seconds = options.duration_of(duration)
-    description = Description(
-        seconds, name, composer, start_offset, read_offset, instructions, audio
+    description = replace(
+        options.description_of(duration, times, whole_turns),
+        name=name,
+        composer=composer,
+        start_offset=start_offset,
+        read_offset=read_offset,
+        instructions=instructions,
+        audio=audio,
+        pages=pages,
     )
-    of_images = len(paths) > 1 or is_image(paths[0])
+    of_images = len(paths) > 1 or is_bare(paths[0])
     if not of_images and description != Description():
         raise ScoresyncError(f"{paths[0]} describes itself: change its opus.xml instead of options")
     with naming(paths[0]):
@@ -113,7 +130,11 @@ def pack(
         if opus.findings.problems:
             raise ScoresyncError(f"{paths[0]}: " + "; ".join(opus.findings.problems))
         scores = [renderer.score for renderer in opus.renderers]
-        tiled = of_images and packing.needs_tiles(scores[0])
+        tiled = (
+            of_images
+            and scores[0].identity.type == "ScrollScore"
+            and packing.needs_tiles(scores[0])
+        )
         if not output.parent.is_dir():
             raise ScoresyncError(f"{output}: there is no folder {output.parent}")
         # Written aside first, so that a failure leaves an older package as it was.
@@ -142,3 +163,13 @@ def _decode_everything(renderer: "Renderer") -> None:
                     pass
         except ScoresyncError as error:
             score.findings.problem(str(error))
+
+
+def _draw_every_part(renderer: "Renderer") -> None:
+    from scoresync.renderers.conditions import Conditions, View
+
+    try:
+        for part in range(len(renderer.parts)):
+            renderer.scene(Conditions(renderer.duration), View(1024, 768, part))
+    except ScoresyncError as error:
+        renderer.score.findings.problem(str(error))

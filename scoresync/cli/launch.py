@@ -7,14 +7,14 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import platformdirs
 
 from scoresync.cli.loading import load, naming
 from scoresync.errors import ScoresyncError
-from scoresync.library.sources import is_image
+from scoresync.library.sources import Description, blank_canvas, is_bare
 from scoresync.library.store import Store
 from scoresync.net.shelf import DiskShelf
 from scoresync.net.sockets import Listeners, listen
@@ -22,7 +22,7 @@ from scoresync.net.station import Station
 from scoresync.protocol.arguments import label
 from scoresync.protocol.endpoints import DEFAULT_PORT, Endpoint
 from scoresync.protocol.sync import MAX_SET_LIST, Listing
-from scoresync.renderers.opening import same_name
+from scoresync.renderers.opening import open_opus, same_name
 from scoresync.session.world import Profile
 
 
@@ -30,7 +30,9 @@ from scoresync.session.world import Profile
 class Launch:
     paths: tuple[Path, ...] = ()
     score: str | None = None
-    duration: float | None = None
+    description: Description = field(default_factory=Description)
+    canvas_parts: int = 0
+    """If not 0, a blank canvas with that many parts comes first in the set list."""
     name: str | None = None
     data: Path | None = None
     host: str = ""
@@ -64,8 +66,9 @@ def running(launch: Launch) -> Iterator[Station]:
         station = cleanup.enter_context(
             Station(profile, listeners, shelf, discovery=launch.discovery)
         )
-        if launch.duration and launch.paths and not (launch.connect or is_image(launch.paths[0])):
-            station.send("/Control/SetDuration", launch.duration)
+        is_described = launch.canvas_parts or not launch.paths or is_bare(launch.paths[0])
+        if (duration := launch.description.duration) and not (launch.connect or is_described):
+            station.send("/Control/SetDuration", duration)
         yield station
 
 
@@ -94,8 +97,11 @@ def _store(data: Path | None, cleanup: ExitStack) -> Store:
 def _set_list(launch: Launch, shelf: DiskShelf) -> tuple[Listing, ...]:
     """In the order given, but for `--score`, which comes first."""
     listings: list[Listing] = []
+    if launch.canvas_parts:
+        blank = blank_canvas(launch.description.duration, launch.canvas_parts)
+        listings += shelf.add(None, open_opus(blank))
     for path in launch.paths:
-        opus = load(path, launch.duration)
+        opus = load(path, launch.description)
         with naming(path):
             listings += shelf.add(path, opus)
     listings = list(dict.fromkeys(listings))

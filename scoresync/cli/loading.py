@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from scoresync.library.files import Files
 from scoresync.library.findings import ScoreError
-from scoresync.library.sources import open_files
+from scoresync.library.sources import Description, is_bare, open_files
 from scoresync.renderers.opening import Opus, open_opus
 
 
@@ -18,10 +19,19 @@ def naming(path: Path) -> Iterator[None]:
         raise ScoreError(f"{path}: {error}") from None
 
 
-def load(path: Path, duration: float | None, only: str | None = None) -> Opus:
+def files_of(path: Path, description: Description) -> Files:
+    files = open_files(path, description)
+    if (description.times or description.whole_turns) and not is_bare(path):
+        raise ScoreError(
+            "--times and --whole-turns are for a bare PDF or image: use its prefs file"
+        )
+    return files
+
+
+def load(path: Path, description: Description, only: str | None = None) -> Opus:
     """Problems that leave the score playable are printed, and the rest raised."""
     with naming(path):
-        opus = open_opus(open_files(path, duration), only)
+        opus = open_opus(files_of(path, description), only)
         opus.verify_images()
     for problem in opus.findings.problems:
         print(f"scoresync: warning: {path}: {problem}", file=sys.stderr)

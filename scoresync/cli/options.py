@@ -2,11 +2,14 @@
 
 import re
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from scoresync.errors import ScoresyncError
+
+if TYPE_CHECKING:
+    from scoresync.library.sources import Description
 
 MAX_SCREEN_SIDE = 8192
 _LEAST_SCREEN_SIDE = 64
@@ -30,8 +33,16 @@ ScoreName = Annotated[
 Duration = Annotated[
     str | None, Option(metavar="TIME", help="Seconds, or 3:20. A bare image needs one.")
 ]
-Part = Annotated[str, Option(help="A number (0 is the full score) or a name.")]
+Part = Annotated[str, Option(help="A number (0 is the full score) or a name.", show_default=False)]
 Size = Annotated[str, Option(metavar="WxH", help="In pixels.")]
+Times = Annotated[
+    str | None,
+    Option(
+        metavar="LIST",
+        help="For pages: each one's time, with + between its systems' times: '60 20+20+25'.",
+    ),
+]
+WholeTurns = Annotated[bool, Option("--whole-turns", help="For pages: no half-page turns.")]
 Dark = Annotated[bool, Option("--dark", help="Light on dark.")]
 Picture = Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .png or .svg file.")]
 
@@ -64,3 +75,16 @@ def duration_of(typed: str | None) -> float | None:
     if seconds is not None and not 1 <= seconds <= MAX_DURATION:
         raise ScoresyncError(f"--duration: must be from 1 to {MAX_DURATION} seconds, not {typed}")
     return seconds
+
+
+def description_of(
+    duration: str | None, times: str | None = None, whole_turns: bool = False
+) -> "Description":
+    """What the options say of a score that has no opus.xml."""
+    from scoresync.library.sources import Description
+
+    pages = re.split(r"[\s,;]+", re.sub(r"\s*\+\s*", "+", times or "").strip(" ,;"))
+    parsed = (tuple(seconds_of("--times", time) for time in page.split("+")) for page in pages)
+    return Description(
+        duration_of(duration), times=() if times is None else tuple(parsed), whole_turns=whole_turns
+    )

@@ -15,19 +15,29 @@ from scoresync.protocol.endpoints import DEFAULT_PORT, Endpoint, parse_endpoint
 
 if TYPE_CHECKING:
     from scoresync.net.station import Station
+    from scoresync.protocol.sync import Listing
 
 Scores = Annotated[
     list[Path] | None,
     Argument(
-        metavar="[SCORE]...", help="A .dsz package, a folder or an image; several make a set list."
+        metavar="[SCORE]...",
+        help="A .dsz package, a folder, a PDF or an image; several make a set list.",
     ),
 ]
+Canvas = Annotated[
+    bool, Option("--canvas", help="Start on a blank canvas, for a patch to draw on.")
+]
+Parts = Annotated[int | None, Option(min=1, max=256, metavar="N", help="The blank canvas's parts.")]
 
 
 def serve(
     scores: Scores = None,
     score: options.ScoreName = None,
     duration: options.Duration = None,
+    times: options.Times = None,
+    whole_turns: options.WholeTurns = False,
+    canvas: Canvas = False,
+    parts: Parts = None,
     name: options.Name = None,
     host: options.Host = "",
     port: options.Port = None,
@@ -40,7 +50,8 @@ def serve(
     launch = Launch(
         paths=tuple(scores or ()),
         score=score,
-        duration=options.duration_of(duration),
+        description=options.description_of(duration, times, whole_turns),
+        canvas_parts=_canvas_parts(canvas, parts),
         name=name,
         data=data,
         host=host,
@@ -58,7 +69,7 @@ def play(
     connect: Annotated[
         str | None, Option(metavar="HOST[:PORT]", help="Join this server, or iPad.")
     ] = None,
-    part: options.Part = "0",
+    part: options.Part = "",
     size: options.Size = "1024x768",
     fullscreen: Annotated[bool, Option("--fullscreen", help="Fill the screen.")] = False,
     dark: options.Dark = False,
@@ -67,6 +78,10 @@ def play(
     ] = None,
     score: options.ScoreName = None,
     duration: options.Duration = None,
+    times: options.Times = None,
+    whole_turns: options.WholeTurns = False,
+    canvas: Canvas = False,
+    parts: Parts = None,
     name: options.Name = None,
     host: options.Host = "",
     port: options.Port = None,
@@ -81,7 +96,8 @@ def play(
     launch = Launch(
         paths=tuple(scores or ()),
         score=score,
-        duration=options.duration_of(duration),
+        description=options.description_of(duration, times, whole_turns),
+        canvas_parts=_canvas_parts(canvas, parts),
         name=name,
         data=data,
         host=host,
@@ -107,9 +123,15 @@ def play(
         Window(station, appearance, trace_file).run()
 
 
+def _canvas_parts(canvas: bool, parts: int | None) -> int:
+    if parts and not canvas:
+        raise ScoresyncError("--parts is for --canvas; to choose this screen's part, use --part")
+    return (parts or 1) if canvas else 0
+
+
 def introduce(station: "Station", *, discovery: bool, port_was_chosen: bool) -> None:
     """Says what is being served, and what to type next."""
-    from scoresync.library.numbers import clock_text
+    from scoresync.library.numbers import length_text
     from scoresync.net.discovery import local_addresses
 
     profile = station.profile
@@ -122,7 +144,7 @@ def introduce(station: "Station", *, discovery: bool, port_was_chosen: bool) -> 
         renderer = station.shelf.renderer(listing)
         parts = list(enumerate(renderer.parts))[1:] if renderer else []
         lines.append(
-            f"{'Then' if number else 'Serving'} {listing.identity}, {clock_text(listing.duration)}"
+            f"{'Then' if number else 'Serving'} {listing.identity}, {length_text(listing.duration)}"
             + ("; parts: " if parts else "")
             + ", ".join(f"{n} {part}" for n, part in parts)
         )
@@ -131,7 +153,7 @@ def introduce(station: "Station", *, discovery: bool, port_was_chosen: bool) -> 
     steps = [
         ("On each stand", "scoresync play" if discovery else ""),
         ("Or by address" if discovery else "On each stand", f"scoresync play --connect {address}"),
-        ("To start", f"scoresync send {address} /Control/Play"),
+        _first_command(profile.scores[0] if profile.scores else None, address),
         ("Who is here", f"scoresync status {address}"),
         ("To stop serving", "Ctrl+C"),
     ]
@@ -139,6 +161,15 @@ def introduce(station: "Station", *, discovery: bool, port_was_chosen: bool) -> 
         second = profile.scores[1].identity.name
         steps.insert(3, ("Next score", f'scoresync send {address} /Server/LoadRequest "{second}"'))
     print(*lines, "", *(f"  {what + ':':17}{how}" for what, how in steps if how), "", sep="\n")
+
+
+def _first_command(listing: "Listing | None", address: Endpoint) -> tuple[str, str]:
+    send = f"scoresync send {address}"
+    if listing and listing.identity.type == "Canvas":
+        return "To draw", f"{send} /Renderer/Command/canvas/addEllipse dot 0 412 284 200 200"
+    if listing and listing.identity.type in ("Pages", "SlideShow") and not listing.duration:
+        return "To turn", f"an arrow key or pedal on a stand, or {send} /Renderer/Turn 1"
+    return "To start", f"{send} /Control/Play"
 
 
 def keep_serving(station: "Station") -> None:

@@ -9,7 +9,11 @@ from scoresync.errors import ScoresyncError
 from scoresync.paint.pictures import Pictures
 from scoresync.paint.raster import STILL_PHASES, RasterPainter
 from scoresync.paint.svg import to_svg
-from scoresync.renderers.base import Conditions, Renderer, View
+from scoresync.renderers.base import Renderer
+from scoresync.renderers.conditions import Conditions, View
+from scoresync.renderers.guard import attempt
+from scoresync.scene.nodes import Scene
+from scoresync.scene.track import Instant
 
 
 def check_picture_name(output: Path) -> None:
@@ -18,13 +22,18 @@ def check_picture_name(output: Path) -> None:
 
 
 def write_picture(
-    output: Path, renderer: Renderer, conditions: Conditions, view: View, position: float
+    output: Path, renderer: Renderer, conditions: Conditions, view: View, instant: Instant
 ) -> None:
-    scene, pictures = renderer.scene(conditions, view), Pictures(renderer.score.files)
-    if output.suffix.lower() == ".svg":
-        output.write_bytes(to_svg(scene, position, pictures))
-        return
-    surface, png = pygame.Surface((view.width, view.height), 0, 32), io.BytesIO()
-    RasterPainter(pictures, STILL_PHASES).paint(surface, scene, position)
+    scene = renderer.scene(conditions.around(instant.position, renderer.scene_seconds), view)
+    draw = to_svg if output.suffix.lower() == ".svg" else _png
+    pictures = Pictures(renderer.score.files)
+    output.write_bytes(
+        attempt(renderer.score.identity.type, lambda: draw(scene, instant, pictures))
+    )
+
+
+def _png(scene: Scene, instant: Instant, pictures: Pictures) -> bytes:
+    surface, png = pygame.Surface((scene.width, scene.height), 0, 32), io.BytesIO()
+    RasterPainter(pictures, STILL_PHASES).paint(surface, scene, instant)
     pygame.image.save(surface, png, "png")
-    output.write_bytes(png.getvalue())
+    return png.getvalue()

@@ -112,6 +112,7 @@ def status(
         print(json.dumps({**summary, "duration": duration, "devices": to_builtins(devices)}))
         return
     place = f"{moment.motion} at {clock_text(moment.position)} of {clock_text(duration)}"
+    place = place if duration else "no clock"
     print(f"{listing.identity}: {place}" if listing else "No score is open.")
     rows = [(*device_cells(device), label(device.address), device.player) for device in devices]
     print_table((*HEADINGS, "Address", "Player"), rows)
@@ -124,7 +125,7 @@ def snapshot(
         list[Path] | None,
         Argument(metavar="[SCORE]...", help="Needed only under an iPad, which cannot send it."),
     ] = None,
-    part: options.Part = "0",
+    part: options.Part = "",
     size: options.Size = "1024x768",
     name: Annotated[str, Option(help="Whose screen, where each draws its own.")] = "snapshot",
     data: options.Data = None,
@@ -132,7 +133,7 @@ def snapshot(
     """Join a session, write what a screen shows now, and leave."""
     from scoresync.cli.launch import Launch, running
     from scoresync.cli.pictures import check_picture_name, write_picture
-    from scoresync.renderers.base import View
+    from scoresync.renderers.conditions import View
 
     check_picture_name(output)
     screen = options.screen_size(size)
@@ -142,12 +143,15 @@ def snapshot(
     with reporting(logging.ERROR), running(launch) as station:
 
         def has_score(outlook: "Outlook") -> bool:
-            state = outlook.at(station.clock()).state
+            moment = outlook.at(station.clock())
+            state = moment.state
             if state.listing is None and state.session:
                 raise ScoresyncError(f"the session at {connect} has no score open")
             if state.listing and (problem := station.shelf.problem(state.listing)):
                 raise ScoresyncError(f"cannot show {state.listing.identity}: {problem}")
-            return bool(state.listing and station.shelf.renderer(state.listing))
+            return bool(
+                state.listing and station.shelf.renderer(state.listing) and not moment.awaits_blobs
+            )
 
         renderer = None
         while renderer is None:
@@ -156,7 +160,7 @@ def snapshot(
                 station.shelf.renderer(moment.state.listing) if moment.state.listing else None
             )
         view = View(*screen, renderer.part_number(part), station.profile.name)
-        write_picture(output, renderer, moment.state.conditions, view, moment.position)
+        write_picture(output, renderer, moment.conditions, view, moment.instant)
 
 
 def discover(
@@ -177,10 +181,12 @@ def discover(
 
 def _wait(station: "Station", is_ready: Callable[["Outlook"], bool]) -> "Outlook":
     """Gives up when nothing has moved for a while, so a long transfer may take its time."""
-    progress, deadline = None, time.monotonic() + _PATIENCE_SECONDS
+    progress: object = (None, 0)
+    deadline = time.monotonic() + _PATIENCE_SECONDS
     while not is_ready(outlook := station.outlook):
-        if outlook.progress != progress:
-            progress, deadline = outlook.progress, time.monotonic() + 3 * _PATIENCE_SECONDS
+        if (outlook.progress, len(outlook.blobs.held)) != progress:
+            progress = (outlook.progress, len(outlook.blobs.held))
+            deadline = time.monotonic() + 3 * _PATIENCE_SECONDS
         if outlook.fatal:
             raise ScoresyncError(outlook.fatal)
         if outlook.standing.detail or time.monotonic() > deadline:

@@ -38,8 +38,8 @@ class Entry(NamedTuple):
 class Files:
     """Files by their path from the folder of opus.xml, found whatever their case or accents."""
 
-    def __init__(self, entries: dict[str, Entry]) -> None:
-        self.root = _root_of(entries)
+    def __init__(self, entries: dict[str, Entry], root: str | None = None) -> None:
+        self.root = _root_of(entries) if root is None else root
         self._entries = {
             name.removeprefix(self.root): entry
             for name, entry in entries.items()
@@ -50,6 +50,22 @@ class Files:
             self._loosely.setdefault(_loose(name), []).append(name)
         self.used: dict[str, str] = {}
         """Every file that was asked for and found: its name as asked, to its name as stored."""
+
+    @classmethod
+    def lone(cls, name: str, content: bytes) -> "Files":
+        """One file that came by itself."""
+        return cls({name: Entry.of_bytes(content)}, root="")
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._entries
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(sorted(self._entries))
+
+    def head(self, name: str) -> bytes:
+        """Enough of a file to tell its kind."""
+        with self.open(name) as stream:
+            return stream.read(1024)
 
     def find(self, reference: str) -> str | None:
         """The stored name of the file that a score calls `reference`."""
@@ -67,7 +83,9 @@ class Files:
     @contextmanager
     def open(self, name: str) -> Iterator[IO[bytes]]:
         """Whatever goes wrong in reading becomes a ScoreError that names the file."""
-        entry = self._entries[name]
+        entry = self._entries.get(name)
+        if entry is None:
+            raise ScoreError(f"the score has no file {name!r}")
         _check_file_size(name, entry.size)
         try:
             with entry.open() as stream:

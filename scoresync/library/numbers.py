@@ -48,6 +48,11 @@ def clock_text(seconds: float) -> str:
     return "-" + text if seconds <= -1 else text
 
 
+def length_text(duration: float) -> str:
+    """A score's duration, where 0 and below have meanings of their own."""
+    return clock_text(duration) if duration > 0 else "endless" if duration else "no clock"
+
+
 def _plain(text: str) -> str:
     if len(text) > _MOST_CHARACTERS:
         return ""

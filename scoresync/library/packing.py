@@ -26,6 +26,7 @@ _TILE_WIDTH = 4096
 _NUMERIC_TAGS = re.compile(
     r"(middle)?duration|(start|read)offset|tiles|overlap|width|fade(start|end|length)"
     r"|(min|max)(fragment|speed|clear|display)|pauselength|[xy]adjustmax"
+    r"|change|fadetime|(min|max)event|startangle|rotations"
 )
 _FILE_TAGS = re.compile(r"filename|(prefs|audio|layer)file|(audio)?part|instructions|image")
 

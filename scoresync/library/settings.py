@@ -1,7 +1,7 @@
 """Typed values from one element of opus.xml or of a prefs file."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from xml.etree.ElementTree import Element
 
 from scoresync.library import limits
@@ -26,6 +26,19 @@ class Settings:
         """An absent section is an empty one."""
         found = self.element.findall(tag) or [Element(tag)]
         return Settings(found[-1], self.source, self.files, self.findings)
+
+    def sections(self, tag: str) -> list["Settings"]:
+        return [replace(self, element=child) for child in self.element.findall(tag)]
+
+    def times(self, tag: str) -> list[float]:
+        """Of an element that is repeated."""
+        return [self._checked(tag, text, parse_seconds) for text in self.texts(tag)]
+
+    def whole(self, tag: str, least: int, most: int, default: int | None = None) -> int:
+        value = int(self.number(tag, default))
+        if not least <= value <= most:
+            raise self.error(tag, f"must be from {least} to {most}, not {value}")
+        return value
 
     def texts(self, tag: str) -> list[str]:
         texts = [child.text for child in self.element.findall(tag) if child.text]
@@ -97,6 +110,9 @@ class Settings:
         text = self.text(tag, None if default is None else "")
         if not text and default is not None:
             return default
+        return self._checked(tag, text, parse)
+
+    def _checked(self, tag: str, text: str, parse: Callable[[str], float]) -> float:
         try:
             value = parse(text)
         except ScoreError as error:

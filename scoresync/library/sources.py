@@ -4,15 +4,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from scoresync.library import images, limits
+from scoresync.library import images, limits, pdf
 from scoresync.library.files import OPUS, Entry, Files, folder_files, zip_files
 from scoresync.library.findings import ScoreError
 from scoresync.protocol.arguments import label
 
+_PREFS = "prefs.xml"
+
 
 @dataclass(frozen=True)
 class Description:
-    """What opus.xml would say of bare images."""
+    """What opus.xml would say of bare images or PDFs."""
 
     duration: float | None = None
     name: str | None = None
@@ -21,22 +23,29 @@ class Description:
     read_offset: int | None = None
     instructions: Path | None = None
     audio: Path | None = None
+    pages: bool = False
+    """The images are the pages of one part, and not a long strip for each."""
+    times: tuple[tuple[float, ...], ...] = ()
+    """For each page: its own time, or one for each of its systems."""
+    whole_turns: bool = False
 
 
 def is_image(path: Path) -> bool:
     return path.suffix.lower() in images.SUFFIXES and not path.is_dir()
 
 
+def is_bare(path: Path) -> bool:
+    """An image or a PDF, which the options must describe."""
+    return not is_zip(path) and (is_image(path) or _is_pdf(path))
+
+
 def is_zip(path: Path) -> bool:
     """By its first bytes, whatever its name: mail programs rename attachments."""
-    if not path.is_file():
-        return False
-    with path.open("rb") as stream:
-        return stream.read(2) == b"PK"
+    return _head(path).startswith(b"PK")
 
 
-def open_files(path: Path, duration: float | None = None) -> Files:
-    """A package, a folder or its opus.xml, or a bare image that lasts `duration`."""
+def open_files(path: Path, description: Description | None = None) -> Files:
+    """A package, a folder or its opus.xml, or a bare image or PDF."""
     try:
         if not path.exists():
             raise ScoreError("there is no such file or folder")
@@ -46,49 +55,96 @@ def open_files(path: Path, duration: float | None = None) -> Files:
             return zip_files(path)
         if path.name.lower() == OPUS:
             return folder_files(path.parent)
-        if is_image(path):
-            return image_files([path], Description(duration))
+        if is_bare(path):
+            return image_files([path], description or Description())
     except OSError as error:
         raise ScoreError(f"cannot be read: {error.strerror or error}") from None
     raise ScoreError(
-        f"not a score: give a .dsz package (a zip), a folder with an {OPUS}, or an image"
+        f"not a score: give a .dsz package (a zip), a folder with an {OPUS}, a PDF or an image"
     )
 
 
+def blank_canvas(duration: float | None, parts: int) -> Files:
+    score = {"name": "Canvas", "composer": "scoresync", "type": "Canvas", "duration": duration or 0}
+    prefs = Element("canvas")
+    SubElement(prefs, "parts").text = str(parts)
+    return _described({}, list(score.items()), prefs)
+
+
 def image_files(paths: list[Path], description: Description) -> Files:
-    """A scrolling score made of the first image, with the others as its parts."""
-    if description.duration is None:
+    """A score made of the first file, with the others as its parts or as its further pages."""
+    is_paged = description.pages or bool(description.times) or _is_pdf(paths[0])
+    if description.duration is None and not is_paged:
         raise ScoreError("an image does not say how long it lasts: add --duration SECONDS")
     entries: dict[str, Entry] = {}
 
-    def take(path: Path | None) -> str | None:
+    def take(path: Path | None, stem: str | None = None) -> str | None:
         if path is None:
             return None
         if not path.is_file():
             raise ScoreError(f"there is no such file as {path}")
-        name = label(path.name, 255).replace("\\", "_")
+        name = label(stem + path.suffix if stem else path.name, 255).replace("\\", "_")
         while name.casefold() in map(str.casefold, entries):
             name = "_" + name
         entries[name] = Entry.of_path(path)
         return name
 
-    opus = Element("opus")
-    score = SubElement(opus, "score")
-    for tag, value in [
+    if is_paged and not _is_pdf(paths[0]):
+        kinds = {path.suffix.lower() for path in paths}
+        if len(kinds) > 1 and not kinds <= {".png", ".jpg", ".jpeg"}:
+            raise ScoreError("pages must all be of one format, or all be PNG and JPEG")
+        names = [take(path, f"page_{number}") for number, path in enumerate(paths, 1)][:1]
+    else:
+        names = [take(path) for path in paths]
+    fields: list[tuple[str, object]] = [
         ("name", label(description.name or paths[0].stem, limits.MAX_TEXT_CHARACTERS)),
         ("composer", label(description.composer or "Unknown", limits.MAX_TEXT_CHARACTERS)),
-        ("type", "ScrollScore"),
-        ("duration", f"{description.duration:f}"),
+        ("type", "Pages" if is_paged else "ScrollScore"),
+        ("duration", f"{description.duration or 0:f}"),
         ("startoffset", description.start_offset),
         ("readoffset", description.read_offset),
-        ("filename", take(paths[0])),
-        *(("part", take(path)) for path in paths[1:]),
+        ("filename", names[0]),
+        *(("part", name) for name in names[1:]),
         ("instructions", take(description.instructions)),
         ("audiofile", take(description.audio)),
-    ]:
+    ]
+    return _described(entries, fields, _page_prefs(description) if is_paged else None)
+
+
+def _page_prefs(description: Description) -> Element:
+    prefs = Element("pages")
+    SubElement(prefs, "halfturns").text = "no" if description.whole_turns else "yes"
+    for times in description.times:
+        page = SubElement(prefs, "page")
+        for seconds in times:
+            timed = SubElement(page, "system") if len(times) > 1 else page
+            SubElement(timed, "duration").text = f"{seconds:f}"
+    return prefs
+
+
+def _described(
+    entries: dict[str, Entry], fields: list[tuple[str, object]], prefs: Element | None
+) -> Files:
+    opus = Element("opus")
+    score = SubElement(opus, "score")
+    if prefs is not None:
+        entries = {**entries, _PREFS: Entry.of_bytes(xml_bytes(prefs))}
+        fields = [*fields, ("prefsfile", _PREFS)]
+    for tag, value in fields:
         if value is not None:
             SubElement(score, tag).text = str(value)
     return Files({**entries, OPUS: Entry.of_bytes(xml_bytes(opus))})
+
+
+def _is_pdf(path: Path) -> bool:
+    return pdf.is_pdf(_head(path))
+
+
+def _head(path: Path) -> bytes:
+    if not path.is_file():
+        return b""
+    with path.open("rb") as stream:
+        return stream.read(1024)
 
 
 def xml_bytes(root: Element) -> bytes:

@@ -26,11 +26,9 @@ def read_xml(files: Files, name: str, findings: Findings) -> Element:
     """The tree, with names in lower case and text trimmed."""
     if files.size(name) > limits.MAX_XML_BYTES:
         raise ScoreError(f"{name} is over the limit of {limits.MAX_XML_BYTES // 1024} KiB for XML")
-    text = _decode(files.read(name), name, findings).translate(_INVISIBLE)
-    # The declaration has done its work, and is in the way if anything stands before it.
-    text = _DECLARATION.sub(lambda match: "\n" * match[0].count("\n"), text, count=1)
+    text = xml_text(files.read(name), name, findings)
     try:
-        root = ElementTree.fromstring(text.rstrip("\0\x1a"))
+        root = ElementTree.fromstring(text)
     except DefusedXmlException:
         raise ScoreError(f"{name} declares XML entities, which are refused") from None
     except (ParseError, ValueError) as error:
@@ -38,6 +36,12 @@ def read_xml(files: Files, name: str, findings: Findings) -> Element:
         raise ScoreError(f"{name} is not well-formed XML: {error}{hint}") from None
     _tidy(root, name, findings, 1)
     return root
+
+
+def xml_text(data: bytes, name: str, findings: Findings) -> str:
+    text = _decode(data, name, findings).translate(_INVISIBLE).rstrip("\0\x1a")
+    # The declaration has done its work, and is in the way if anything stands before it.
+    return _DECLARATION.sub(lambda match: "\n" * match[0].count("\n"), text, count=1)
 
 
 def _decode(data: bytes, name: str, findings: Findings) -> str:

@@ -4,9 +4,11 @@ import asyncio
 import itertools
 import logging
 import time
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
+from typing import Any
 
 from scoresync.net import sockets
 from scoresync.net.connection import Connection
@@ -18,6 +20,9 @@ from scoresync.session.world import Profile, Shelf
 
 log = logging.getLogger("scoresync")
 
+MAX_INBOX_BYTES = 12 * 2**20
+_DATAGRAM_OVERHEAD = 256
+_READS_AT_ONCE = 1024
 _DRAIN_SECONDS = 0.002
 _LARGEST_DATAGRAM = 65535
 _NEXT_ADDRESS_SECONDS = 0.25
@@ -42,7 +47,10 @@ class Driver:
         self._written: set[Connection] = set()
         self._server: asyncio.Server | None = None
         self._alarm: asyncio.TimerHandle | None = None
-        self._is_settling = self._is_stopped = False
+        self._inbox: deque[tuple[str, bytes]] = deque()
+        self._inbox_bytes = 0
+        self._is_settling = self._is_stopped = self._is_draining = False
+        self._flood_reports = Allowance(per_second=1, burst=1)
         self._bug_reports = Allowance(per_second=0.2, burst=5)
         self.advertised: str | None = None
         self.advert_changed = asyncio.Event()
@@ -52,7 +60,7 @@ class Driver:
 
     async def start(self) -> None:
         if self._listeners:
-            self._loop.add_reader(self._listeners.udp, self._drain_datagrams)
+            self._loop.add_reader(self._listeners.udp, self._socket_readable)
             self._server = await self._loop.create_server(
                 lambda: self._new_connection(dialled=False), sock=self._listeners.tcp, backlog=512
             )
@@ -135,17 +143,45 @@ class Driver:
             self.lost(connection, sockets.reason_of(error))
 
     def _drain_datagrams(self) -> None:
-        """asyncio would read one a turn, and a burst would overflow the socket's buffer."""
-        assert self._listeners
+        """A burst must leave the socket faster than it can be obeyed, so it queues here."""
         until = self._clock() + _DRAIN_SECONDS
-        while self._clock() < until:
+        self._is_draining = False
+        while not self._is_stopped and self._read_datagrams():
+            host, packet = self._inbox.popleft()
+            self._inbox_bytes -= len(packet) + _DATAGRAM_OVERHEAD
+            self.deliver(partial(_datagram, host, packet))
+            if self._clock() > until and self._inbox:
+                self._is_draining = True
+                self._loop.call_soon(self._drain_datagrams)
+            if self._clock() > until:
+                return
+
+    def _socket_readable(self) -> None:
+        if self._is_draining:
+            self._read_datagrams()
+        else:
+            self._drain_datagrams()
+
+    def _read_datagrams(self) -> bool:
+        """Whether any are waiting. With the inbox full, the rest are left to the socket."""
+        assert self._listeners
+        for _ in range(_READS_AT_ONCE):
+            if self._inbox_bytes >= MAX_INBOX_BYTES:
+                self._note_flood()
+                break
             try:
                 packet, source = self._listeners.udp.recvfrom(_LARGEST_DATAGRAM)
             except ConnectionError:
                 continue  # Windows reports here that an earlier send met a closed port
             except OSError:
-                return
-            self.deliver(partial(_datagram, sockets.endpoint_of(source).host, packet))
+                break
+            self._inbox.append((_host_of(source), packet))
+            self._inbox_bytes += len(packet) + _DATAGRAM_OVERHEAD
+        return bool(self._inbox)
+
+    def _note_flood(self) -> None:
+        if self._flood_reports.take(self._clock()):
+            self.deliver(Node.flooded)
 
     def _settle_soon(self) -> None:
         if not self._is_settling:
@@ -175,6 +211,11 @@ class Driver:
             if self._bug_reports.take(now):
                 log.exception("Internal error; carrying on.")
             return None
+
+
+@lru_cache(maxsize=256)
+def _host_of(source: tuple[Any, ...]) -> str:
+    return sockets.endpoint_of(source).host
 
 
 def _datagram(host: str, packet: bytes, node: Node, now: float) -> None:

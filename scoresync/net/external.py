@@ -1,4 +1,4 @@
-"""A registered external, as `send` and `monitor` use it."""
+"""A registered external, as `send`, `monitor` and the Python API use it."""
 
 import socket
 import time
@@ -14,6 +14,7 @@ from scoresync.protocol.osc import Message, ProtocolError, message
 
 _REGISTER_SECONDS = 3.0
 _RETRY_SECONDS = 0.5
+_LARGEST_DATAGRAM = 65_507
 
 
 class External:
@@ -32,6 +33,8 @@ class External:
             raise ScoresyncError(f"cannot reach {self.server}: {reason_of(error)}") from None
         self._socket = socket.socket(self._family, socket.SOCK_DGRAM)
         self._socket.bind(("", 0))
+        with suppress(OSError):  # macOS sends nothing over 9 kB until it is asked to
+            self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 2**18)
         deadline = time.monotonic() + _REGISTER_SECONDS
         while time.monotonic() < deadline:
             self._register()
@@ -41,6 +44,7 @@ class External:
                 if answer.address in ("/Server/BadProtocolVersion", "/External/Error"):
                     reason = label(" ".join(map(str, answer.args)), 400)
                     raise ScoresyncError(f"{self.server} refused us: {reason}")
+        self._socket.close()
         raise ScoresyncError(f"no answer from {self.server}: is a session running there?")
 
     def __exit__(self, *exception: object) -> None:
@@ -49,9 +53,16 @@ class External:
             self._unregister()
 
     def send(self, outgoing: Message) -> None:
+        self.send_packet(osc.encode(outgoing))
+
+    def send_packet(self, packet: bytes) -> None:
         assert self._socket
+        if len(packet) > _LARGEST_DATAGRAM:
+            raise ScoresyncError(
+                f"{len(packet):,} bytes are over a datagram's limit of {_LARGEST_DATAGRAM:,}"
+            )
         try:
-            self._socket.sendto(osc.encode(outgoing), self._address)
+            self._socket.sendto(packet, self._address)
         except OSError as error:
             raise ScoresyncError(f"cannot send to {self.server}: {reason_of(error)}") from None
 

@@ -45,9 +45,9 @@ class DiskShelf:
         self.on_change: Callable[[], object] = lambda: None
         """Called on the worker's thread."""
 
-    def add(self, path: Path, opus: Opus) -> list[Listing]:
+    def add(self, path: Path | None, opus: Opus) -> list[Listing]:
         """Takes in a score that the user named and that opened as `opus`."""
-        if is_zip(path):
+        if path and is_zip(path):
             digest = self._store.add(partial(_copy, path))
         else:
             content = as_stored(opus.renderers[0].score.files)

@@ -12,7 +12,7 @@ from PIL import Image
 
 from scoresync.library.files import Files
 from scoresync.library.findings import ScoreError
-from scoresync.library.images import decode_bands, decode_image, image_size
+from scoresync.library.images import decode_bands, decode_image, draw_vector, image_size, is_vector
 from scoresync.paint.cache import Cache
 from scoresync.scene import nodes
 from scoresync.scene.colours import night_pixels
@@ -22,6 +22,9 @@ log = logging.getLogger("scoresync")
 _DECODED_BYTES = 40 * 2**20
 _MOST_PIXELS_IN_MEMORY = 24_000_000
 _SLAB_WIDTH = 1024
+_SIZES_KEPT = 20_000
+# Drawn this much finer than the screen, a vector image survives being resampled.
+_VECTOR_OVERSAMPLING = 1.4
 _FILTER, _FILTER_REACH = Image.Resampling.BICUBIC, 3
 _DAMAGED = (255, 220, 220)
 
@@ -72,12 +75,10 @@ class Pictures:
     def __init__(self, files: Files, *, strict: bool = True) -> None:
         self._files, self._strict = files, strict
         self._decoded = Cache[_Source](_DECODED_BYTES, _bytes_of, keep=3)
-        self._sizes: dict[str, tuple[int, int]] = {}
+        self._sizes = Cache[tuple[int, int, bool]](_SIZES_KEPT, lambda _: 1)
 
     def size(self, name: str) -> tuple[int, int]:
-        if name not in self._sizes:
-            self._sizes[name] = image_size(self._files, name)
-        return self._sizes[name]
+        return self._measure(self._files, name)[:2]
 
     def piece(
         self, node: nodes.Image, left: float, top: float, size: tuple[int, int], *, dark: bool
@@ -86,7 +87,13 @@ class Pictures:
 
         Pieces join without a seam. Beyond the node's edge lies its backdrop, or nothing.
         """
-        file_width, height = self.size(node.files[0])
+        files = Files.lone(node.files[0], node.data) if node.data else self._files
+        file_width, height, is_drawn = self._measure(files, node.files[0])
+        zoom = 0.0
+        if is_drawn:
+            wanted = max(node.width / len(node.files) / file_width, node.height / height)
+            zoom = 2 ** (math.ceil(2 * math.log2(wanted * _VECTOR_OVERSAMPLING)) / 2)
+            file_width, height = self._source(files, node.files[0], zoom).size
         x_step, y_step = file_width * len(node.files) / node.width, height / node.height
         box = (left * x_step, top * y_step, (left + size[0]) * x_step, (top + size[1]) * y_step)
         x_margin, y_margin = (math.ceil(_FILTER_REACH * max(s, 1)) for s in (x_step, y_step))
@@ -96,7 +103,7 @@ class Pictures:
         region = Image.new(mode, (x1 - x0, y1 - y0), ground)
         first, last = max(x0 // file_width, 0), min((x1 - 1) // file_width, len(node.files) - 1)
         for index in range(first, last + 1):
-            source, start = self._source(node.files[index]), index * file_width
+            source, start = self._source(files, node.files[index], zoom), index * file_width
             within = (max(x0 - start, 0), max(y0, 0))
             beyond = (min(x1 - start, source.size[0]), min(y1, source.size[1]))
             if within[0] < beyond[0] and within[1] < beyond[1]:
@@ -107,19 +114,35 @@ class Pictures:
         piece = region.resize(size, _FILTER, shifted)
         return Image.fromarray(night_pixels(np.asarray(piece))) if dark else piece
 
-    def _source(self, name: str) -> _Source:
-        return self._decoded.get(name, lambda: self._decode(name))
+    def _measure(self, files: Files, name: str) -> tuple[int, int, bool]:
+        """Width, height, and whether it can be drawn at any size."""
 
-    def _decode(self, name: str) -> _Source:
+        def measure() -> tuple[int, int, bool]:
+            try:
+                return *image_size(files, name), is_vector(files, name)
+            except ScoreError:
+                if self._strict:
+                    raise
+                return 512, 512, False
+
+        return self._sizes.get(name, measure)
+
+    def _source(self, files: Files, name: str, zoom: float) -> _Source:
+        return self._decoded.get((name, zoom), lambda: self._decode(files, name, zoom))
+
+    def _decode(self, files: Files, name: str, zoom: float) -> _Source:
+        width, height, _ = self._measure(files, name)
         try:
-            if math.prod(self.size(name)) > _MOST_PIXELS_IN_MEMORY:
-                return _Spilled(self._files, name)
-            return decode_image(self._files, name)
+            if zoom:
+                return draw_vector(files, name, zoom)
+            if width * height > _MOST_PIXELS_IN_MEMORY:
+                return _Spilled(files, name)
+            return decode_image(files, name)
         except (ScoreError, OSError) as error:
             if self._strict:
                 raise
             log.warning("%s", error)
-            return Image.new("RGB", (min(self.size(name)[0], 8192), 512), _DAMAGED)
+            return Image.new("RGB", (min(width, 8192), min(height, 512)), _DAMAGED)
 
 
 def _bytes_of(source: _Source) -> int:

@@ -1,164 +1,146 @@
 """Paints a scene on a pygame surface."""
 
 import math
-from collections import deque
-from collections.abc import Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from typing import TypeVar
+from collections.abc import Iterable
+from concurrent.futures import Future
+from itertools import groupby
+from operator import attrgetter
 
 import pygame
-from msgspec.structs import replace
 
-from scoresync.paint.cache import Cache
+from scoresync.paint.fills import clipped, fill_box, pixels_of
+from scoresync.paint.imagery import Imagery, Moments, backdrop_of
 from scoresync.paint.pictures import Pictures
-from scoresync.paint.shapes import Shape, shape_image, text_image
-from scoresync.paint.tiles import Sprite, Tile, Tiles, to_surface
+from scoresync.paint.sprites import Blit, Sprites, Stamp
 from scoresync.scene.colours import night
-from scoresync.scene.nodes import Colour, Image, Node, Rectangle, Scene, Text
-from scoresync.scene.placement import Frame, Placed, place
+from scoresync.scene.frame import overlap
+from scoresync.scene.nodes import Colour, Image, Rectangle, Scene
+from scoresync.scene.placement import Placed, Placer, place
+from scoresync.scene.track import Instant
 
 MOVING_PHASES = 4
 STILL_PHASES = 256
 """A single picture has no use for a cache, and can afford to be exact."""
 
-_SPRITE_BYTES = 24 * 2**20
-_LARGE_AREA = 200 * 200
-# Music that will soon be this far on moves too fast for a part of a pixel to show.
-_FAST_PIXELS = 150
-
-_N = TypeVar("_N", bound=Node)
+_PATIENCE_SECONDS = 0.001
+_LONG_SIDE = 200
 
 
 class RasterPainter:
     """Keeps what it has drawn, so a frame is little more than its blits."""
 
     def __init__(self, pictures: Pictures | None = None, phases: int = MOVING_PHASES) -> None:
-        self._tiles = Tiles(pictures, phases) if pictures else None
-        self._sprites = Cache[Sprite](_SPRITE_BYTES, lambda sprite: sprite.size_in_bytes)
-        self._worker = ThreadPoolExecutor(1, "scoresync-tiles")
-        self._working: Future[None] | None = None
-        self._wanted: deque[Tile] = deque()
+        exact = phases == STILL_PHASES
+        self._imagery = Imagery(pictures, phases, exact=exact) if pictures else None
+        self._patience = math.inf if exact else _PATIENCE_SECONDS
+        self._placer = Placer()
+        self._sprites = Sprites(self._stamp, self._patience, dark=False)
+        self._painted: tuple[list[Placed], Colour] = ([], (0, 0, 0))
 
     def paint(
-        self, surface: pygame.Surface, scene: Scene, position: float, *, dark: bool = False
+        self, surface: pygame.Surface, scene: Scene, instant: Instant, *, dark: bool = False
     ) -> None:
-        surface.fill(night(scene.background) if dark else scene.background)
-        for index, placed in enumerate(place(scene, position)):
-            self._paint_node(surface, scene, placed, dark, on_background=index == 0)
+        self._begin(dark)
+        leaves = self._placer.place(scene, instant)
+        self._painted = (leaves, scene.background)
+        surface.fill(self._shade(scene.background))
+        self._paint_leaves(surface, leaves, scene.background)
 
     def overlay(self, surface: pygame.Surface, scene: Scene, *, dark: bool = False) -> None:
         """Paints the nodes over what is there, without the scene's background."""
-        for placed in place(scene, 0.0):
-            self._paint_node(surface, scene, placed, dark, on_background=False)
+        self._begin(dark)
+        self._paint_leaves(surface, place(scene, Instant(0.0)), None)
 
-    def prepare(
-        self, soon: Sequence[tuple[Scene, float]], later: Sequence[tuple[Scene, float]], dark: bool
-    ) -> bool:
-        """Has another thread make the tiles for these scenes and positions.
+    def shows(self, scene: Scene, instant: Instant) -> bool:
+        """Whether painting this would give just what was last painted."""
+        leaves, background = self._painted
+        is_same = self._placer.place(scene, instant) is leaves and scene.background == background
+        return is_same and not self._sprites.made_do
 
-        For `later` ones a single phase will do. True if the `soon` ones can be painted at once.
-        """
-        if (tiles := self._tiles) is None:
-            return True
-        near, far = (
-            [
-                tile._replace(phase=0)
-                for scene, position in moments
-                for placed in place(scene, position)
-                for tile, _ in self._cover(scene, placed, dark)
-            ]
-            for moments in (soon, later)
-        )
-        urgent = [tile for tile in dict.fromkeys(near + far) if tiles.nearest_ready(tile) is None]
-        slow = dict.fromkeys(near) if _travel(soon) < _FAST_PIXELS else {}
-        finer = (phase for tile in slow for phase in tiles.siblings(tile))
-        self._wanted = deque([*urgent, *(tile for tile in finer if tiles.ready(tile) is None)])
-        if self._wanted and (self._working is None or self._working.done()):
-            finished, self._working = self._working, None
-            if finished:
-                finished.result()  # what went wrong on the other thread is raised on this one
-            self._working = self._worker.submit(self._make_wanted, tiles)
-        return not set(urgent) & set(near)
+    def fetch(self, scene: Scene, instant: Instant, dark: bool) -> Future[None] | None:
+        """Has another thread make the images that are new in this scene, if any must be made."""
+        images = [leaf for leaf in self._placer.place(scene, instant) if type(leaf.node) is Image]
+        if not images or self._imagery is None:
+            return None
+        shown = {_files(leaf) for leaf in self._painted[0] if type(leaf.node) is Image}
+        return self._imagery.fetch([leaf for leaf in images if _files(leaf) not in shown], dark)
+
+    def prepare(self, soon: Moments, later: Moments, dark: bool) -> bool:
+        """Has another thread make the tiles for these. True if the `soon` ones are ready."""
+        return self._imagery.prepare(soon, later, dark) if self._imagery else True
 
     def close(self) -> None:
-        self._wanted = deque()
-        self._worker.shutdown(wait=False)
+        if self._imagery:
+            self._imagery.close()
 
-    def _make_wanted(self, tiles: Tiles) -> None:
-        # `prepare` replaces the queue and never takes from it, so this thread alone empties one.
-        while wanted := self._wanted:
-            tiles.make(wanted.popleft())
+    def _begin(self, dark: bool) -> None:
+        if dark != self._sprites.dark:
+            self._placer, self._sprites = Placer(), Sprites(self._stamp, self._patience, dark)
+        self._sprites.begin_frame()
 
-    def _cover(
-        self, scene: Scene, placed: Placed, dark: bool
-    ) -> Iterator[tuple[Tile, tuple[int, int]]]:
-        if self._tiles and isinstance(placed.node, Image):
-            node = replace(_bare(placed.node), backdrop=_backdrop(placed))
-            yield from self._tiles.cover(node, placed.frame, (scene.width, scene.height), dark)
-
-    def _paint_node(
-        self, surface: pygame.Surface, scene: Scene, placed: Placed, dark: bool, on_background: bool
+    def _paint_leaves(
+        self, surface: pygame.Surface, leaves: list[Placed], ground: Colour | None
     ) -> None:
-        node, frame, opacity = placed
-        if isinstance(node, Shape | Text):
-            self._paint_shape(
-                surface, node, frame, night(node.colour) if dark else node.colour, opacity
-            )
-        elif isinstance(node, Image) and self._tiles:
-            backdrop = _backdrop(placed)
-            if backdrop and not (on_background and backdrop == scene.background):
-                left, top, right, bottom = map(round, frame.bounds(0, 0, node.width, node.height))
-                area = pygame.Rect(left, top, right - left, bottom - top).clip(surface.get_rect())
-                surface.fill(night(backdrop) if dark else backdrop, area)
-            for tile, corner in self._cover(scene, placed, dark):
-                rows = self._tiles.nearest_ready(tile)
-                for sprite in self._tiles.make(tile) if rows is None else rows:
-                    _blit(surface, sprite, corner, opacity)
+        """`ground` is the colour of the whole surface, for as long as nothing is on it."""
+        blit, blits_of = surface.blit, self._sprites.blits
+        for clip, run in groupby(leaves, attrgetter("clip")):
+            with clipped(surface, clip):
+                for leaf in run:
+                    blits, kind = leaf.kept, type(leaf.node)
+                    if blits is None:
+                        if kind is Image:
+                            blits = self._image(surface, leaf, ground)
+                        elif kind is not Rectangle or not self._filled(surface, leaf):
+                            blits = blits_of(leaf)
+                    ground, opacity = None, leaf.opacity
+                    for sprite, corner in blits or ():
+                        if opacity >= 1:
+                            blit(sprite, corner)
+                        else:
+                            _blit_faintly(surface, sprite, corner, opacity)
 
-    def _paint_shape(
-        self, surface: pygame.Surface, node: Shape | Text, at: Frame, colour: Colour, opacity: float
-    ) -> None:
-        steps = 1 if isinstance(node, Text) else MOVING_PHASES
-        (x, x_part), (y, y_part) = (divmod(round(value * steps), steps) for value in at[:2])
-        frame = Frame(x_part / steps, y_part / steps, at.rotation)
-        sprite = self._sprites.get(
-            (_bare(node), frame, colour), lambda: _sprite(node, frame, colour)
-        )
-        _blit(surface, sprite, (x, y), opacity)
+    def _image(
+        self, surface: pygame.Surface, leaf: Placed, ground: Colour | None
+    ) -> Iterable[Blit]:
+        node, backdrop = leaf.node, backdrop_of(leaf)
+        if self._imagery is None or not isinstance(node, Image):
+            return ()
+        seen = overlap(leaf.frame.bounds((0, 0, node.width, node.height)), leaf.clip.window)
+        if seen and backdrop and backdrop != ground:
+            surface.fill(self._shade(backdrop), pixels_of(seen))
+        if self._imagery.is_stamp(leaf):
+            blits = self._sprites.blits(leaf)
+            leaf.kept = None if backdrop else leaf.kept
+            return blits
+        return self._imagery.blits(leaf, self._sprites.dark)
 
+    def _filled(self, surface: pygame.Surface, leaf: Placed) -> bool:
+        """Paints a long plain rectangle directly."""
+        node, frame = leaf.node, leaf.frame
+        assert isinstance(node, Rectangle)
+        is_long = max(node.width, node.height) * frame.scale > _LONG_SIDE
+        if not is_long or node.radius or node.stroke or frame.rotation % 90:
+            return False
+        box = frame.bounds((0, 0, node.width, node.height))
+        fill_box(surface, box, self._shade(node.colour), leaf.opacity)
+        return True
 
-def _sprite(node: Shape | Text, frame: Frame, colour: Colour) -> Sprite:
-    if isinstance(node, Text):
-        image, offset = text_image(node, frame.rotation, colour)
-        return Sprite(to_surface(image), offset)
-    is_plain = isinstance(node, Rectangle) and not node.radius and not frame.rotation
-    if is_plain and node.width * node.height > _LARGE_AREA:
-        # Too big to supersample, and too big for anybody to miss half a pixel of its edge.
-        panel = pygame.Surface((round(node.width), round(node.height)), 0, 32)
-        panel.fill(colour)
-        return Sprite(panel, (0, 0))
-    image, offset = shape_image(node, frame, colour)
-    return Sprite(to_surface(image), offset)
+    def _shade(self, colour: Colour) -> Colour:
+        return night(colour) if self._sprites.dark else colour
 
-
-def _travel(moments: Sequence[tuple[Scene, float]]) -> float:
-    """How far the bottom node moves from the first moment to the last."""
-    points = [leaf.frame[:2] for moment in moments for leaf in place(*moment)[:1]]
-    return math.dist(points[0], points[-1]) if points else 0.0
-
-
-def _backdrop(placed: Placed) -> Colour | None:
-    """An image is solid only while it is opaque and square to the screen."""
-    is_solid = placed.opacity >= 1 and not placed.frame.rotation % 90
-    return placed.node.backdrop if isinstance(placed.node, Image) and is_solid else None
+    def _stamp(self, leaf: Placed) -> Stamp:
+        assert self._imagery
+        return self._imagery.stamp(leaf, self._sprites.dark)
 
 
-def _bare(node: _N) -> _N:
-    """The node's looks, apart from where it is and who it is."""
-    return replace(node, id="", x=0.0, y=0.0, opacity=1.0, action="")
+def _files(leaf: Placed) -> tuple[str, ...]:
+    assert isinstance(leaf.node, Image)
+    return leaf.node.files
 
 
-def _blit(target: pygame.Surface, sprite: Sprite, at: tuple[int, int], opacity: float) -> None:
-    is_opaque = opacity >= 1 and not sprite.surface.get_masks()[3]
-    sprite.surface.set_alpha(None if is_opaque else round(opacity * 255))
-    target.blit(sprite.surface, (at[0] + sprite.offset[0], at[1] + sprite.offset[1]))
+def _blit_faintly(
+    target: pygame.Surface, sprite: pygame.Surface, corner: tuple[int, int], opacity: float
+) -> None:
+    sprite.set_alpha(round(opacity * 255))
+    target.blit(sprite, corner)
+    sprite.set_alpha(255 if sprite.get_masks()[3] else None)

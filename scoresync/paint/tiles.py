@@ -17,10 +17,11 @@ from scoresync.paint.cache import Cache
 from scoresync.paint.pictures import Pictures
 from scoresync.scene import nodes
 from scoresync.scene.colours import night
-from scoresync.scene.placement import Frame
+from scoresync.scene.frame import Frame
+from scoresync.scene.nodes import Bounds
 
 _TILE_WIDTH, _TILE_HEIGHT = 384, 2304
-_SCREENS_CACHED = 12
+_SCREENS_CACHED, _LEAST_BUDGET = 12, 32 * 2**20
 _LEAST_GAP_ROWS = 12
 _TRANSPOSITIONS = {
     90: Image.Transpose.ROTATE_270,
@@ -48,6 +49,8 @@ class Tile(NamedTuple):
     rotation: float
     dark: bool
     phase: int
+    roams: bool
+    """Whether its phases are spread over both axes."""
 
 
 def to_surface(image: Image.Image) -> pygame.Surface:
@@ -59,31 +62,41 @@ def to_surface(image: Image.Image) -> pygame.Surface:
 
 
 class Tiles:
-    """Sub-pixel along an image's own x, the way that music travels, in `phases` steps."""
+    """Sub-pixel along an image's own x, the way that music travels, in `phases` steps.
+
+    An image that roams has as many phases, shared between its two axes.
+    """
 
     def __init__(self, pictures: Pictures, phases: int) -> None:
-        self._pictures, self._phases = pictures, phases
+        self._pictures, self._phases, self._side = pictures, phases, math.isqrt(phases)
         self._cache = Cache[list[Sprite]](0, lambda rows: sum(s.size_in_bytes for s in rows) + 4096)
 
     def cover(
-        self, node: nodes.Image, frame: Frame, screen: tuple[int, int], dark: bool
+        self, node: nodes.Image, frame: Frame, window: Bounds, dark: bool, roams: bool
     ) -> Iterator[tuple[Tile, tuple[int, int]]]:
-        """The tiles on the screen, each with the place of its corner."""
-        self._cache.budget = max(self._cache.budget, _SCREENS_CACHED * 4 * screen[0] * screen[1])
-        left, top, right, bottom = frame.visible(*screen)
+        """The tiles in the window, each with the place of its corner. `frame` has no scale."""
+        screen_bytes = 4 * int(window[2] * window[3])
+        self._cache.budget = max(self._cache.budget, _SCREENS_CACHED * screen_bytes, _LEAST_BUDGET)
+        left, top, right, bottom = frame.visible(window)
+        # Seen from the image, the screen's pixels lie on a grid that is shifted by this much.
+        x_shift, y_shift = (-value % 1 for value in frame.from_screen(0, 0))
+        tile_width, phase, fixed_shift, spare_row = _TILE_WIDTH, 0, 0.0, 0
         if frame.rotation % 90:
             # Slanted tiles would show their seams, so they are as large as can be, and unphased.
-            tile_width, phase, x_shift, y_shift = _TILE_HEIGHT, 0, 0.0, 0.0
+            tile_width, roams = _TILE_HEIGHT, False
+        elif roams:
+            side, spare_row = self._side, 1
+            phase = round(x_shift * side) % side + round(y_shift * side) % side * side
         else:
-            # Seen from the image, the screen's pixels lie on a grid that is shifted by this much.
-            tile_width, phase = _TILE_WIDTH, round(-left * self._phases) % self._phases
-            x_shift, y_shift = phase / self._phases, round(-top % 1, 2)
-        width, height = math.ceil(node.width) + 3, math.ceil(node.height + y_shift)
+            phase, fixed_shift = round(x_shift * self._phases) % self._phases, round(y_shift, 2)
+        x_shift, y_shift = self._shift(phase, roams)
+        width, height = math.ceil(node.width) + 3, math.ceil(node.height + fixed_shift) + spare_row
         for x in _starts(left, right + 2, width, tile_width):
             for y in _starts(top, bottom + 1, height, _TILE_HEIGHT):
                 size = (min(tile_width, width - x), min(_TILE_HEIGHT, height - y))
-                corner = frame.bounds(x - 1 - x_shift, y - y_shift, *size)
-                tile = Tile(node, x - 1, y - y_shift, size, frame.rotation, dark, phase)
+                across, down = x - 1 - x_shift, y - fixed_shift - y_shift
+                corner = frame.bounds((across, down, across + size[0], down + size[1]))
+                tile = Tile(node, x - 1, y - fixed_shift, size, frame.rotation, dark, phase, roams)
                 yield tile, (round(corner[0]), round(corner[1]))
 
     def siblings(self, tile: Tile) -> Iterator[Tile]:
@@ -106,14 +119,21 @@ class Tiles:
     def make(self, tile: Tile) -> list[Sprite]:
         return self._cache.get(tile, lambda: _inked_rows(self._resample(tile), tile))
 
+    def _shift(self, phase: int, roams: bool) -> tuple[float, float]:
+        side = self._side
+        return (phase % side / side, phase // side / side) if roams else (phase / self._phases, 0.0)
+
     def _resample(self, tile: Tile) -> Image.Image:
-        left = tile.left - tile.phase / self._phases
-        piece = self._pictures.piece(tile.node, left, tile.top, tile.size, dark=tile.dark)
-        if tile.rotation in _TRANSPOSITIONS:
-            return piece.transpose(_TRANSPOSITIONS[int(tile.rotation)])
-        if tile.rotation:
-            return piece.rotate(-tile.rotation, Image.Resampling.BICUBIC, expand=True)
-        return piece
+        across, down = self._shift(tile.phase, tile.roams)
+        left, top = tile.left - across, tile.top - down
+        piece = self._pictures.piece(tile.node, left, top, tile.size, dark=tile.dark)
+        return turned(piece, tile.rotation)
+
+
+def turned(piece: Image.Image, rotation: float) -> Image.Image:
+    if rotation in _TRANSPOSITIONS:
+        return piece.transpose(_TRANSPOSITIONS[int(rotation)])
+    return piece.rotate(-rotation, Image.Resampling.BICUBIC, expand=True) if rotation else piece
 
 
 def _inked_rows(piece: Image.Image, tile: Tile) -> list[Sprite]:

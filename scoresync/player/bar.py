@@ -46,7 +46,9 @@ def transport_bar(now: Situation) -> Group:
             x += width
     start += sum(item.width for item in left)
     position = now.moment.position if now.dragged_to is None else now.dragged_to
-    nodes.append(label(clock_text(position), start + clock_room / 2, middle, 21 * u, centred=True))
+    if timeline.duration:
+        x = start + clock_room / 2
+        nodes.append(label(clock_text(position), x, middle, 21 * u, centred=True))
     if timeline.duration > 0:
         nodes.append(label(length, end - length_room / 2, middle, 15 * u, DIM, centred=True))
         nodes += _slider(now, position, start + clock_room + 8 * u, end - length_room - 6 * u)
@@ -59,8 +61,11 @@ def _transport_items(now: Situation) -> list[_Item]:
     can_start = not running and not moment.state.timeline.has_ended(moment.session_time)
     toggle = widgets.pause_icon if running else widgets.play_icon
     count = (label("3·2·1", 0, 0, 16 * u, centred=True),)
+    reset = _Item("reset", 44 * u, widgets.reset_icon(u, BRIGHT), 8, not running)
+    if not moment.state.timeline.duration:
+        return [reset]
     return [
-        _Item("reset", 44 * u, widgets.reset_icon(u, BRIGHT), 8, not running),
+        reset,
         _Item("toggle", 48 * u, toggle(u, ACCENT), 9, running or can_start),
         _Item("count in", 52 * u, count, 5, can_start),
     ]

@@ -1,12 +1,15 @@
-"""Keys, taps, swipes and drags, as a stand's actions. SDL reports a finger as a mouse."""
+"""Keys, taps, swipes and drags, as a stand's actions. SDL also reports one finger as a mouse."""
 
+import sys
 from collections.abc import Callable
 
 import pygame
 
+from scoresync.player.fingers import Fingers, Point
 from scoresync.player.stand import Stand
-from scoresync.scene.nodes import Box
-from scoresync.scene.placement import hit
+from scoresync.scene.nodes import Box, Scene
+from scoresync.scene.placement import Hit, hit
+from scoresync.scene.track import Instant
 
 _KEYS = {
     pygame.K_SPACE: "toggle",
@@ -30,52 +33,76 @@ _KEYS = {
     pygame.K_ESCAPE: "panel",
     **{pygame.K_0 + digit: f"part {digit}" for digit in range(10)},
 }
+# Pedals pretend to be any of these pairs. 0 turns back, and 1 on.
+_TURNING_KEYS = {
+    **dict.fromkeys((pygame.K_LEFT, pygame.K_UP, pygame.K_PAGEUP, pygame.K_BACKSPACE), 0),
+    **dict.fromkeys((pygame.K_RIGHT, pygame.K_DOWN, pygame.K_PAGEDOWN), 1),
+    **dict.fromkeys((pygame.K_SPACE, pygame.K_RETURN, pygame.K_KP_ENTER), 1),
+}
+_FINGER_EVENTS = (pygame.FINGERDOWN, pygame.FINGERMOTION, pygame.FINGERUP)
+_MOUSE = "mouse"
 _SHORTCUT_MODIFIERS = pygame.KMOD_CTRL | pygame.KMOD_ALT | pygame.KMOD_GUI
 _TAP_PIXELS = 16
 _SWIPE_PIXELS = 60
 _WHEEL_PIXELS = 48
 _SOLID_ENOUGH_TO_TAP = 0.5
 
-Point = tuple[int, int]
-
 
 class Inputs:
     def __init__(
-        self,
-        stand: Stand,
-        score_action_at: Callable[[Point], str],
-        most_scroll: Callable[[], float],
+        self, stand: Stand, scene: Callable[[], Scene | None], most_scroll: Callable[[], float]
     ) -> None:
-        self._stand, self._score_action_at, self._most_scroll = stand, score_action_at, most_scroll
+        self._stand, self._scene, self._most_scroll = stand, scene, most_scroll
+        self._fingers = Fingers(stand.send)
         self._pressed_at: Point | None = None
         self._pressed: Box | None = None
 
     def handle(self, event: pygame.Event) -> None:
-        stand = self._stand
+        stand, is_finger = self._stand, getattr(event, "touch", False)
         if event.type == pygame.KEYDOWN and not event.mod & _SHORTCUT_MODIFIERS:
-            is_question = getattr(event, "unicode", "") == "?"
-            self._key("panel help" if is_question else _KEYS.get(event.key, ""))
+            self._key(event.key, getattr(event, "unicode", ""))
+        elif event.type in _FINGER_EVENTS:
+            self._finger(event)
         elif event.type == pygame.MOUSEWHEEL:
             stand.scroll_by(-event.y * _WHEEL_PIXELS, self._most_scroll())
         elif event.type == pygame.MOUSEBUTTONDOWN and event.button == pygame.BUTTON_LEFT:
-            self._press(event.pos)
+            self._press(event.pos, is_finger=is_finger)
         elif event.type == pygame.MOUSEMOTION:
-            self._move(event.pos, event.rel[1], is_finger=getattr(event, "touch", False))
+            self._fingers.move(_MOUSE, event.pos)
+            self._move(event.pos, event.rel[1], is_finger=is_finger)
         elif event.type == pygame.MOUSEBUTTONUP and event.button == pygame.BUTTON_LEFT:
+            self._fingers.release(_MOUSE)
             self._release(event.pos)
 
-    def _key(self, action: str) -> None:
+    def end_frame(self) -> None:
+        self._fingers.flush()
+
+    def _key(self, key: int, character: str) -> None:
+        action = "panel help" if character == "?" else _KEYS.get(key, "")
         if action in ("part +1", "part -1") and self._most_scroll():
             self._stand.scroll_by(-int(action[-2:]) * 3 * _WHEEL_PIXELS, self._most_scroll())
+        elif key in _TURNING_KEYS and (turns := self._turns()):
+            self._stand.act(turns[_TURNING_KEYS[key]])
         elif action:
             self._stand.act(action)
 
-    def _press(self, point: Point) -> None:
-        """A hidden bar takes no taps: the first only brings it back."""
-        stand = self._stand
-        found = hit(stand.controls(), 0.0, *point)
-        self._pressed_at = point
-        self._pressed = found if stand.now.bar_opacity > _SOLID_ENOUGH_TO_TAP else None
+    def _finger(self, event: pygame.Event) -> None:
+        now, finger = self._stand.now, (event.touch_id, event.finger_id)
+        point = (event.x * now.width, event.y * now.height)
+        if event.type == pygame.FINGERMOTION:
+            self._fingers.move(finger, point)
+        elif event.type == pygame.FINGERUP:
+            self._fingers.release(finger)
+        # A Mac has no touch screen, and reports the fingers on its trackpad.
+        elif sys.platform != "darwin" and (found := self._score_control_at(point)):
+            self._fingers.press(finger, found, point)
+
+    def _press(self, point: Point, *, is_finger: bool) -> None:
+        if found := self._score_control_at(point):
+            if not is_finger:
+                self._fingers.press(_MOUSE, found, point)
+            return
+        self._pressed_at, self._pressed = point, self._own_control_at(point)
         self._drag_slider(point, finished=False)
 
     def _move(self, point: Point, down_by: int, *, is_finger: bool) -> None:
@@ -95,17 +122,37 @@ class Inputs:
             self._tap(start)
         elif abs(down) > max(_SWIPE_PIXELS, 2 * abs(across)) and not stand.now.panel:
             stand.act("part +1" if down < 0 else "part -1")
+        elif abs(across) > max(_SWIPE_PIXELS, 2 * abs(down)) and (turns := self._turns()):
+            stand.act(turns[across < 0])
 
     def _tap(self, point: Point) -> None:
         stand = self._stand
         action = self._pressed.action if self._pressed else ""
-        if not action and not stand.now.panel:
-            action = self._score_action_at(point)
+        if not action and (found := self._score_at(point)):
+            action = found.node.action
         if action:
             stand.act(action)
             stand.wake()
         else:
             stand.tap_elsewhere()
+
+    def _turns(self) -> tuple[str, str] | None:
+        scene = self._scene()
+        return scene.turns if scene else None
+
+    def _own_control_at(self, point: Point) -> Box | None:
+        """A hidden bar takes no taps: the first only brings it back."""
+        stand = self._stand
+        found = hit(stand.controls(), Instant(0.0), *point)
+        return found.node if found and stand.now.bar_opacity > _SOLID_ENOUGH_TO_TAP else None
+
+    def _score_at(self, point: Point) -> Hit | None:
+        scene, now = self._scene(), self._stand.now
+        return hit(scene, now.moment.instant, *point) if scene and not now.panel else None
+
+    def _score_control_at(self, point: Point) -> Hit | None:
+        found = self._score_at(point)
+        return found if Fingers.takes(found) and not self._own_control_at(point) else None
 
     def _drag_slider(self, point: Point, *, finished: bool) -> bool:
         slider = self._pressed

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from scoresync.library.numbers import clock_text
+from scoresync.library.numbers import length_text
 from scoresync.player.situation import Situation
 from scoresync.player.widgets import ACCENT, BRIGHT, DIM, RAISED, SLATE, box, label
 from scoresync.scene.fonts import shortened
@@ -17,6 +17,7 @@ KEY_HELP = (
     ("Enter", "Count in, then play"),
     ("Home", "Back to the start (not while playing)"),
     ("Left, Right", "Five seconds back or on (not while playing)"),
+    ("Arrows, pedal", "Turn pages, in a score that has no clock"),
     ("Up, Down, swipe", "Next or previous part"),
     ("0 to 9", "That part; 0 is the full score"),
     ("R, G", "Red or green cue light, for everybody"),
@@ -127,14 +128,14 @@ def _table(now: Situation) -> _Table | None:
                 (
                     listing.identity.name,
                     listing.identity.composer or "",
-                    clock_text(listing.duration),
+                    length_text(listing.duration),
                 ),
                 f"load {n}",
                 ACCENT if listing == state.listing else BRIGHT,
             )
             for n, listing in enumerate(state.set_list)
         ]
-        return _Table("Set list, for everybody", 560, (0, 0.5, 0.88), rows)
+        return _Table("Set list, for everybody", 560, (0, 0.48, 0.85), rows)
     if now.panel == "devices":
         rows = [
             _Row(device_cells(device), colour=ACCENT if device.name == now.name else BRIGHT)

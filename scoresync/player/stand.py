@@ -7,9 +7,11 @@ from scoresync.errors import ScoresyncError
 from scoresync.player import bar, panels, signals
 from scoresync.player.situation import Panel, Situation
 from scoresync.player.widgets import SLATE
-from scoresync.protocol.osc import Value
+from scoresync.protocol.osc import Message, Value
 from scoresync.protocol.sync import Listing
-from scoresync.renderers.base import Renderer, View
+from scoresync.renderers.base import Renderer
+from scoresync.renderers.conditions import View
+from scoresync.scene.actions import message_of
 from scoresync.scene.nodes import Scene
 from scoresync.session.core import log
 from scoresync.session.outlook import Outlook
@@ -20,6 +22,7 @@ _BAR_FADE_SECONDS = 0.4
 _NOTICE_SECONDS = 6.0
 _PART_NAME_SECONDS = 1.5
 _NUDGE_SECONDS = 5.0
+_CONFIRM_SECONDS = 2.0
 _SEEK_INTERVAL = 1 / 30
 
 
@@ -43,13 +46,15 @@ class Stand:
     now: Situation
 
     def __init__(
-        self, session: Session, scores: Scores, name: str, part: str = "0", *, dark: bool = False
+        self, session: Session, scores: Scores, name: str, part: str = "", *, dark: bool = False
     ) -> None:
         self._session, self._scores, self._name = session, scores, name
         self.dark = dark
         self._wanted_part, self._part = part, 0
         self._renderer: Renderer | None = None
         self._playhead, self._was_running = True, False
+        self._switches: frozenset[str] = frozenset()
+        self._reset_asked_at = -math.inf
         self._panel: Panel = ""
         self._scroll = 0.0
         self._time = self._sought_at = -math.inf
@@ -60,7 +65,9 @@ class Stand:
 
     @property
     def view(self) -> View:
-        return View(self.now.width, self.now.height, self._part, self._name, self._playhead)
+        return View(
+            self.now.width, self.now.height, self._part, self._name, self._playhead, self._switches
+        )
 
     def update(self, outlook: Outlook, local_time: float, width: int, height: int) -> Situation:
         self._time, moment = local_time, outlook.at(local_time)
@@ -76,7 +83,9 @@ class Stand:
             self._set_panel("")  # somebody else may start the piece, and the music must be seen
         self._was_running = moment.is_running
         is_held = self._panel or self._dragged_to is not None
-        if moment.motion != "playing" or is_held:
+        # A score without a clock is always being performed.
+        is_on = moment.motion == "playing" or (renderer and not moment.state.timeline.duration)
+        if is_held or not is_on:
             self._bar_until = max(self._bar_until, local_time + _BAR_FADE_SECONDS * 2)
         self.now = Situation(
             width,
@@ -110,6 +119,13 @@ class Stand:
     def say(self, text: str, seconds: float = _NOTICE_SECONDS) -> None:
         self._message, self._message_until = text, self._time + seconds
 
+    def report(self, fault: str) -> None:
+        log.warning("%s", fault)
+        self.say(fault)
+
+    def send(self, outgoing: Message) -> None:
+        self._session.send(outgoing.address, *outgoing.args)
+
     def wake(self) -> None:
         self._bar_until = self._time + BAR_SECONDS
 
@@ -128,6 +144,8 @@ class Stand:
         elif verb in ("reset", "nudge", "load") and running:
             # One stray key or pedal must not throw the whole ensemble out of the piece.
             self.say("Pause first: this moves everybody.", 2.5)
+        elif verb == "reset" and not self._means_to_reset():
+            self.say("Once more to reset the score for everybody.", _CONFIRM_SECONDS)
         elif verb == "reset":
             self._session.send("/Control/Reset")
         elif verb == "nudge":
@@ -147,6 +165,10 @@ class Stand:
             self.dark = not self.dark
         elif verb == "playhead":
             self._playhead = False
+        elif verb == "switch":
+            self._switches ^= {argument}
+        elif verb == "send":
+            self.send(message_of(action))
 
     def drag_slider(self, share: float, *, finished: bool) -> None:
         duration, earliest = self.now.moment.state.timeline.duration, self.now.earliest
@@ -158,6 +180,12 @@ class Stand:
 
     def scroll_by(self, pixels: float, most: float) -> None:
         self._scroll = min(max(self._scroll + pixels, 0.0), most)
+
+    def _means_to_reset(self) -> bool:
+        """Without a clock there is no pause to guard a performance, so it takes two presses."""
+        asked_at, self._reset_asked_at = self._reset_asked_at, self._time
+        has_clock = self.now.moment.state.timeline.duration != 0
+        return has_clock or self._time < asked_at + _CONFIRM_SECONDS
 
     def _seek(self, position: float, *, finished: bool) -> None:
         timeline = self.now.moment.state.timeline
@@ -174,10 +202,14 @@ class Stand:
 
     def _choose_part(self, choice: str) -> None:
         """A number, or `+1` and `-1`, which wrap."""
-        parts = self._renderer.parts if self._renderer else ()
+        parts, first = (
+            (self._renderer.parts, self._renderer.first_part) if self._renderer else ((), 0)
+        )
         if len(parts) < 2:
             return
-        part = (self._part + int(choice)) % len(parts) if choice[0] in "+-" else int(choice)
+        part = int(choice)
+        if choice[0] in "+-":
+            part = first + (self._part + part - first) % (len(parts) - first)
         if part < len(parts):
             self._part, self._wanted_part = part, parts[part]
             self._session.show_part(parts[part])
@@ -195,14 +227,16 @@ class Stand:
     def _open(self, renderer: Renderer | None) -> None:
         """The choice of part carries over to the next score of the set list."""
         self._renderer, self._part, self._playhead = renderer, 0, True
+        self._switches = frozenset()
+        self.wake()
         if self._panel != "devices":
             self._set_panel("")
         if renderer:
             try:
                 self._part = renderer.part_number(self._wanted_part)
             except ScoresyncError as error:
-                self.say(f"{error}. Showing the full score.")
-                log.warning("%s", self._message)
+                self._part = renderer.first_part
+                self.report(f"{error}. Showing {renderer.parts[self._part]}.")
             self._session.show_part(renderer.parts[self._part])
 
     def _show_preface(self) -> None:
@@ -210,6 +244,6 @@ class Stand:
         now = self.now
         is_own = now.outlook.standing.health == "leading" and now.moment.state.commanded_at == NEVER
         if now.renderer and is_own:
-            position = now.renderer.opening(now.moment.state.conditions, self.view)
+            position = now.renderer.opening(now.moment.conditions, self.view)
             if position < 0:
                 self._seek(position, finished=True)

@@ -18,12 +18,11 @@ from scoresync.net.station import Station
 from scoresync.paint.raster import RasterPainter
 from scoresync.player import panels
 from scoresync.player.audio import Backing
-from scoresync.player.inputs import Inputs, Point
+from scoresync.player.inputs import Inputs
 from scoresync.player.sheet import Sheet
 from scoresync.player.situation import Situation
 from scoresync.player.stand import Stand
 from scoresync.scene.nodes import Scene
-from scoresync.scene.placement import hit
 from scoresync.session.timers import Allowance
 from scoresync.timing.local import local_and_wall_time, local_time
 
@@ -38,7 +37,7 @@ class Appearance:
     size: tuple[int, int] = (1024, 768)
     fullscreen: bool = False
     dark: bool = False
-    part: str = "0"
+    part: str = ""
 
 
 def open_display() -> tuple[int, int]:
@@ -67,7 +66,7 @@ class Window:
         self._stand = Stand(
             station, station.shelf, station.profile.name, appearance.part, dark=appearance.dark
         )
-        self._inputs = Inputs(self._stand, self._score_action_at, self._most_scroll)
+        self._inputs = Inputs(self._stand, self._scene, self._most_scroll)
         self._controls = RasterPainter()
         self._backing = Backing(lambda: station.outlook.at(local_time()), self._stand.say)
         self._sheet: Sheet | None = None
@@ -87,6 +86,7 @@ class Window:
                 self._guarded(self._frame)
                 for event in pygame.event.get():
                     self._guarded(partial(self._handle, event))
+                self._guarded(self._inputs.end_frame)
                 # vsync is only a request. Where it is granted, the frame has taken its time.
                 due, now = due + self._period, local_time()
                 if due - now > _VSYNC_SLACK_SECONDS:
@@ -117,6 +117,8 @@ class Window:
         instant, wall = local_and_wall_time()
         now = self._stand.update(outlook, instant, *surface.get_size())
         self._follow_score(now)
+        if self._sheet:
+            self._sheet.follow(now.moment, surface.get_size(), instant)
         self._draw(surface, now)
         self._write_trace(now, wall)
         if self._sheet:
@@ -127,7 +129,7 @@ class Window:
         if renderer is not (self._sheet.renderer if self._sheet else None):
             if self._sheet:
                 self._sheet.painter.close()
-            self._sheet = Sheet(renderer) if renderer else None
+            self._sheet = Sheet(renderer, self._stand.report) if renderer else None
         self._backing.choose(renderer.score if renderer else None, now.part)
         caption = f"{renderer.score.identity} \u2013 {renderer.parts[now.part]}" if renderer else ""
         if caption != self._caption:
@@ -135,14 +137,14 @@ class Window:
             pygame.display.set_caption(f"{caption} \u2013 scoresync" if caption else "scoresync")
 
     def _draw(self, surface: pygame.Surface, now: Situation) -> None:
-        sheet, scene, position = self._sheet, self._scene(), now.moment.position
+        sheet, scene, instant = self._sheet, self._scene(), now.moment.instant
         controls = self._stand.controls(shows_score=scene is not None)
-        picture = (sheet, sheet and sheet.dark, scene, position, controls, now.panel, now.scroll)
-        if picture == self._painted:
+        picture = (sheet, sheet and sheet.dark, scene is None, controls, now.panel, now.scroll)
+        if picture == self._painted and (sheet is None or sheet.is_painted(instant)):
             return
         self._painted = picture
         if sheet and scene:
-            sheet.painter.paint(surface, scene, position, dark=sheet.dark)
+            sheet.paint(surface, instant)
             if now.panel == "instructions" and (size := self._instructions_size()):
                 sheet.painter.overlay(surface, panels.instructions(now, size), dark=sheet.dark)
         else:
@@ -197,13 +199,7 @@ class Window:
         self._painted, self._caption = None, ""
 
     def _scene(self) -> Scene | None:
-        now, sheet = self._stand.now, self._sheet
-        return sheet.scene(now.moment.state.conditions, now.width, now.height) if sheet else None
-
-    def _score_action_at(self, point: Point) -> str:
-        scene = self._scene()
-        found = hit(scene, self._stand.now.moment.position, *point) if scene else None
-        return found.action if found else ""
+        return self._sheet.scene if self._sheet else None
 
     def _instructions_size(self) -> tuple[int, int] | None:
         name = self._sheet.renderer.score.instructions if self._sheet else None

@@ -23,10 +23,7 @@ def integer(message: Message, index: int, meaning: str) -> int:
 
 
 def port(message: Message, index: int) -> int:
-    value = integer(message, index, "port")
-    if not 0 < value < 65536:
-        raise _wrong(message, index, "port", "from 1 to 65535")
-    return value
+    return within(message, index, "port", 1, 65535)
 
 
 def text(message: Message, index: int, meaning: str) -> str:
@@ -38,6 +35,20 @@ def text(message: Message, index: int, meaning: str) -> str:
         return f"{value:.7g}"
     if not isinstance(value, str):
         raise _wrong(message, index, meaning, "text")
+    return value
+
+
+def blob(message: Message, index: int, meaning: str) -> bytes:
+    value = _argument(message, index, meaning)
+    if not isinstance(value, bytes):
+        raise _wrong(message, index, meaning, "a blob")
+    return value
+
+
+def within(message: Message, index: int, meaning: str, least: int, most: int) -> int:
+    value = integer(message, index, meaning)
+    if not least <= value <= most:
+        raise _wrong(message, index, meaning, f"from {least} to {most}")
     return value
 
 

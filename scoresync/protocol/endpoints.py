@@ -1,6 +1,7 @@
 """Network addresses as peers exchange them and people type them."""
 
 import ipaddress
+from functools import lru_cache
 from typing import NamedTuple
 
 from scoresync.errors import ScoresyncError
@@ -65,6 +66,7 @@ def is_loopback(host: str) -> bool:
     return address is not None and address.is_loopback
 
 
+@lru_cache(maxsize=1024)
 def is_nearby(host: str) -> bool:
     """Loopback, private or link-local."""
     address = _ip(host)

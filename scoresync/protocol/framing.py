@@ -18,6 +18,10 @@ class Deframer:
     def __init__(self) -> None:
         self._buffer = bytearray()
 
+    @property
+    def is_mid_frame(self) -> bool:
+        return bool(self._buffer)
+
     def feed(self, data: bytes) -> Iterator[bytes]:
         """Raises ProtocolError when the stream has lost its framing and cannot go on."""
         self._buffer += data

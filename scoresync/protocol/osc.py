@@ -7,6 +7,7 @@ truncated values, skips unknown tags and can loop for ever on a bad bundle.
 import struct
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any
 
 from pythonosc.parsing import osc_types
@@ -67,14 +68,21 @@ def encode(outgoing: Message) -> bytes:
         elif isinstance(value, bytes):
             tags.append("b")
             values.append(osc_types.write_int(len(value)) + value + bytes(-len(value) % 4))
-        elif isinstance(value, int) and value in INT32:
+        elif isinstance(value, int | Integral) and int(value) in INT32:
             tags.append("i")
-            values.append(osc_types.write_int(value))
+            values.append(osc_types.write_int(int(value)))
         elif value is not None:
             tags.append("f")
             values.append(osc_types.write_float(min(max(value, -FLOAT32_MAX), FLOAT32_MAX)))
     head = osc_types.write_string(outgoing.address) + osc_types.write_string("".join(tags))
     return head + b"".join(values)
+
+
+def encode_bundle(messages: list[Message], due: float | None) -> bytes:
+    """`due` is a Unix time, or None for "at once"."""
+    tag = 1 if due is None else round((due + SECONDS_1900_TO_1970) * 2**32) % 2**64
+    packets = (encode(outgoing) for outgoing in messages)
+    return _BUNDLE + tag.to_bytes(8) + b"".join(len(p).to_bytes(4) + p for p in packets)
 
 
 def decode(packet: bytes) -> list[tuple[float | None, Message]]:

@@ -160,11 +160,24 @@ class Want(Sync, frozen=True):
 
 
 class Piece(Sync, frozen=True):
-    """No data means that the sender does not hold the package."""
+    """No data means that the sender does not hold the package or blob."""
 
     digest: Digest
     offset: Count
     data: bytes
+
+
+class Blob(Sync, frozen=True):
+    """A small one, just ahead of the entry that names it."""
+
+    digest: Digest
+    data: bytes
+
+
+class Cued(Sync, frozen=True):
+    """The score's cues have been sent up to this session time."""
+
+    until: Time
 
 
 class Relay(Sync, frozen=True):

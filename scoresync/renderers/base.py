@@ -1,39 +1,40 @@
 """What a session and a player ask of a score, whatever its type."""
 
+import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from pathlib import PurePosixPath
-from typing import NamedTuple
+from typing import Literal
 
 from scoresync.library.findings import ScoreError
 from scoresync.library.opus import Score, part_names
-from scoresync.protocol.osc import Message
+from scoresync.protocol.osc import Message, Value
+from scoresync.renderers.conditions import Conditions, View
+from scoresync.renderers.desk import Desk
 from scoresync.scene.nodes import Scene
 
 CONTROL_STRIP = 52
 """Pixels at the foot of the screen that are kept free for the transport bar."""
 
-
-class Conditions(NamedTuple):
-    """The part of the session's state that decides the picture. Every device has the same."""
-
-    duration: float
-    seed: int = 0
-    material: Message | None = None
-    """Random choices that another master made, which stand in for those of the seed."""
-
-
-class View(NamedTuple):
-    """What one screen chooses for itself."""
-
-    width: int
-    height: int
-    part: int = 0
-    device: str = ""
-    playhead: bool = True
+Event = Literal[
+    "Load", "Play", "Pause", "Seek", "Reset", "SetDuration", "SetOptions", "Takeover", "Arrival"
+]
+"""The last two are for the sake of iPads: some were there during a takeover, or one has joined."""
+Cue = tuple[float, Message]
 
 
 class Renderer(ABC):
-    """One opened score. The constructor raises ScoreError for a score that cannot be played."""
+    """One opened score. The constructor raises ScoreError for a score that cannot be played.
+
+    Its methods are called from two threads and on any device, so what must be remembered belongs
+    on the board, and not in the object.
+    """
+
+    scene_seconds = math.inf
+    """If a piece is too rich for one scene: for how long after `since` each must be right."""
+    default_options: tuple[Value, ...] = ()
+    first_part = 0
+    """The part that a stand starts on. Swiping does not go below it."""
 
     def __init__(self, score: Score) -> None:
         self.score = score
@@ -45,6 +46,29 @@ class Renderer(ABC):
     @abstractmethod
     def scene(self, conditions: Conditions, view: View) -> Scene:
         """The picture for the whole piece: its tracks say how it moves."""
+
+    def receive(self, incoming: Message, desk: Desk) -> None:  # noqa: B027
+        """A `/Renderer` message, on the primary. Raise ProtocolError to refuse it."""
+
+    def changed(self, event: Event, desk: Desk) -> None:
+        """The session has just done this."""
+        if event == "Reset":
+            desk.clear()
+
+    def cues(self, conditions: Conditions, start: float, end: float) -> Iterable[Cue]:
+        """What to send at each position from `start` up to, but not including, `end`.
+
+        `/External` messages go to patches, and `/Renderer` ones to iPads.
+        """
+        return ()
+
+    def options(self, request: Message) -> tuple[Value, ...] | None:
+        """The options that `/Control/SetOptions` sets, or None if the score has none."""
+        return request.args if self.score.has_options else None
+
+    def catch_up_request(self) -> Message | None:
+        """How a joiner asks an iPad master for what it has missed."""
+        return None
 
     def fit_duration(self, wanted: float) -> float:
         """The nearest duration that the score can have."""
@@ -58,20 +82,10 @@ class Renderer(ABC):
         """Where a player that has just opened the score starts."""
         return 0.0
 
-    def material_request(self) -> Message | None:
-        """How a joiner asks an iPad master for its random choices, if the score shares any."""
-        return None
-
-    def material(self, conditions: Conditions, *, new: bool) -> Message | None:
-        """The answer to that request; with `new`, the form that replaces earlier choices."""
-        return None
-
-    def accepts(self, incoming: Message, *, waiting: bool) -> bool:
-        """Whether `incoming` is material to take. Raises ProtocolError if it is malformed."""
-        return False
-
     def part_number(self, choice: str) -> int:
         """A part by its number, name or file name, or by the start of a name if that is unique."""
+        if not choice:
+            return self.first_part
         if choice.isdecimal() and len(choice) < 9 and int(choice) < len(self.parts):
             return int(choice)
         wanted = _letters(choice)

@@ -10,8 +10,10 @@ from scoresync.library.images import image_size, verify_image
 from scoresync.library.opus import read_opus, read_score
 from scoresync.library.settings import Settings
 from scoresync.protocol.decibel import Identity
+from scoresync.protocol.osc import ProtocolError
 from scoresync.protocol.sync import MAX_SET_LIST
 from scoresync.renderers.base import Renderer
+from scoresync.renderers.guard import Guarded, attempt
 
 ENTRY_POINT_GROUP = "scoresync.renderers"
 
@@ -60,7 +62,11 @@ def _open_score(settings: Settings, index: int) -> Renderer:
     if score_type not in _installed():
         playable = ", ".join(sorted(_installed()))
         raise settings.error("type", f"{score_type!r} cannot be played; the types are: {playable}")
-    renderer: Renderer = _installed()[score_type].load()(read_score(settings, index))
+    score = read_score(settings, index)
+    try:
+        renderer = attempt(score_type, lambda: Guarded(_installed()[score_type].load()(score)))
+    except ProtocolError as error:
+        raise ScoreError(str(error)) from None
     if renderer.score.instructions:
         image_size(settings.files, renderer.score.instructions)
     return renderer

@@ -1,5 +1,7 @@
 """Dark mode, for colours and for pixels alike."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,6 +12,7 @@ def is_dark(colour: Colour) -> bool:
     return max(colour) + min(colour) < 255
 
 
+@lru_cache(maxsize=1024)
 def night(colour: Colour) -> Colour:
     red, green, blue = night_pixels(np.array(colour, np.uint8)).tolist()
     return red, green, blue

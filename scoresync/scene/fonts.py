@@ -1,27 +1,79 @@
-"""The text font, which ships with scoresync so that every screen sets text alike."""
+"""The text fonts, which ship with scoresync so that every screen sets text alike."""
 
-from functools import lru_cache
+import unicodedata
+from functools import cache, lru_cache
 from importlib.resources import files
+from typing import Any, NamedTuple
 
-from PIL import ImageFont
+from fontTools.ttLib import TTFont
 
-FAMILY = "Source Sans Pro"
-_MEASURING_SIZE = 200
+from scoresync.scene import smufl
+from scoresync.scene.nodes import Face, Text
+from scoresync.scene.outlines import Outline, Recorder, transformed
+
+FAMILIES: dict[Face, str] = {
+    "sans": "Source Sans Pro",
+    "serif": "Source Serif Pro",
+    "mono": "Courier",
+}
+# Mono is the serif face fitted into cells of Courier's width, so a layout made for Courier holds.
+_MONO_CELL = 0.6
+_SHARE_BEFORE = {"left": 0.0, "centre": 0.5, "right": 1.0}
+# What the text fonts lack and musicians type: the symbol, and how far it is raised.
+_MUSIC = {
+    "\u266d": ("accidentalFlat", 0.18),
+    "\u266e": ("accidentalNatural", 0.33),
+    "\u266f": ("accidentalSharp", 0.33),
+    "\u2669": ("metNoteQuarterUp", 0.12),
+    "\u266a": ("metNote8thUp", 0.12),
+}
 
 
-def font_path(bold: bool) -> str:
-    weight = "Semibold" if bold else "Regular"
-    return str(files("font_source_sans_pro") / "files" / f"SourceSansPro-{weight}.ttf")
+class Style(NamedTuple):
+    face: Face = "sans"
+    bold: bool = False
+    italic: bool = False
 
 
-@lru_cache(maxsize=64)
-def font(size: float, bold: bool) -> ImageFont.FreeTypeFont:
-    return ImageFont.truetype(font_path(bold), size, layout_engine=ImageFont.Layout.BASIC)
+class _Font(NamedTuple):
+    characters: dict[int, str]
+    advances: dict[str, tuple[int, int]]
+    glyphs: Any
+    units: int
 
 
-@lru_cache(maxsize=1024)
+def font_path(style: Style) -> str:
+    family = "Sans" if style.face == "sans" else "Serif"
+    cut = "Semibold" * style.bold + "It" * style.italic or "Regular"
+    name = f"Source{family}Pro-{cut}.ttf"
+    return str(files(f"font_source_{family.lower()}_pro") / "files" / name)
+
+
 def text_width(text: str, size: float, bold: bool = False) -> float:
-    return font(_MEASURING_SIZE, bold).getlength(text) * size / _MEASURING_SIZE
+    return _line_width(text, Style(bold=bold)) * size
+
+
+def width_of(node: Text) -> float:
+    return _line_width(node.text, Style(node.face, node.bold, node.italic)) * node.size
+
+
+def text_left(node: Text) -> float:
+    """Where the text starts, from its own point."""
+    return -width_of(node) * _SHARE_BEFORE[node.align]
+
+
+def text_outline(node: Text) -> Outline:
+    size, x, style = node.size, text_left(node), Style(node.face, node.bold, node.italic)
+    steps: list[tuple[str, tuple[float, ...]]] = []
+    for character in _composed(node.text):
+        natural = _advance(character, style)
+        room = _MONO_CELL if node.face == "mono" else natural
+        squeeze = room / natural if natural > room else 1.0
+        start = x + max(room - natural, 0) * size / 2
+        matrix = (size * squeeze, 0, 0, size, start, 0)
+        steps += transformed(_letter(character, style), matrix)
+        x += room * size
+    return tuple(steps)
 
 
 def shortened(text: str, size: float, room: float, bold: bool = False) -> str:
@@ -43,3 +95,49 @@ def wrapped(text: str, size: float, room: float) -> list[str]:
         else:
             lines.append(shortened(word, size, room))
     return lines
+
+
+def _composed(text: str) -> str:
+    return unicodedata.normalize("NFC", text.replace("\t", " "))
+
+
+@cache
+def _font(style: Style) -> _Font:
+    font = TTFont(font_path(style))
+    return _Font(
+        font.getBestCmap(), font["hmtx"].metrics, font.getGlyphSet(), font["head"].unitsPerEm
+    )
+
+
+def _find(character: str, style: Style) -> tuple[_Font, str]:
+    """The sans face has the most characters, and a box for the rest."""
+    font = _font(style)
+    if ord(character) not in font.characters:
+        font = _font(style._replace(face="sans"))
+    return font, font.characters.get(ord(character), ".notdef")
+
+
+@lru_cache(maxsize=8192)
+def _line_width(text: str, style: Style) -> float:
+    if style.face == "mono":
+        return _MONO_CELL * len(_composed(text))
+    return sum(_advance(character, style) for character in _composed(text))
+
+
+@lru_cache(maxsize=4096)
+def _advance(character: str, style: Style) -> float:
+    if character in _MUSIC:
+        return smufl.symbol(_MUSIC[character][0]).advance + 0.1
+    font, name = _find(character, style)
+    return font.advances[name][0] / font.units
+
+
+@lru_cache(maxsize=4096)
+def _letter(character: str, style: Style) -> Outline:
+    if character in _MUSIC:
+        name, rise = _MUSIC[character]
+        return transformed(smufl.symbol(name).outline, (1, 0, 0, 1, 0.05, -rise))
+    font, name = _find(character, style)
+    recorder = Recorder(font.glyphs)
+    font.glyphs[name].draw(recorder)
+    return transformed(tuple(recorder.steps), (1 / font.units, 0, 0, -1 / font.units, 0, 0))

@@ -8,12 +8,17 @@ from scoresync.scene.track import Animated
 
 Colour = tuple[int, int, int]
 WHITE: Colour = (255, 255, 255)
+BLACK: Colour = (0, 0, 0)
+
+Bounds = tuple[float, float, float, float]
+"""Left, top, right and bottom."""
+Face = Literal["sans", "serif", "mono"]
 
 
-class Node(Struct, frozen=True, kw_only=True, tag=True):
-    """`id` stays the same from scene to scene. `action` is the command that a tap gives."""
+class Node(Struct, frozen=True, kw_only=True, tag=True, omit_defaults=True):
+    """`id` stays the same from scene to scene. `action` is the command that a touch gives."""
 
-    id: str
+    id: str = ""
     x: Animated = 0.0
     y: Animated = 0.0
     opacity: Animated = 1.0
@@ -21,14 +26,21 @@ class Node(Struct, frozen=True, kw_only=True, tag=True):
 
 
 class Group(Node, frozen=True, kw_only=True):
-    """Moves its children to (x, y), and turns them clockwise about that point, in degrees."""
+    """Moves its children to (x, y), and scales and turns them about it, clockwise in degrees."""
 
     children: tuple[Node, ...]
-    rotation: float = 0.0
+    rotation: Animated = 0.0
+    scale: Animated = 1.0
+    clip: Bounds | None = None
+    """Nothing shows outside it."""
+    extent: Bounds | None = None
+    """A promise that the children lie within it, which spares a painter from looking."""
+    only: Animated | None = None
+    """Shows just the child of this index, rounded down, or none if there is no such child."""
 
 
 class Box(Node, frozen=True, kw_only=True):
-    """A node that fills a rectangle whose top left is (x, y)."""
+    """A node that fills a rectangle whose top left is (x, y). Only boxes take touches."""
 
     width: float
     height: float
@@ -37,27 +49,50 @@ class Box(Node, frozen=True, kw_only=True):
 class Image(Box, frozen=True, kw_only=True):
     """Files of one size, side by side, stretched over the box.
 
-    With a `backdrop` the image is opaque, which paints faster.
+    With a `backdrop` the image is opaque, which paints faster. With `data`, those bytes are the
+    one file, and its name must be one that no other content has.
     """
 
     files: tuple[str, ...]
     backdrop: Colour | None = None
+    data: bytes = b""
 
 
 class Rectangle(Box, frozen=True, kw_only=True):
-    colour: Colour
+    """Like every shape it is filled, or with a `stroke` drawn as a line that wide on its edge."""
+
+    colour: Colour = BLACK
     radius: float = 0.0
+    stroke: float = 0.0
 
 
 class Ellipse(Box, frozen=True, kw_only=True):
-    colour: Colour
+    colour: Colour = BLACK
+    stroke: float = 0.0
 
 
 class Polygon(Box, frozen=True, kw_only=True):
     """`points` run from 0 to 1 across the box."""
 
     points: tuple[tuple[float, float], ...]
-    colour: Colour
+    colour: Colour = BLACK
+    stroke: float = 0.0
+
+
+class Path(Node, frozen=True, kw_only=True):
+    """SVG path data, such as `M0 0 L10 20`, measured from (x, y)."""
+
+    data: str
+    colour: Colour = BLACK
+    stroke: float = 0.0
+
+
+class Glyph(Node, frozen=True, kw_only=True):
+    """A SMuFL symbol with its origin at (x, y). `size` is the height of a matching stave."""
+
+    name: str
+    size: float
+    colour: Colour = BLACK
 
 
 class Text(Node, frozen=True, kw_only=True):
@@ -65,9 +100,14 @@ class Text(Node, frozen=True, kw_only=True):
 
     text: str
     size: float
-    colour: Colour
+    colour: Colour = BLACK
     bold: bool = False
+    italic: bool = False
+    face: Face = "sans"
     align: Literal["left", "centre", "right"] = "left"
+
+
+Shape = Rectangle | Ellipse | Polygon | Path | Glyph | Text
 
 
 class Scene(Struct, frozen=True):
@@ -75,3 +115,7 @@ class Scene(Struct, frozen=True):
     height: int
     background: Colour
     nodes: tuple[Node, ...]
+    turns: tuple[str, str] | None = None
+    """The actions for a page back and a page on, which keys, pedals and swipes then give."""
+    upcoming: tuple[Node, ...] = ()
+    """Not shown, but likely to be soon: a painter may get their images ready."""

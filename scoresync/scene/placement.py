@@ -1,81 +1,182 @@
-"""Where a scene's nodes are at one position: all that a painter needs to know of time."""
+"""Where a scene's nodes are at one instant: all that a painter needs to know of time."""
 
 import math
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
-from scoresync.scene.nodes import Box, Group, Node, Scene
-from scoresync.scene.track import value_at
+from msgspec import Struct
 
-_QUARTER_TURNS: dict[float, tuple[int, int]] = {0: (1, 0), 90: (0, 1), 180: (-1, 0), 270: (0, -1)}
+from scoresync.scene.frame import Frame, overlap
+from scoresync.scene.nodes import Bounds, Box, Group, Node, Scene
+from scoresync.scene.shapes import reach_of
+from scoresync.scene.track import Instant, Track
 
-
-class Frame(NamedTuple):
-    """A node's own coordinates on the screen: their origin, and their turn in degrees."""
-
-    x: float = 0.0
-    y: float = 0.0
-    rotation: float = 0.0
-
-    def to_screen(self, x: float, y: float) -> tuple[float, float]:
-        cos, sin = self._axes()
-        return self.x + x * cos - y * sin, self.y + x * sin + y * cos
-
-    def from_screen(self, x: float, y: float) -> tuple[float, float]:
-        cos, sin = self._axes()
-        x, y = x - self.x, y - self.y
-        return x * cos + y * sin, y * cos - x * sin
-
-    def bounds(self, x: float, y: float, width: float, height: float) -> tuple[float, ...]:
-        """Left, top, right and bottom on the screen of a rectangle in this frame."""
-        corners = (self.to_screen(x + dx, y + dy) for dx in (0, width) for dy in (0, height))
-        xs, ys = zip(*corners, strict=True)
-        return min(xs), min(ys), max(xs), max(ys)
-
-    def visible(self, screen_width: int, screen_height: int) -> tuple[float, ...]:
-        """Left, top, right and bottom of the screen, in this frame."""
-        inverse = Frame(*self.from_screen(0, 0), -self.rotation % 360)
-        return inverse.bounds(0, 0, screen_width, screen_height)
-
-    def _axes(self) -> tuple[float, float]:
-        angle = math.radians(self.rotation)
-        return _QUARTER_TURNS.get(self.rotation) or (math.cos(angle), math.sin(angle))
+_LEAST_SCALE = 1e-6
+_SPARE_MEMORIES = 4096
 
 
-class Placed(NamedTuple):
+class Clip(NamedTuple):
+    window: Bounds
+    """The part of the screen that may be painted."""
+    slants: tuple[tuple[tuple[float, float], ...], ...] = ()
+    """The corners of each turned rectangle that narrows it further."""
+
+
+class Placed(Struct, eq=False):
     node: Node
     frame: Frame
     opacity: float
+    clip: Clip
+    roams: bool
+    """Whether it can move up or down, and not only along its own x."""
+    kept: Any = None
+    """For a painter's notes: a leaf that has not changed comes back as the same object."""
 
 
-def place(scene: Scene, position: float, *, hidden: bool = False) -> list[Placed]:
-    """The leaves that can be seen, bottom first; with `hidden`, the transparent ones too."""
+class _Setting(NamedTuple):
+    frame: Frame
+    opacity: float
+    clip: Clip
+    roams: bool
 
-    def walk(nodes: tuple[Node, ...], parent: Frame, inherited: float) -> Iterator[Placed]:
+
+class Placer:
+    """Remembers whatever does not move, so that a frame costs only what does.
+
+    With `hidden`, transparent leaves are placed too.
+    """
+
+    def __init__(self, *, hidden: bool = False) -> None:
+        self._hidden = hidden
+        self._settled: dict[int, tuple[Node, _Setting, list[Placed]]] = {}
+        self._tracks: list[Track] = []
+        self._scene: Scene | None = None
+        self._instant = self._rests_until = Instant(0.0)
+        self._leaves: list[Placed] = []
+
+    def place(self, scene: Scene, instant: Instant) -> list[Placed]:
+        """The leaves that can be seen, bottom first: the very same list if nothing has changed."""
+        then, until = self._instant, self._rests_until
+        is_still = then.position <= instant.position < until.position
+        if scene is self._scene and (
+            instant == then or (is_still and then.live <= instant.live < until.live)
+        ):
+            return self._leaves
+        if len(self._settled) > 3 * len(self._leaves) + _SPARE_MEMORIES:
+            self._settled.clear()
+        self._scene, self._instant, self._tracks = None, instant, []
+        leaves: list[Placed] = []
+        screen = _Setting(Frame(), 1.0, Clip((0, 0, scene.width, scene.height)), False)
+        self._walk(scene.nodes, screen, leaves, remember=True)
+        self._scene, self._rests_until = scene, self._next_movement()
+        if leaves != self._leaves:
+            self._leaves = leaves
+        return self._leaves
+
+    def _walk(
+        self, nodes: Sequence[Node], setting: _Setting, leaves: list[Placed], remember: bool
+    ) -> None:
+        parent, inherited, clip, parent_roams = setting
+        (cos, sin), (left, top, right, bottom) = parent.axes(), clip.window
+        settled, tracks, value = self._settled, self._tracks, self._value
         for node in nodes:
-            opacity = inherited * value_at(node.opacity, position)
-            if opacity <= 0 and not hidden:
+            if remember and (memory := settled.get(id(node))) and memory[1] == setting:
+                leaves += memory[2]
                 continue
-            x, y = parent.to_screen(value_at(node.x, position), value_at(node.y, position))
-            if isinstance(node, Group):
-                turned = Frame(x, y, (parent.rotation + node.rotation) % 360)
-                yield from walk(node.children, turned, opacity)
-                continue
-            frame = Frame(x, y, parent.rotation)
-            if isinstance(node, Box):
-                left, top, right, bottom = frame.bounds(0, 0, node.width, node.height)
-                if right <= 0 or bottom <= 0 or left >= scene.width or top >= scene.height:
-                    continue
-            yield Placed(node, frame, opacity)
+            first_leaf, first_track = len(leaves), len(tracks)
+            x, y, opacity, roams = node.x, node.y, node.opacity, parent_roams
+            opacity = inherited * min(value(opacity) if isinstance(opacity, Track) else opacity, 1)
+            if opacity > 0 or self._hidden:
+                if isinstance(x, Track):
+                    x = value(x)
+                if isinstance(y, Track):
+                    y, roams = value(y), True
+                x, y = parent.x + x * cos - y * sin, parent.y + x * sin + y * cos
+                frame = Frame(x, y, parent.rotation, parent.scale)
+                if not isinstance(node, Group):
+                    box = frame.bounds(reach_of(node))
+                    if box[0] < right and box[1] < bottom and box[2] > left and box[3] > top:
+                        leaves.append(Placed(node, frame, opacity, clip, roams))
+                elif inside := self._inside(node, _Setting(frame, opacity, clip, roams)):
+                    children = self._shown(node)
+                    self._walk(children, inside, leaves, remember and self._rest(first_track))
+            if remember and len(tracks) == first_track:
+                settled[id(node)] = (node, setting, leaves[first_leaf:])
 
-    return list(walk(scene.nodes, Frame(), 1.0))
+    def _inside(self, group: Group, setting: _Setting) -> _Setting | None:
+        """The setting of its children, or None if none can be seen."""
+        frame, opacity, clip, roams = setting
+        rotation, scale = group.rotation, group.scale
+        if rotation or scale != 1:
+            rotation = self._value(rotation) if isinstance(rotation, Track) else rotation
+            scale = frame.scale * (self._value(scale) if isinstance(scale, Track) else scale)
+            if not scale > _LEAST_SCALE:
+                return None
+            frame = Frame(frame.x, frame.y, (frame.rotation + rotation) % 360, scale)
+        if group.extent and not overlap(frame.bounds(group.extent), clip.window):
+            return None
+        if group.clip:
+            window = overlap(frame.bounds(group.clip), clip.window)
+            if window is None:
+                return None
+            slant = (tuple(frame.corners(group.clip)),) if frame.rotation % 90 else ()
+            clip = Clip(window, clip.slants + slant)
+        return _Setting(frame, opacity, clip, roams)
+
+    def _shown(self, group: Group) -> Sequence[Node]:
+        if (only := group.only) is None:
+            return group.children
+        index = math.floor(self._value(only) if isinstance(only, Track) else only)
+        return group.children[index : index + 1] if index >= 0 else ()
+
+    def _value(self, track: Track) -> float:
+        time = self._instant.live if track.live else self._instant.position
+        # The live clock never goes back, so a movement on it that has ended is over for good.
+        if not track.live or time < track.keys[-1][0] or track.period or track.source:
+            self._tracks.append(track)
+        return track.at(time)
+
+    def _rest(self, first: int) -> bool:
+        """Whether the tracks met since the `first` are all at rest."""
+        for track in self._tracks[first:]:
+            time = self._instant.live if track.live else self._instant.position
+            if track.rests_until(time) <= time:
+                return False
+        return True
+
+    def _next_movement(self) -> Instant:
+        (position, live), until = self._instant, [math.inf, math.inf]
+        for track in self._tracks:
+            time = live if track.live else position
+            end = track.rests_until(time)
+            if end <= time:
+                # Nothing more can be learnt of the live clock; but a score may well be stopped.
+                if track.live:
+                    return self._instant
+                end = math.nextafter(time, math.inf)
+            until[track.live] = min(until[track.live], end)
+        return Instant(*until)
 
 
-def hit(scene: Scene, position: float, x: float, y: float) -> Box | None:
+def place(scene: Scene, instant: Instant, *, hidden: bool = False) -> list[Placed]:
+    return Placer(hidden=hidden).place(scene, instant)
+
+
+class Hit(NamedTuple):
+    node: Box
+    frame: Frame
+
+    def height_at(self, x: float, y: float) -> float:
+        """Of a point on the screen: 0 at the box's foot, and 1 at its top."""
+        return min(max(1 - self.frame.from_screen(x, y)[1] / self.node.height, 0.0), 1.0)
+
+
+def hit(scene: Scene, instant: Instant, x: float, y: float) -> Hit | None:
     """The topmost box with an action under a point."""
-    for node, frame, _ in reversed(place(scene, position, hidden=True)):
-        if node.action and isinstance(node, Box):
-            across, down = frame.from_screen(x, y)
+    for leaf in reversed(place(scene, instant, hidden=True)):
+        node, (left, top, right, bottom) = leaf.node, leaf.clip.window
+        if node.action and isinstance(node, Box) and left <= x < right and top <= y < bottom:
+            across, down = leaf.frame.from_screen(x, y)
             if 0 <= across < node.width and 0 <= down < node.height:
-                return node
+                return Hit(node, leaf.frame)
     return None

@@ -29,14 +29,17 @@ class Audience:
         """To whoever the routing table names for it, for session time `at`."""
         family = outgoing.family if isinstance(outgoing, Message) else "Status"
         if family != "External":
-            local_time = self._core.clock.local_time_of(at)
-            for ipad in self._ipads():
-                early = min(ipad.delay or 0.0, MAX_LEAD)
-                due = max(local_time - early, self._ipad_due.get(ipad, self._core.now))
-                self._ipad_due[ipad] = due
-                self._agenda.at(due, partial(self._to_ipad, ipad, outgoing))
+            self.tell_ipads(outgoing, at)
         if family == "External" or family in _FOR_EXTERNALS_TOO:
             self.tell_externals(outgoing, at)
+
+    def tell_ipads(self, outgoing: Message | Status, at: float, only: Guest | None = None) -> None:
+        local_time = self._core.clock.local_time_of(at)
+        for ipad in [only] if only else self._ipads():
+            early = min(ipad.delay or 0.0, MAX_LEAD)
+            due = max(local_time - early, self._ipad_due.get(ipad, self._core.now))
+            self._ipad_due[ipad] = due
+            self._agenda.at(due, partial(self._to_ipad, ipad, outgoing))
 
     def tell_externals(self, outgoing: Message | Status, at: float) -> None:
         self._externals_due = max(self._core.clock.local_time_of(at), self._externals_due)

@@ -23,6 +23,8 @@ class Company:
         self.ipads: list[Guest] = []
         self.lead = _LEAD_MARGIN
         """How far ahead a command is stamped, so that it reaches everybody in time."""
+        self.slowest_delay = 0.0
+        """The usual delay of the slowest link."""
 
     def add(self, guest: Guest) -> None:
         self.devices.append(guest)
@@ -44,7 +46,7 @@ class Company:
     def review(self) -> None:
         for member in [m for m in self.members if self._silence(m) > _GIVE_UP_SECONDS]:
             member.link.drop("it stopped answering")
-        self.lead = _LEAD_MARGIN
+        self.lead, self.slowest_delay = _LEAD_MARGIN, 0.0
         for guest in self.present():
             self.reckon(guest)
 
@@ -52,6 +54,7 @@ class Company:
         """Makes the lead long enough for this device."""
         delay = guest.report.worst_delay if guest.report else guest.delay or 0.0
         self.lead = max(self.lead, _LEAD_MARGIN + min(delay, MAX_LEAD))
+        self.slowest_delay = max(self.slowest_delay, min(guest.delay or 0.0, MAX_LEAD))
 
     def ping(self, ipad: Guest) -> None:
         ipad.link.send(message("/Ping", *decibel.time_words(self._core.now)))

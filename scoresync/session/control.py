@@ -71,6 +71,8 @@ class Control:
             return None
         if self.state.listing is None:
             raise ProtocolError("/Control/Play: no score is loaded")
+        if now.duration == 0:
+            return None  # there is no clock to start, but a patch may be waiting for the word
         if now.has_ended(self.at):
             raise ProtocolError("/Control/Play: the score is at its end; Reset or Seek first")
         position = self._rounded(max(now.position, 0.0))
@@ -117,16 +119,17 @@ class Control:
         return Move("SetDuration", Timeline(float(duration), "stopped", position, self.at))
 
     def _set_options(self, command: Message) -> Options | Message:
-        packet = osc.encode(command)
+        options = self.renderer.options(command) if self.renderer else None
+        packet = osc.encode(command if options is None else Message(command.address, options))
         if len(packet) > MAX_OPTIONS_BYTES:
             raise ProtocolError(f"{command.address}: over the limit of {MAX_OPTIONS_BYTES} bytes")
-        return Options(packet) if self.renderer and self.renderer.score.has_options else command
+        return command if options is None else Options(packet)
 
     def _count_in(self, command: Message) -> CountIn:
         seconds = arguments.number(command, 0, "seconds") if command.args else DEFAULT_COUNT_IN
         if not 0 <= seconds <= MAX_COUNT_IN:
             raise ProtocolError(f"/Control/CountIn: must be from 0 to {MAX_COUNT_IN:g} seconds")
-        if self._play() is None:
+        if self._play() is None and self._now.motion == "playing":
             raise ProtocolError("/Control/CountIn: the score is playing already")
         return CountIn(self.at + seconds)
 

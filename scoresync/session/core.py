@@ -10,6 +10,7 @@ from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.service_names import Sighting
 from scoresync.protocol.sync import Listing
 from scoresync.renderers.base import Renderer
+from scoresync.renderers.conditions import NO_BLOBS, Blobs
 from scoresync.session.ledger import Ledger, Snapshot
 from scoresync.session.link import Link
 from scoresync.session.state import State
@@ -48,6 +49,9 @@ class Core:
         self.sightings: dict[str, Sighting] = {}
         self.externals: dict[Endpoint, int] = {}
         """The externals that registered here, with their protocol versions."""
+        self.blobs = NO_BLOBS
+        self.cued_until = 0.0
+        """The session time up to which some primary has sent the score's cues."""
         self.part = ""
         self.notice: Notice | None = None
         self.fatal: str | None = None
@@ -90,6 +94,9 @@ class Core:
 
     def holds(self, listing: Listing) -> bool:
         return self.shelf.renderer(listing) is not None
+
+    def keep_blob(self, digest: str, data: bytes) -> None:
+        self.blobs = Blobs({**self.blobs.held, digest: data})
 
     def agenda(self) -> Agenda:
         return Agenda(self.timers)

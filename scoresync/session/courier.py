@@ -1,8 +1,4 @@
-"""Packages between nodes, by content hash, on the link that also carries the clock.
-
-The receiver asks for one piece at a time, and sizes it to take only a few milliseconds of the
-link. So no queue builds up in front of a command, and a ping sent between pieces meets none.
-"""
+"""Packages between nodes, by content hash, a paced piece at a time."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -10,9 +6,9 @@ from typing import NamedTuple
 from scoresync.protocol import sync
 from scoresync.session.core import Core, log
 from scoresync.session.link import Link
+from scoresync.session.pacing import Pace
+from scoresync.session.porter import Porter
 
-_SMALLEST_PIECE = 4096
-_PIECE_SECONDS = 0.02
 _RETRY_SECONDS = 1.0
 
 
@@ -28,12 +24,16 @@ class _Request(NamedTuple):
 
 
 class Courier:
-    def __init__(self, core: Core, source: Callable[[sync.Listing], Link | None]) -> None:
-        self._core, self._source = core, source
+    """It answers for the porter too, since blobs come by the same two messages."""
+
+    def __init__(
+        self, core: Core, source: Callable[[sync.Listing], Link | None], porter: Porter
+    ) -> None:
+        self._core, self._source, self.porter = core, source, porter
         self._received: dict[str, int] = {}
         self._rest_until: dict[str, float] = {}
         self._request: _Request | None = None
-        self._piece_size = 4 * _SMALLEST_PIECE
+        self._pace = Pace(core)
 
     def progress(self, listing: sync.Listing) -> Progress:
         done = self._core.shelf.status(listing) != "absent"
@@ -59,10 +59,12 @@ class Courier:
                 if offset == 0 and listing.digest not in self._rest_until:
                     log.info("Fetching %s (%.1f MB).", listing.identity, listing.size / 1e6)
                 self._request = _Request(listing, link, core.now)
-                link.send(sync.Want(listing.digest, offset, self._piece_size))
+                link.send(sync.Want(listing.digest, offset, self._pace.size))
                 return
 
     def handle(self, link: Link, note: sync.Want | sync.Piece) -> None:
+        if self.porter.handle(link, note):
+            return
         if isinstance(note, sync.Want):
             data = self._core.shelf.read(note.digest, note.offset, note.size)
             link.send(sync.Piece(note.digest, note.offset, data))
@@ -81,10 +83,4 @@ class Courier:
             return
         core.shelf.write(listing, offset, piece.data)
         self._received[listing.digest] = end % listing.size
-        # The quicker pings are those that met no piece. On a long link, pieces of half a round
-        # trip keep the transfer from crawling.
-        round_trip = core.estimator.round_trip(0.2)
-        on_the_wire = core.now - request.asked_at - round_trip
-        factor = 1.5 if on_the_wire < max(_PIECE_SECONDS, round_trip / 2) else 0.6
-        size = int(self._piece_size * factor)
-        self._piece_size = min(max(size, _SMALLEST_PIECE), sync.MAX_PIECE_BYTES)
+        self._pace.took(core.now - request.asked_at)

@@ -87,6 +87,10 @@ class Follower:
         uplink = self._live_uplink()
         return uplink.link if isinstance(uplink, SyncUplink) and uplink.may_fetch else None
 
+    def blob_sources(self) -> list[Link]:
+        uplink = self._live_uplink()
+        return [uplink.link] if isinstance(uplink, SyncUplink) else []
+
     def standing(self) -> Standing:
         uplink = self._uplink
         if uplink is None:

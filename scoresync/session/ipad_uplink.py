@@ -7,14 +7,18 @@ from contextlib import suppress
 
 from msgspec.structs import replace
 
-from scoresync.protocol import arguments, decibel, osc, sync
+from scoresync.protocol import arguments, decibel, sync
 from scoresync.protocol.decibel import Identity, Status, whole_second
 from scoresync.protocol.osc import Message, ProtocolError, message
+from scoresync.renderers.base import Renderer
+from scoresync.renderers.board import EMPTY
+from scoresync.renderers.desk import Desk
+from scoresync.session.clerk import Clerk, event_of
 from scoresync.session.control import PLAY, Control, announcement
 from scoresync.session.core import Core, log
 from scoresync.session.dial import Dial
 from scoresync.session.ledger import Ledger, Snapshot
-from scoresync.session.state import Change, CountIn, Load, Material, Move, State
+from scoresync.session.state import Change, CountIn, Load, Move, State
 from scoresync.session.uplink import Dependant, Uplink
 from scoresync.timing.timeline import Timeline
 
@@ -55,6 +59,9 @@ class IpadUplink(Uplink):
         """It takes effect when it comes back, so here it is only put in the app's own terms."""
         core = self._core
         try:
+            if command.family == "Renderer" and core.renderer:
+                self._send_translated(command, self._clerk(core.renderer).receive(command, "stand"))
+                return
             outcome = self._rules().interpret(command) if command.family == "Control" else command
         except ProtocolError as error:
             core.tell_user(str(error))
@@ -80,6 +87,7 @@ class IpadUplink(Uplink):
         if not isinstance(incoming, Message):
             return
         core = self._core
+        core.cued_until = core.session_now
         if incoming.address == "/Status":
             if self._awaits_status:
                 self._take_status(decibel.read_status(incoming))
@@ -93,8 +101,26 @@ class IpadUplink(Uplink):
             self._load(decibel.read_identity(incoming))
         elif incoming.family == "Control":
             self._obey(incoming)
-        elif core.renderer and core.renderer.accepts(incoming, waiting=not core.state.material):
-            self._record(Material(osc.encode(incoming)))
+        elif incoming.family == "Renderer" and core.renderer:
+            clerk = self._clerk(core.renderer)
+            clerk.receive(incoming, "master")
+            self._file(clerk)
+
+    def _send_translated(self, command: Message, desk: Desk) -> None:
+        for outgoing in (
+            *([command] if desk.for_ipads is None else desk.for_ipads),
+            *desk.for_externals,
+        ):
+            self.link.send(outgoing)
+
+    def _clerk(self, renderer: Renderer) -> Clerk:
+        return Clerk(renderer, self._core.state, self._core.session_now)
+
+    def _file(self, clerk: Clerk) -> None:
+        for digest, data in clerk.new_blobs.items():
+            self._core.keep_blob(digest, data)
+        if edit := clerk.edit():
+            self._core.ledger.record(edit, self._core.session_now)
 
     def _obey(self, command: Message) -> None:
         with suppress(ProtocolError):  # the app passes on commands that its devices ignore
@@ -121,11 +147,13 @@ class IpadUplink(Uplink):
         if not state.session or state.casual:
             # Devices that lose the same iPad must know each other for one session.
             state = replace(state, session=arguments.label(f"iPad {listing.identity.name}"))
-        state = replace(state, casual=False, set_list=tuple(self._scores()), material=b"")
-        if before.listing == listing and not before.casual:
-            state = replace(state, material=before.material)
+        state = replace(state, casual=False, set_list=tuple(self._scores()))
+        if before.casual:
+            state = replace(state, board=EMPTY)
         core.ledger = Ledger(Snapshot(core.ledger.term + 1, 0, state))
-        self._ask_material()
+        if status.options:
+            self._obey(message("/Control/SetOptions", *status.options))
+        self._catch_up()
 
     def _load(self, identity: Identity) -> None:
         if listing := self._listing(identity):
@@ -206,10 +234,15 @@ class IpadUplink(Uplink):
         core.ledger.record(change, core.session_now)
         if isinstance(change, Move | Load):
             self._tick_offsets.clear()
-        if isinstance(change, Load) or (isinstance(change, Move) and change.verb == "SetDuration"):
-            self._ask_material()
+        event = event_of(change)
+        if event and core.renderer:
+            clerk = self._clerk(core.renderer)
+            clerk.changed(event, "master")
+            self._file(clerk)
+        if event in ("Load", "SetDuration"):
+            self._catch_up()
 
-    def _ask_material(self) -> None:
+    def _catch_up(self) -> None:
         renderer = self._core.renderer
-        if renderer and (request := renderer.material_request()):
+        if renderer and (request := renderer.catch_up_request()):
             self.link.send(request)

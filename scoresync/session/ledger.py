@@ -7,10 +7,13 @@ import msgspec
 from msgspec import Raw, Struct
 
 from scoresync.protocol.osc import ProtocolError
-from scoresync.protocol.sync import Count, Time
-from scoresync.session.state import Change, State, applied
+from scoresync.protocol.sync import Count, Name, Time
+from scoresync.renderers.board import EMPTY, Board, Write
+from scoresync.session.state import Change, Edit, State, applied
 
 _T = TypeVar("_T")
+_PENDING_EDIT_BYTES = 128 * 1024
+_ENCODER = msgspec.json.Encoder(enc_hook=Board.writes)
 
 
 class Entry(Struct, frozen=True):
@@ -28,6 +31,19 @@ class Snapshot(Struct, frozen=True):
     number: Count = 0
     state: State = State()
     pending: tuple[Entry, ...] = ()
+
+
+class _Session(Struct, frozen=True):
+    session: Name = ""
+
+
+class Summary(Struct, frozen=True):
+    """A snapshot read only for how far it goes, which is quick however full its board is."""
+
+    term: Count = 0
+    number: Count = 0
+    state: _Session = _Session()
+    pending: tuple[Raw, ...] = ()
 
 
 class Ledger:
@@ -64,16 +80,32 @@ class Ledger:
             _, self._settled = self._pending.popleft()
 
     def snapshot(self) -> Snapshot:
-        pending = tuple(entry for entry, _ in self._pending)
-        return Snapshot(self.term, self.number - len(pending), self._settled, pending)
+        """Amid a flood of edits it starts from a state still to come, so as to fit in a frame."""
+        pending: list[Entry] = []
+        state, size = self._settled, 0
+        for entry, after in reversed(self._pending):
+            size += len(to_wire(entry)) if isinstance(entry.change, Edit) else 0
+            if size > _PENDING_EDIT_BYTES:
+                state = after
+                break
+            pending.append(entry)
+        return Snapshot(self.term, self.number - len(pending), state, tuple(reversed(pending)))
 
 
 def to_wire(value: Entry | Snapshot) -> Raw:
-    return Raw(msgspec.json.encode(value))
+    return Raw(_ENCODER.encode(value))
 
 
 def from_wire(raw: Raw, kind: type[_T]) -> _T:
     try:
-        return msgspec.json.decode(raw, type=kind)
+        return msgspec.json.decode(raw, type=kind, dec_hook=_read_board)
     except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
         raise ProtocolError(f"unreadable {kind.__name__.lower()}: {error}") from None
+
+
+def _read_board(kind: type, rows: object) -> Board:
+    try:
+        cells = msgspec.convert(rows, list[tuple[str, str, object]])
+    except msgspec.ValidationError as error:
+        raise ValueError(error) from None
+    return EMPTY.written(Write(table, key, Raw(_ENCODER.encode(v))) for table, key, v in cells)

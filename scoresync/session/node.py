@@ -8,6 +8,7 @@ from scoresync.protocol.arguments import label
 from scoresync.protocol.endpoints import Endpoint, is_nearby
 from scoresync.protocol.osc import Message, ProtocolError
 from scoresync.protocol.service_names import Sighting
+from scoresync.session import externals
 from scoresync.session.core import Core, log
 from scoresync.session.courier import Courier
 from scoresync.session.dial import Dial
@@ -16,6 +17,7 @@ from scoresync.session.ledger import Ledger, Snapshot
 from scoresync.session.link import Link
 from scoresync.session.lobby import Lobby
 from scoresync.session.outlook import Outlook
+from scoresync.session.porter import Porter
 from scoresync.session.primary import Primary
 from scoresync.session.role import Inheritance, Role
 from scoresync.session.search import MOST_PATIENCE, Target
@@ -32,7 +34,8 @@ class Node:
     def __init__(self, profile: Profile, network: Network, shelf: Shelf, now: float) -> None:
         core = self._core = Core(profile, network, shelf, now)
         self._lobby = Lobby(core)
-        self._courier = Courier(core, lambda listing: self._role.source_of(listing))
+        porter = Porter(core, lambda: self._role.blob_sources())
+        self._courier = Courier(core, lambda listing: self._role.source_of(listing), porter)
         self._watches_devices = False
         self._devices: tuple[sync.Device, ...] = ()
         core.agenda().every(_DEVICE_LIST_SECONDS, self._look_around)
@@ -98,6 +101,14 @@ class Node:
         except ProtocolError as error:
             self._core.complain(host, error)
 
+    def flooded(self, now: float) -> None:
+        """Datagrams come faster than they can be obeyed, and the network is about to drop some."""
+        self._advance(now)
+        core, text = self._core, "messages are coming too fast, and some may be lost: slow down"
+        core.complain("Externals", text)
+        for endpoint in core.externals:
+            externals.send(core, endpoint, osc.message("/External/Error", text))
+
     def sighted(self, name: str, sighting: Sighting | None, now: float) -> None:
         """Discovery found a session, or with None saw it go."""
         self._advance(now)
@@ -151,6 +162,7 @@ class Node:
             self._courier.progress(listing) if listing and fetching else None,
             core.notice,
             core.fatal,
+            core.blobs,
         )
 
     def _become(self, role: Role) -> None:
@@ -192,4 +204,5 @@ class Node:
 
     def _look_around(self) -> None:
         self._courier.review()
+        self._courier.porter.tidy()
         self._devices = self._role.devices() if self._watches_devices else ()

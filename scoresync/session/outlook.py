@@ -1,10 +1,16 @@
 """All that a screen needs from the session, as one immutable value."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import NamedTuple
+
+from msgspec.structs import replace
 
 from scoresync.protocol.decibel import Motion
 from scoresync.protocol.sync import Device
+from scoresync.renderers.conditions import BLOBS, NO_BLOBS, BlobName, Blobs, Conditions
+from scoresync.scene.track import Instant
 from scoresync.session.core import Notice
 from scoresync.session.courier import Progress
 from scoresync.session.role import Standing
@@ -17,6 +23,20 @@ class Moment(NamedTuple):
     state: State
     position: float
     motion: Motion
+    blobs: Blobs = NO_BLOBS
+
+    @property
+    def instant(self) -> Instant:
+        return self.state.instant(self.session_time)
+
+    @property
+    def conditions(self) -> Conditions:
+        return replace(self.state.conditions, blobs=self.blobs)
+
+    @property
+    def awaits_blobs(self) -> bool:
+        named = self.state.board.table(BLOBS, BlobName).values()
+        return any(blob.digest not in self.blobs.held for blob in named)
 
     @property
     def is_running(self) -> bool:
@@ -35,9 +55,11 @@ class Outlook:
     progress: Progress | None = None
     notice: Notice | None = None
     fatal: str | None = None
+    blobs: Blobs = NO_BLOBS
 
     def at(self, local_time: float) -> Moment:
         now = self.clock.read(local_time)
-        due = (state for state in reversed(self.states) if state.changed_at <= now)
-        state = next(due, self.states[0])
-        return Moment(now, state, state.timeline.position_at(now), state.timeline.motion_at(now))
+        index = bisect_right(self.states, now, lo=1, key=attrgetter("changed_at"))
+        state = self.states[index - 1]
+        timeline = state.timeline
+        return Moment(now, state, timeline.position_at(now), timeline.motion_at(now), self.blobs)

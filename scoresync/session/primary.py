@@ -10,7 +10,7 @@ from scoresync.session.company import Company
 from scoresync.session.core import Core, log
 from scoresync.session.courier import Courier
 from scoresync.session.dial import Dial
-from scoresync.session.ledger import Ledger, Snapshot, from_wire, to_wire
+from scoresync.session.ledger import Ledger, Snapshot, Summary, from_wire, to_wire
 from scoresync.session.link import Link
 from scoresync.session.lobby import Guest, Lobby
 from scoresync.session.rivals import Rivals
@@ -49,6 +49,9 @@ class Primary:
         for guest in [guest for guest in self._lobby.guests if guest.is_ready]:
             self.guest_ready(guest)
         self._router.sequencer.resume()
+        self._router.herald.start(self._inheritance.externals)
+        if core.ledger.term and self._company.ipads:
+            self._router.stage.changed("Takeover", self._router.stage.soonest())
         for command in self._inheritance.commands:
             self.command(command)
         self._agenda.every(_REVIEW_SECONDS, self.review)
@@ -63,6 +66,7 @@ class Primary:
 
     def stalled(self, seconds: float) -> None:
         self._rivals.stalled()
+        self._router.herald.stalled()
 
     def datagram(self, host: str, packet: bytes) -> None:
         self._router.datagram(host, packet)
@@ -73,6 +77,9 @@ class Primary:
     def source_of(self, listing: sync.Listing) -> Link | None:
         holders = (guest for guest in self._company.members if guest.holds(listing))
         return next((guest.link for guest in holders), None)
+
+    def blob_sources(self) -> list[Link]:
+        return [member.link for member in self._company.members]
 
     def standing(self) -> Standing:
         alone = self._succession.missing and not self._company.devices
@@ -133,26 +140,24 @@ class Primary:
         core = self._core
         for stale in [m for m in self._company.members if m.join and m.join.node == join.node]:
             stale.link.drop("it connected again")
+        is_ours = False
         try:
-            theirs = Ledger(from_wire(join.snapshot, Snapshot))
+            theirs = from_wire(join.snapshot, Summary)
+            is_ours = theirs.state.session == core.state.session
+            if is_ours and self._is_ahead(theirs):
+                self._catch_up(Ledger(from_wire(join.snapshot, Snapshot)))
         except ProtocolError as error:
             core.complain(guest.name, error)
-            theirs = Ledger(Snapshot())
-        is_ours = theirs.head.session == core.state.session
-        if is_ours and self._is_ahead(theirs):
-            self._catch_up(theirs)
         self._company.add(guest)
         self._welcome(guest, sync.Pong(join.sent, core.session_now, core.now - guest.joined_at))
         restarted = join.is_server and not is_ours
         if join.scores and (restarted or core.state.listing is None):
             self._router.programme.take_offer(join.scores)
 
-    def _is_ahead(self, theirs: Ledger) -> bool:
+    def _is_ahead(self, theirs: Summary) -> bool:
         """Whether it heard more from the lost primary than we did, and we have added nothing."""
-        ours = self._core.ledger
-        return (
-            theirs.term == ours.term - 1 and theirs.number > ours.number == self._inherited_number
-        )
+        ours, last = self._core.ledger, theirs.number + len(theirs.pending)
+        return theirs.term == ours.term - 1 and last > ours.number == self._inherited_number
 
     def _catch_up(self, theirs: Ledger) -> None:
         theirs.term = self._core.ledger.term

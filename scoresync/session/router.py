@@ -8,14 +8,18 @@ from itertools import groupby
 from scoresync.protocol import decibel, osc, sync
 from scoresync.protocol.arguments import label
 from scoresync.protocol.osc import Message, ProtocolError, message
+from scoresync.renderers import desk
+from scoresync.renderers.base import Event
 from scoresync.session import externals
 from scoresync.session.audience import Audience
 from scoresync.session.company import Company
 from scoresync.session.core import Core
+from scoresync.session.herald import Herald
 from scoresync.session.lobby import COMMAND_BURST, COMMANDS_PER_SECOND, Guest
 from scoresync.session.programme import Programme
 from scoresync.session.sequencer import Sequencer
-from scoresync.session.state import Held, Material
+from scoresync.session.stage import Stage
+from scoresync.session.state import Held
 from scoresync.session.succession import Succession
 from scoresync.session.timers import Agenda, Allowance
 
@@ -31,6 +35,12 @@ class Sender:
     guest: Guest | None = None
     host: str = ""
 
+    @property
+    def kind(self) -> desk.Sender:
+        if self.guest and not self.guest.is_ours:
+            return "ipad"
+        return "patch" if self.host else "stand"
+
 
 class Router:
     def __init__(
@@ -38,7 +48,11 @@ class Router:
     ) -> None:
         self._core, self._company, self._succession = core, company, succession
         self._audience = Audience(core, agenda, lambda: company.ipads)
-        self.sequencer = Sequencer(core, agenda, company, self._audience, self._release)
+        self.stage = Stage(core, agenda, company, self._audience, self._report)
+        self.herald = Herald(core, agenda, company, self._audience, self._report)
+        self.sequencer = Sequencer(
+            core, agenda, company, self._audience, self._release, self._changed
+        )
         self.programme = Programme(core, company, self.sequencer, self._audience)
         self._allowances: dict[str, Allowance] = {}
         self._errors = Allowance(per_second=50, burst=200)
@@ -57,15 +71,14 @@ class Router:
         """`due` is the Unix time of the bundle that they came in."""
         core = self._core
         wait = 0.0 if due is None else due - core.network.wall_time(core.now)
-        later = []
+        now: list[Message] = []
+        later: list[Message] = []
         for incoming in messages:
             if not self._admits(sender, incoming):
                 continue
             can_wait = incoming.family != "Server" or incoming.address in _LOAD_REQUESTS
-            if wait > 0 and can_wait:
-                later.append(incoming)
-            else:
-                self._guarded(sender, partial(self._obey, sender, incoming, None))
+            (later if wait > 0 and can_wait else now).append(incoming)
+        self._obey_all(sender, now, None)
         if later:
             hold = partial(self.sequencer.hold, later, core.session_now + wait, sender.host)
             self._guarded(sender, hold)
@@ -85,9 +98,24 @@ class Router:
         return True
 
     def _release(self, held: Held, at: float) -> None:
-        sender = Sender(host=held.host)
-        for packet in held.packets:
-            self._guarded(sender, partial(self._obey, sender, osc.decode_message(packet), at))
+        self._obey_all(Sender(host=held.host), list(map(osc.decode_message, held.packets)), at)
+
+    def _obey_all(self, sender: Sender, messages: list[Message], at: float | None) -> None:
+        """`at` is the session time of a held bundle; others take effect as soon as they can."""
+        drawn_at = at
+        if drawn_at is None:
+            has_transport = any(incoming.family == "Control" for incoming in messages)
+            drawn_at = self.sequencer.stamp() if has_transport else self.stage.soonest()
+        for is_drawing, run in groupby(messages, lambda incoming: incoming.family == "Renderer"):
+            if is_drawing:
+                self.stage.receive(list(run), sender.kind, sender.guest, drawn_at)
+            else:
+                for incoming in run:
+                    self._guarded(sender, partial(self._obey, sender, incoming, at))
+
+    def _changed(self, event: Event, at: float) -> None:
+        self.stage.changed(event, at)
+        self.herald.review()
 
     def _guarded(self, sender: Sender, action: Callable[[], None]) -> None:
         try:
@@ -96,7 +124,6 @@ class Router:
             self._refuse(sender, error)
 
     def _obey(self, sender: Sender, incoming: Message, at: float | None) -> None:
-        """`at` is the session time of a held message; others take effect as soon as they can."""
         sequencer = self.sequencer
         stamp = sequencer.stamp() if at is None else at
         if incoming.address in _LOAD_REQUESTS:
@@ -106,25 +133,14 @@ class Router:
         elif incoming.family == "Control":
             sequencer.control(incoming, stamp)
         else:
-            at = self._core.session_now if at is None else at
-            answer = self._answer(incoming)
-            self._audience.announce(incoming, at)
-            if isinstance(answer, Material):
-                sequencer.commit(answer, stamp)
-            elif answer:
-                self._audience.announce(answer, sequencer.soonest())
-
-    def _answer(self, incoming: Message) -> Message | decibel.Status | Material | None:
-        """What the master makes of a message that goes to every device."""
-        core, renderer = self._core, self._core.renderer
-        if incoming.address == "/Master/GetStatus":
-            return core.state.status(self.sequencer.soonest())
-        if renderer is None:
-            return None
-        request = renderer.material_request()
-        if request and incoming.address == request.address:
-            return renderer.material(core.state.conditions, new=False)
-        return Material(osc.encode(incoming)) if renderer.accepts(incoming, waiting=False) else None
+            core = self._core
+            self._audience.announce(incoming, core.session_now if at is None else at)
+            if incoming.address == "/Master/GetStatus":
+                defaults = core.renderer.default_options if core.renderer else ()
+                soonest = sequencer.soonest()
+                self._audience.announce(core.state.status(soonest, defaults), soonest)
+                if sender.kind == "ipad":
+                    self.stage.changed("Arrival", soonest, sender.guest)
 
     def _serve(self, sender: Sender, request: Message) -> None:
         core, guest = self._core, sender.guest
@@ -172,6 +188,16 @@ class Router:
             sender.guest.link.send(outgoing)
         else:
             externals.reply(self._core, sender.host, outgoing)
+
+    def _report(self, error: ProtocolError, guest: Guest | None = None) -> None:
+        """What the score refuses is told to every external, as the app does."""
+        core, text = self._core, label(str(error), 400)
+        core.complain(guest.name if guest else "The score", text)
+        if self._errors.take(core.now):
+            for endpoint in core.externals:
+                externals.send(core, endpoint, message("/External/Error", text))
+            if guest and guest.is_ours:
+                guest.link.send(sync.Refusal(text))
 
     def _refuse(self, sender: Sender, error: object) -> None:
         text = label(str(error), 400)

@@ -99,6 +99,9 @@ class Search:
             return
         for target in self._targets.values():
             dial = target.dial
+            if dial and dial.link.deframer.is_mid_frame and dial.link.heard_at > self._started_at:
+                # A large snapshot on a slow link is an answer, though not yet a whole one.
+                dial.started_at = self._started_at = dial.link.heard_at
             if dial and not target.alive and core.now > dial.started_at + _DIAL_SECONDS:
                 dial.link.close()
                 self._note_failure(target, "it does not answer")

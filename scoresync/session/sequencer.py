@@ -6,12 +6,14 @@ from functools import partial
 
 from scoresync.protocol import osc, sync
 from scoresync.protocol.osc import Message, ProtocolError, message
+from scoresync.renderers.base import Event
 from scoresync.session.audience import Audience
+from scoresync.session.clerk import event_of
 from scoresync.session.company import Company
 from scoresync.session.control import PLAY, TO_START, Control, announcement
 from scoresync.session.core import Core
 from scoresync.session.ledger import Entry, to_wire
-from scoresync.session.state import Change, CountIn, Held, Hold, Load, Move, Release
+from scoresync.session.state import Change, CountIn, Held, Hold, Release
 from scoresync.session.timers import Agenda, Timer
 
 MAX_HELD_BUNDLES = 2048
@@ -31,9 +33,11 @@ class Sequencer:
         company: Company,
         audience: Audience,
         release: Callable[[Held, float], None],
+        changed: Callable[[Event, float], None],
     ) -> None:
         self._core, self._agenda = core, agenda
         self._company, self._audience, self._release = company, audience, release
+        self._changed = changed
         self._horizon = core.session_now
         self._timer: Timer | None = None
 
@@ -68,6 +72,8 @@ class Sequencer:
         entry = self._core.ledger.record(change, at)
         self._company.tell_members(sync.Commit(to_wire(entry)))
         self._announce(entry)
+        if event := event_of(change):
+            self._changed(event, entry.at)
         self._plan()
 
     def hold(self, messages: list[Message], due: float, host: str) -> None:
@@ -85,16 +91,8 @@ class Sequencer:
         self.commit(Hold(Held(self._core.ledger.number + 1, due, packets, host)), self.soonest())
 
     def _announce(self, entry: Entry) -> None:
-        change, core = entry.change, self._core
-        outgoing = announcement(change)
-        if outgoing:
+        if outgoing := announcement(entry.change):
             self._audience.announce(outgoing, entry.at)
-        redrawn = isinstance(change, Load) or (
-            isinstance(change, Move) and change.verb == "SetDuration"
-        )
-        renderer = core.renderer if redrawn else None
-        if renderer and (material := renderer.material(core.state.conditions, new=True)):
-            self._audience.announce(material, entry.at)
 
     def _plan(self) -> None:
         """Wakes one lead before the next tick, count-in or held bundle."""

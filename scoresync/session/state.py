@@ -7,8 +7,11 @@ from msgspec.structs import replace
 
 from scoresync.protocol import osc
 from scoresync.protocol.decibel import NO_SCORE, Status
+from scoresync.protocol.osc import Value
 from scoresync.protocol.sync import Count, Listing, Name, Time
-from scoresync.renderers.base import Conditions
+from scoresync.renderers.board import EMPTY, Board, Write
+from scoresync.renderers.conditions import Conditions
+from scoresync.scene.track import Instant
 from scoresync.timing.timeline import Timeline
 
 NEVER = -1e11
@@ -32,7 +35,10 @@ class State(Struct, frozen=True):
     listing: Listing | None = None
     timeline: Timeline = Timeline()
     seed: Count = 0
-    material: bytes = b""
+    take: Count = 0
+    board: Board = EMPTY
+    paused_for: Time = 0.0
+    """By how much the live clock is behind the session's, from the pauses that are over."""
     options: bytes = b""
     count_in_until: Time | None = None
     cue: tuple[CueColour, Time] | None = None
@@ -42,17 +48,23 @@ class State(Struct, frozen=True):
 
     @property
     def conditions(self) -> Conditions:
-        material = osc.decode_message(self.material) if self.material else None
-        return Conditions(self.timeline.duration, self.seed, material)
+        options = osc.decode_message(self.options).args if self.options else ()
+        return Conditions(self.timeline.duration, self.seed, self.take, options, self.board)
 
-    def status(self, session_time: float) -> Status:
+    def instant(self, session_time: float) -> Instant:
+        timeline = self.timeline
+        is_paused = timeline.motion_at(session_time) == "paused"
+        live = (timeline.at if is_paused else session_time) - self.paused_for
+        return Instant(timeline.position_at(session_time), live)
+
+    def status(self, session_time: float, default_options: tuple[Value, ...] = ()) -> Status:
         timeline = self.timeline
         return Status(
             self.listing.identity if self.listing else NO_SCORE,
             timeline.motion_at(session_time),
             timeline.location_of(timeline.position_at(session_time)),
             timeline.duration,
-            osc.decode_message(self.options).args if self.options else (),
+            self.conditions.options or default_options,
         )
 
 
@@ -80,8 +92,8 @@ class SetList(Struct, frozen=True, tag=True):
     listings: tuple[Listing, ...]
 
 
-class Material(Struct, frozen=True, tag=True):
-    packet: bytes
+class Edit(Struct, frozen=True, tag=True):
+    writes: tuple[Write, ...]
 
 
 class Options(Struct, frozen=True, tag=True):
@@ -96,17 +108,23 @@ class Release(Struct, frozen=True, tag=True):
     number: Count
 
 
-Change = Move | CountIn | Flash | Load | SetList | Material | Options | Hold | Release
+Change = Move | CountIn | Flash | Load | SetList | Edit | Options | Hold | Release
 
 
 def applied(state: State, change: Change, at: float) -> State:
     """Pure, and never refuses: the primary judged the change before it went into the log."""
     state = replace(state, changed_at=at)
     match change:
+        case Edit(writes):
+            return replace(state, board=state.board.written(writes))
         case Move(verb, timeline):
-            material = b"" if verb == "SetDuration" else state.material
             return replace(
-                state, timeline=timeline, material=material, count_in_until=None, commanded_at=at
+                state,
+                timeline=timeline,
+                take=state.take + (verb == "Reset"),
+                paused_for=timeline.at - state.instant(timeline.at).live,
+                count_in_until=None,
+                commanded_at=at,
             )
         case CountIn(until):
             return replace(state, count_in_until=until, commanded_at=at)
@@ -118,15 +136,14 @@ def applied(state: State, change: Change, at: float) -> State:
                 listing=listing,
                 timeline=Timeline(listing.duration, at=at),
                 seed=seed,
-                material=b"",
+                take=0,
+                board=EMPTY,
                 options=b"",
                 count_in_until=None,
                 commanded_at=at,
             )
         case SetList(listings):
             return replace(state, set_list=listings)
-        case Material(packet):
-            return replace(state, material=packet)
         case Options(packet):
             return replace(state, options=packet)
         case Hold(held):

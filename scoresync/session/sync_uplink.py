@@ -30,6 +30,8 @@ class SyncUplink(Uplink):
         self._clock_is_proven = False
         self.leader = replace(self.leader, name=welcome.leader, is_server=welcome.is_server)
         self._adopt(ledger, welcome.pong)
+        core.cued_until = core.session_now
+        self._agenda.after(0, courier.porter.review)
         self._keep_pinging()
         self._agenda.every(1.0, self.review)
         self._agenda.at(self._fetch_from, self.review)
@@ -68,6 +70,10 @@ class SyncUplink(Uplink):
                 self._sample(incoming)
             case sync.Commit() | sync.Welcome():
                 self._extend_log(incoming)
+            case sync.Blob(digest, data):
+                core.keep_blob(digest, data)
+            case sync.Cued(until):
+                core.cued_until = until
             case sync.Line():
                 self.line = incoming.with_endpoints(self._imported)
             case sync.Want() | sync.Piece():
@@ -92,6 +98,7 @@ class SyncUplink(Uplink):
         except ProtocolError as error:
             self.link.drop(str(error))  # joining again brings a fresh snapshot
             return
+        self._courier.porter.review()
         if core.state.listing != listing:
             self.review()
 

@@ -160,7 +160,7 @@ def test_the_demo_plays_on_two_screens(processes):
     host = lone_host(processes)
     demo = processes.start(*host, *SCORESYNC, "demo")
     try:
-        demo.says("Space pauses")
+        demo.says("lists the keys")
         time.sleep(3.2)
         report = processes.run("status", host=host)
     finally:

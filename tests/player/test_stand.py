@@ -9,7 +9,8 @@ from scoresync.player.inputs import Inputs
 from scoresync.player.stand import Stand
 from scoresync.player.widgets import GREEN
 from scoresync.scene.nodes import Box, Text
-from scoresync.scene.placement import hit, place
+from scoresync.scene.placement import place
+from scoresync.scene.track import Instant
 from tests.support import scores
 from tests.support.pixels import pixels
 from tests.support.virtual import World, piece
@@ -27,9 +28,7 @@ class Desk:
         self.server = None if alone else self.world.server(DUO, SWAPPED)
         self.machine = self.world.player(self.server, *([DUO] if alone else []))
         self.stand = Stand(self, self, self.machine.name, part)
-        self.inputs = Inputs(
-            self.stand, self.score_action, lambda: panels.most_scroll(self.now, None)
-        )
+        self.inputs = Inputs(self.stand, self.scene, lambda: panels.most_scroll(self.now, None))
         self.wait(1)
 
     def send(self, address, *args):
@@ -47,10 +46,10 @@ class Desk:
     def problem(self, listing):
         return None
 
-    def score_action(self, point):
-        scene = self.now.renderer.scene(self.now.moment.state.conditions, self.stand.view)
-        found = hit(scene, self.now.moment.position, *point)
-        return found.action if found else ""
+    def scene(self):
+        moment, renderer = self.now.moment, self.now.renderer
+        conditions = moment.conditions.around(moment.position, renderer.scene_seconds)
+        return renderer.scene(conditions, self.stand.view)
 
     def wait(self, seconds=0.15):
         for _ in range(round(seconds / 0.05)):
@@ -70,14 +69,19 @@ class Desk:
         self.wait()
 
     def spot(self, action, share=0.5):
-        for node, frame, _ in place(self.stand.controls(), 0, hidden=True):
+        for leaf in place(self.stand.controls(), Instant(0), hidden=True):
+            node, frame = leaf.node, leaf.frame
             if node.action == action:
                 return round(frame.x + node.width * share), round(frame.y + node.height / 2)
         raise AssertionError(f"nothing on the screen does {action!r}")
 
     @property
     def words(self):
-        return [p.node.text for p in place(self.stand.controls(), 0) if isinstance(p.node, Text)]
+        return [
+            p.node.text
+            for p in place(self.stand.controls(), Instant(0))
+            if isinstance(p.node, Text)
+        ]
 
     @property
     def motion(self):
@@ -206,7 +210,8 @@ def test_controls_stay_on_the_screen_and_apart(size):
     desk = Desk(size=size)
     targets = [
         pygame.Rect(frame.x, frame.y, node.width, node.height).inflate(-2, -2)
-        for node, frame, _ in place(desk.stand.controls(), 0, hidden=True)
+        for leaf in place(desk.stand.controls(), Instant(0), hidden=True)
+        for node, frame in [(leaf.node, leaf.frame)]
         if isinstance(node, Box) and node.action not in ("", "nothing")
     ]
     assert desk.spot("toggle")

@@ -11,8 +11,9 @@ from scoresync.library.sources import open_files
 from scoresync.paint.pictures import Pictures
 from scoresync.paint.raster import MOVING_PHASES, STILL_PHASES
 from scoresync.paint.svg import to_svg
-from scoresync.renderers.base import Conditions, View
+from scoresync.renderers.conditions import Conditions, View
 from scoresync.renderers.opening import open_opus
+from scoresync.scene.track import Instant
 from tests.support import scores
 from tests.support.pixels import centre_of_ink, extent, picture
 
@@ -201,6 +202,6 @@ def test_the_svg_is_the_same_picture(prefs):
     files = {"score.png": scores.ruled(2000, 400, range(50, 2000, 130), GREY)}
     renderer = scores.renderer(prefs=prefs, files=files)
     scene = renderer.scene(Conditions(100), View(1024, 768))
-    svg = to_svg(scene, 43.1, Pictures(renderer.score.files)).decode()
+    svg = to_svg(scene, Instant(43.1), Pictures(renderer.score.files)).decode()
     png = Image.open(io.BytesIO(bytes(resvg_py.svg_to_bytes(svg_string=svg)))).convert("RGB")
     assert np.abs(picture(renderer, 43.1) - np.asarray(png)).mean() < 0.4

@@ -6,10 +6,21 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from scoresync.protocol.osc import Message, ProtocolError
-from scoresync.renderers.base import Conditions, View
+from scoresync.renderers.conditions import Conditions, View
 from scoresync.scene.placement import place
+from scoresync.scene.track import Instant
 from tests.support import scores
 from tests.support.pixels import extent, picture
+from tests.support.rehearsal import Rehearsal
+
+
+def told(renderer, seed=0):
+    """What an iPad that asks for the random choices is told."""
+    return Rehearsal(renderer, seed).send(renderer.catch_up_request().address).answers[0].args
+
+
+def given_by_an_ipad(renderer, material):
+    return Rehearsal(renderer).send(material.address, *material.args, sender="master").conditions
 
 
 def column(renderer, position, conditions=None, device=""):
@@ -30,7 +41,7 @@ def test_fragments_fill_the_middle_and_stay_in_the_music(seed, middle, pause):
     prefs = scores.palindrome(middle=middle, pause=pause)
     renderer = scores.renderer(prefs=prefs, startoffset=400, duration=300)
     conditions, outer = Conditions(renderer.duration, seed), (renderer.duration - middle) / 2
-    args = renderer.material(conditions, new=False).args
+    args = told(renderer, conditions.seed)
     fragments = [args[n : n + 5] for n in range(1, len(args), 5)]
     assert sum(seconds for seconds, *_ in fragments) == middle
     position = outer
@@ -58,7 +69,7 @@ def test_juanita_shares_its_fragments_and_liminum_does_not(mode, kinds):
 def test_another_masters_fragments_and_the_red_dot():
     renderer = scores.renderer(prefs=scores.palindrome())
     material = Message("/Renderer/Fragments", ("New", 2, 1, 900, 0.4, 0.0, 18, -1, 900, 0.42, 0.5))
-    conditions = Conditions(100, material=material)
+    conditions = given_by_an_ipad(renderer, material)
     assert [column(renderer, t, conditions) for t in (41, 46)] == [900, 800]
     lit = [
         tuple(picture(renderer, t, conditions=conditions)[33, 990]) == (255, 0, 0)
@@ -66,7 +77,7 @@ def test_another_masters_fragments_and_the_red_dot():
     ]
     assert lit == [False, True, False, True, True, False]
     with pytest.raises(ProtocolError, match="must last 20 s"):
-        renderer.accepts(Message(material.address, material.args[:6]), waiting=True)
+        given_by_an_ipad(renderer, Message(material.address, material.args[:6]))
 
 
 def fading(width):
@@ -81,7 +92,7 @@ def test_fade_lays_each_image_once_in_a_shared_random_order():
     renderer, orders = fading(0), set()
     assert column(renderer, 116) == 1200 - 40
     for seed in range(40):
-        _, first, x, second, y, third = renderer.material(Conditions(116, seed), new=False).args
+        _, first, x, second, y, third = told(renderer, seed)
         assert (x, y - x) == (100 * (first + 2) - 20, 100 * (second + 2) - 20)
         orders.add((first, second, third))
     assert len(orders) == 6
@@ -89,14 +100,14 @@ def test_fade_lays_each_image_once_in_a_shared_random_order():
 
 def test_fade_with_a_width_repeats_images_to_fill_it():
     renderer = fading(3000)
-    *_, last_column, last = renderer.material(Conditions(116), new=False).args
+    *_, last_column, last = told(renderer)
     assert column(renderer, 116) == 4200
     assert last_column < 4200 <= last_column + 100 * (last + 2)
 
 
 @pytest.mark.parametrize("x", [720, 600, 500, 400, 280])
 def test_fade_follows_a_cosine_of_the_screen_position(x):
-    conditions = Conditions(116, material=Message("/Renderer/ScrollerData", (0, 1, 700, 2)))
+    conditions = given_by_an_ipad(fading(0), Message("/Renderer/ScrollerData", (0, 1, 700, 2)))
     shown = picture(fading(0), (850 - x) / 10, conditions=conditions)
     opacity = (1 + math.cos(math.pi * min(max((x - 300) / 400, 0), 1))) / 2
     assert shown[358, x + 100, 0] == pytest.approx(255 * (1 - opacity), abs=2)
@@ -128,5 +139,5 @@ def test_a_layer_turns_about_its_centre_and_each_device_chooses():
         assert np.argwhere(ink).mean(axis=0) + 0.5 == pytest.approx((268, 590), abs=1.5)
         assert ink.sum() == pytest.approx(4000, rel=0.03)
         scene = renderer.scene(Conditions(100), View(1024, 768, 0, device))
-        angles |= {placed.frame.rotation for placed in place(scene, 8)} - {0}
+        angles |= {placed.frame.rotation for placed in place(scene, Instant(8))} - {0}
     assert len(angles) == 3

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from scoresync.protocol import osc
 from scoresync.protocol.osc import Message
-from scoresync.renderers.base import View
+from scoresync.renderers.conditions import View
 from tests.support import scores, wire
 from tests.support.peers import STUDY, Ipad, IpadServer, Patch
 from tests.support.virtual import World, piece
@@ -49,7 +49,7 @@ def test_as_server(sent):
         world.run(0.01)
     world.run(0.7)
     assert stand.health == "good"
-    assert stand.outlook.states[-1] == server.outlook.states[-1]
+    assert stand.latest == server.latest
     assert can_draw(stand)
 
 

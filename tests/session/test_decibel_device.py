@@ -103,7 +103,7 @@ def test_it_takes_the_masters_fragments():
     def offer(kind, column):
         ipad.broadcast("/Renderer/Fragments", kind, 20, 1, column, 0.4, 0.0)
         world.run(0.1)
-        return stand.moment.state.conditions.material.args[3]
+        return stand.moment.state.conditions.value("fragments", list, [])[0][2]
 
     assert [offer("Refresh", 100), offer("Refresh", 200), offer("New", 300)] == [100, 100, 300]
 

@@ -70,5 +70,5 @@ def test_any_history_ends_as_one_session(seed):
     watch(12)
 
     assert is_one_session(alive)
-    assert len({machine.moment.state for machine in alive}) == 1
+    assert len({machine.latest for machine in alive}) == 1
     assert spread(alive) < 0.002

@@ -3,7 +3,8 @@ import pygame
 
 from scoresync.paint.pictures import Pictures
 from scoresync.paint.raster import STILL_PHASES, RasterPainter
-from scoresync.renderers.base import Conditions, View
+from scoresync.renderers.conditions import Conditions, View
+from scoresync.scene.track import Instant
 
 
 def pixels(surface):
@@ -13,10 +14,13 @@ def pixels(surface):
 
 def picture(renderer, position, size=(1024, 768), part=0, dark=False, conditions=None, **view):
     phases = view.pop("phases", STILL_PHASES)
-    scene = renderer.scene(conditions or Conditions(renderer.duration), View(*size, part, **view))
+    instant = position if isinstance(position, Instant) else Instant(position)
+    conditions = conditions or Conditions(renderer.duration)
+    conditions = conditions.around(instant.position, renderer.scene_seconds)
+    scene = renderer.scene(conditions, View(*size, part, **view))
     surface = pygame.Surface(size, 0, 32)
     surface.fill((255, 0, 255))  # whatever is left unpainted will show
-    RasterPainter(Pictures(renderer.score.files), phases).paint(surface, scene, position, dark=dark)
+    RasterPainter(Pictures(renderer.score.files), phases).paint(surface, scene, instant, dark=dark)
     return pixels(surface)
 
 
@@ -29,3 +33,28 @@ def centre_of_ink(line):
 def extent(mask):
     (where,) = np.nonzero(mask)
     return int(where[0]), int(where[-1]) + 1
+
+
+def screen(machine, part=None, size=(1024, 768), **view):
+    """What a node of the virtual network shows now."""
+    moment = machine.moment
+    renderer = machine.shelf.renderer(moment.state.listing)
+    part = renderer.first_part if part is None else part
+    return picture(renderer, moment.instant, size, part, conditions=moment.conditions, **view)
+
+
+def where(image, colour, tolerance=8):
+    return (np.abs(image - colour) <= tolerance).all(axis=-1)
+
+
+def box_of(mask):
+    """Left, top, right and bottom, or None if it is empty."""
+    if not mask.any():
+        return None
+    (left, right), (top, bottom) = extent(mask.any(axis=0)), extent(mask.any(axis=1))
+    return left, top, right, bottom
+
+
+def alike(one, other, share=0.002):
+    """But for the edges of things that are a fraction of a pixel apart."""
+    return (np.abs(one - other).max(axis=-1) > 80).mean() <= share

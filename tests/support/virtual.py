@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from functools import cache, partial
 from io import BytesIO
 
+from msgspec.structs import replace
+
 from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.osc import message
 from scoresync.protocol.service_names import Sighting, instance_name
@@ -308,6 +310,13 @@ class NodeMachine(Machine):
     @property
     def moment(self):
         return self.outlook.at(self.local_time)
+
+    @property
+    def latest(self):
+        """The state at the head of its log, in a form that compares by value."""
+        state = self.outlook.states[-1]
+        cells = {(w.table, w.key, bytes(w.value)) for w in state.board.writes()}
+        return replace(state, board=frozenset(cells))
 
     @property
     def position(self):

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from scoresync.renderers.base import CONTROL_STRIP, View
+from scoresync.renderers.base import CONTROL_STRIP
+from scoresync.renderers.conditions import View
+from scoresync.renderers.layout import screen_factor
 from scoresync.scene.nodes import Group, Node
 
 
@@ -16,9 +18,7 @@ class Geometry:
 
     @property
     def factor(self) -> float:
-        """The screen's size against the app's 1024 x 768."""
-        short, long = sorted((self.view.width, self.view.height))
-        return min(long / 1024, short / 768)
+        return screen_factor(self.view)
 
     @property
     def length(self) -> int:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from scoresync.library.images import image_size
 from scoresync.library.settings import Settings
-from scoresync.renderers.scroll.strips import Tile
+from scoresync.renderers.layout import Picture
 from scoresync.scene.nodes import Group, Image, Node
 from scoresync.scene.track import Track
 
@@ -14,7 +14,7 @@ MAX_SHOWINGS = 2000
 
 @dataclass(frozen=True)
 class Layer:
-    image: Tile
+    image: Picture
     clear: tuple[int, int]
     display: tuple[int, int]
     fade: float
@@ -30,7 +30,7 @@ class Layer:
 
         file = module.file("layerfile")
         return cls(
-            image=Tile(file, *image_size(module.files, file)),
+            image=Picture(file, *image_size(module.files, file)),
             clear=span("clear"),
             display=span("display"),
             fade=max(module.seconds("fadelength"), 0),

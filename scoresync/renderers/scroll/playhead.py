@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 from scoresync.library.images import image_size
 from scoresync.library.settings import Settings
+from scoresync.renderers.layout import ORANGE, Picture
 from scoresync.renderers.scroll.geometry import Geometry
-from scoresync.renderers.scroll.strips import Tile
 from scoresync.scene.nodes import Colour, Image, Node, Rectangle
 from scoresync.scene.track import steps
 
-_ORANGE: Colour = (255, 128, 0)
 _LINE_WIDTH = 4
 _SHARE_LEFT_OF_NOW = {"left": 0.0, "centre": 0.5, "center": 0.5, "right": 1.0}
 
@@ -17,15 +16,15 @@ _SHARE_LEFT_OF_NOW = {"left": 0.0, "centre": 0.5, "center": 0.5, "right": 1.0}
 @dataclass(frozen=True)
 class Playhead:
     colour: Colour
-    image: Tile | None
+    image: Picture | None
     align: str
 
     @classmethod
     def read(cls, section: Settings) -> "Playhead":
         file = section.optional_file("image")
         return cls(
-            section.colour("rgb", _ORANGE),
-            Tile(file, *image_size(section.files, file)) if file else None,
+            section.colour("rgb", ORANGE),
+            Picture(file, *image_size(section.files, file)) if file else None,
             section.keyword("align", tuple(_SHARE_LEFT_OF_NOW), "centre"),
         )
 

@@ -1,11 +1,12 @@
 """Puts a ScrollScore's strip, modules and playhead together."""
 
-import random
-
 from scoresync.library.opus import Score
 from scoresync.protocol.decibel import whole_second
 from scoresync.protocol.osc import Message
-from scoresync.renderers.base import Conditions, Renderer, View
+from scoresync.renderers.base import Event, Renderer
+from scoresync.renderers.conditions import Conditions, View
+from scoresync.renderers.desk import Desk
+from scoresync.renderers.needs import need_duration, need_image
 from scoresync.renderers.scroll import fade, fragments
 from scoresync.renderers.scroll.geometry import Geometry
 from scoresync.renderers.scroll.layered import Layer
@@ -16,16 +17,16 @@ from scoresync.scene.track import Track
 
 _MODULES = ("TiledScroller", "OverlayScroller", "FadeScroller", "LayeredScroller")
 _RED = (255, 0, 0)
+_Fragments = tuple[fragments.Fragment, ...]
+_Spots = tuple[fade.Spot, ...]
 
 
 class ScrollRenderer(Renderer):
     def __init__(self, score: Score) -> None:
         super().__init__(score)
         settings, prefs = score.settings, score.prefs
-        if not score.images:
-            raise settings.error("filename", "is missing: a ScrollScore needs an image")
-        if score.duration <= 0:
-            raise settings.error("duration", "must be at least 1 second for a ScrollScore")
+        need_image(score)
+        need_duration(score)
         module = prefs.section("scrollermodule")
         name = module.text("name", None if len(module.element) else _MODULES[0])
         if name not in _MODULES:
@@ -93,7 +94,7 @@ class ScrollRenderer(Renderer):
                 )
             ]
         if self._layer:
-            music += self._layer.nodes(_chance(conditions, "layer", view.device), duration, scale)
+            music += self._layer.nodes(conditions.chance("layer", view.device), duration, scale)
         nodes: list[Node] = [
             Group(id="strip", x=left, y=geometry.top(height), children=tuple(music))
         ]
@@ -103,23 +104,34 @@ class ScrollRenderer(Renderer):
             view.width, view.height, self.score.background, (geometry.turned(tuple(nodes)), *marks)
         )
 
-    def material_request(self) -> Message | None:
+    def catch_up_request(self) -> Message | None:
         if self._palindrome and self._palindrome.shared:
             return Message(fragments.REQUEST)
         return Message(fade.REQUEST) if self._fade else None
 
-    def material(self, conditions: Conditions, *, new: bool) -> Message | None:
+    def receive(self, incoming: Message, desk: Desk) -> None:
+        """Another master's random choices stand in for those of the seed."""
+        shared = self._palindrome if self._palindrome and self._palindrome.shared else None
+        request = self.catch_up_request()
+        if request and incoming.address == request.address:
+            desk.answer(*self._choices(desk.conditions, new=False))
+        elif incoming.address == fragments.ADDRESS and shared:
+            given = shared.parse(incoming)
+            if incoming.args[0] == "New" or not desk.conditions.value("fragments", _Fragments, ()):
+                desk.set("fragments", given)
+        elif incoming.address == fade.ADDRESS and self._fade:
+            desk.set("spots", self._fade.parse(incoming))
+
+    def changed(self, event: Event, desk: Desk) -> None:
+        if event in ("Load", "SetDuration"):
+            desk.clear()
+            desk.tell_ipads(*self._choices(desk.conditions, new=True))
+
+    def _choices(self, conditions: Conditions, *, new: bool) -> list[Message]:
         if self._palindrome and self._palindrome.shared:
             middle = self._fragments(self._palindrome, conditions, "")
-            return self._palindrome.message(middle, conditions.duration, new=new)
-        return self._fade.message(self._spots(self._fade, conditions)) if self._fade else None
-
-    def accepts(self, incoming: Message, *, waiting: bool) -> bool:
-        if incoming.address == fragments.ADDRESS and self._palindrome and self._palindrome.shared:
-            return bool(self._palindrome.parse(incoming)) and (waiting or incoming.args[0] == "New")
-        if incoming.address == fade.ADDRESS and self._fade:
-            return bool(self._fade.parse(incoming))
-        return False
+            return [self._palindrome.message(middle, conditions.duration, new=new)]
+        return [self._fade.message(self._spots(self._fade, conditions))] if self._fade else []
 
     def _pace(self, conditions: Conditions) -> float:
         """Columns a second."""
@@ -130,22 +142,17 @@ class ScrollRenderer(Renderer):
     def _fragments(
         self, palindrome: fragments.Palindrome, conditions: Conditions, device: str
     ) -> list[fragments.Fragment]:
-        if conditions.material and conditions.material.address == fragments.ADDRESS:
-            return palindrome.parse(conditions.material)
+        if given := conditions.value("fragments", _Fragments, ()):
+            return list(given)
         # A new duration draws new fragments.
         purpose = f"fragments for {conditions.duration:.0f}"
-        chance = _chance(conditions, purpose, "" if palindrome.shared else device)
+        chance = conditions.chance(purpose, "" if palindrome.shared else device)
         return palindrome.draw(chance, conditions.duration)
 
     def _spots(self, module: fade.Fade, conditions: Conditions) -> list[fade.Spot]:
-        if conditions.material and conditions.material.address == fade.ADDRESS:
-            return module.parse(conditions.material)
-        return module.draw(_chance(conditions, "fade", ""))
-
-
-def _chance(conditions: Conditions, purpose: str, device: str) -> random.Random:
-    """With a device, each screen draws its own; without, all draw the same."""
-    return random.Random(f"{conditions.seed}/{purpose}/{device}")
+        return list(conditions.value("spots", _Spots, ())) or module.draw(
+            conditions.chance("fade", "")
+        )
 
 
 def _dot(geometry: Geometry, opacity: Track) -> Node:

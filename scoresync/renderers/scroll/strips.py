@@ -1,21 +1,13 @@
 """The images that make up each part: one file, or numbered tiles."""
 
-from typing import NamedTuple
-
 from scoresync.library.files import safe_name
 from scoresync.library.findings import ScoreError
 from scoresync.library.images import image_size
 from scoresync.library.limits import MAX_FILES
 from scoresync.library.opus import Score
+from scoresync.renderers.layout import Picture
 
-
-class Tile(NamedTuple):
-    file: str
-    width: int
-    height: int
-
-
-Strip = tuple[Tile, ...]
+Strip = tuple[Picture, ...]
 
 
 def read_strips(score: Score, count: int, *, one_width: bool) -> list[Strip]:
@@ -41,4 +33,4 @@ def _read_strip(score: Score, first: str, count: int) -> Strip:
         raise ScoreError(f"{first!r} is the first of {count} tiles, so its name must end in _1")
     names = [first, *(f"{head}_{number}.{tail}" for number in range(2, count + 1))]
     files = (score.prefs.required_file("tiles", name) for name in names)
-    return tuple(Tile(file, *image_size(score.files, file)) for file in files)
+    return tuple(Picture(file, *image_size(score.files, file)) for file in files)

@@ -1,6 +1,6 @@
 """Draws Estuary, the demo score, and packs it. Needs the development dependencies.
 
-python examples/draw_estuary.py scoresync/demos/estuary.dsz
+python examples/demos/estuary.py scoresync/demos/estuary.dsz
 """
 
 import io

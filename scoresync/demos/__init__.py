@@ -1,0 +1,28 @@
+"""The bundled examples: a package for each, and for two of them a script that plays a patch."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from scoresync.demos import scripts
+from scoresync.net.remote import Session
+
+
+class Demo(NamedTuple):
+    parts: tuple[int, int]
+    """For its two screens."""
+    script: Callable[[Session], Iterator[float]] | None = None
+    """Yields the seconds to wait before it goes on."""
+
+
+DEMOS = {
+    "estuary": Demo((0, 2)),
+    "canvas": Demo((0, 1), scripts.loom),
+    "talkingboard": Demo((0, 0)),
+    "rodinia": Demo((5, 1), scripts.confluence),
+    "pages": Demo((0, 1)),
+    "slideshow": Demo((0, 0)),
+    "flashcards": Demo((0, 0)),
+    "bigclock": Demo((0, 1)),
+    "radar": Demo((0, 2)),
+    "cage": Demo((1, 2)),
+}

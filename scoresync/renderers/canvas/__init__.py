@@ -1,0 +1,1 @@
+"""Canvas: a tree of objects that a patch draws, live."""

@@ -1,0 +1,78 @@
+"""One `/Renderer/Command/<object>/<verb>` in the making, and the table of verbs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeVar, get_args
+
+from msgspec.structs import replace
+
+from scoresync.protocol.osc import Message, Value
+from scoresync.renderers.board import Table
+from scoresync.renderers.canvas.package import Package
+from scoresync.renderers.canvas.signature import Signature
+from scoresync.renderers.canvas.things import ROOT, THINGS, Kind, Thing
+from scoresync.renderers.desk import Desk
+
+PREFIX = "/Renderer/Command/"
+ANY = frozenset(get_args(Kind))
+NOT_LINES = ANY - {"line"}
+
+_F = TypeVar("_F", bound=Callable[..., None])
+
+
+@dataclass
+class Command:
+    desk: Desk
+    package: Package
+    name: str
+    target: Thing | None
+    """None for the canvas itself."""
+    translation: list[Message] | None = None
+    """What iPads are told, where that is not simply the command with the app's tags."""
+
+    @property
+    def thing(self) -> Thing:
+        assert self.target, "the verb is not one of the canvas's own"
+        return self.target
+
+    @property
+    def things(self) -> Table[Thing]:
+        return self.desk.conditions.table(THINGS, Thing)
+
+    @property
+    def live(self) -> float:
+        return self.desk.now.live
+
+    def change(self, **fields: Any) -> None:
+        self.target = replace(self.thing, **fields)
+        self.desk.put(THINGS, self.name, self.target)
+
+
+class Verb(NamedTuple):
+    run: Callable[..., None]
+    kinds: frozenset[str]
+    signature: Signature
+    is_v16: bool
+
+
+VERBS: dict[str, Verb] = {}
+
+
+def verb(
+    name: str, kinds: str | frozenset[str], signature: str = "", *, v16: bool = False
+) -> Callable[[_F], _F]:
+    """`kinds` are those that take the verb, with `canvas` for the root."""
+
+    def register(run: _F) -> _F:
+        takers = frozenset(kinds.split()) if isinstance(kinds, str) else kinds
+        VERBS[name] = Verb(run, takers, Signature(signature), v16)
+        return run
+
+    return register
+
+
+def order(name: str, action: str, *args: Value) -> Message:
+    return Message(f"{PREFIX}{name}/{action}", args)
+
+
+PARENTS = NOT_LINES | {ROOT}

@@ -1,0 +1,50 @@
+"""The Canvas type."""
+
+from scoresync.library.opus import Score
+from scoresync.protocol.osc import Message
+from scoresync.renderers.base import Event, Renderer
+from scoresync.renderers.canvas import creation, snapshot
+from scoresync.renderers.canvas.drawing import Draughtsman
+from scoresync.renderers.canvas.interpreter import Interpreter
+from scoresync.renderers.canvas.package import Package
+from scoresync.renderers.canvas.things import CLEAR, Rgba
+from scoresync.renderers.conditions import Conditions, View
+from scoresync.renderers.desk import Desk
+from scoresync.renderers.layout import IPAD, fitted
+from scoresync.scene.nodes import Scene
+
+
+class CanvasRenderer(Renderer):
+    def __init__(self, score: Score) -> None:
+        super().__init__(score)
+        package = self._package = Package(score)
+        self._draughtsman = Draughtsman(package)
+        self.parts = ("Full score", *(f"Part {n + 1}" for n in range(package.parts)))
+        self.first_part = 0 if package.has_score else 1
+        self.images += package.pictures
+
+    def scene(self, conditions: Conditions, view: View) -> Scene:
+        *colour, alpha = conditions.value("colour", Rgba, CLEAR)
+        red, green, blue = (
+            round(ground + (level - ground) * alpha / 255)
+            for level, ground in zip(colour, self.score.background, strict=True)
+        )
+        size = IPAD if view.width >= view.height else IPAD[::-1]
+        canvas = fitted(view, self._draughtsman.nodes(conditions, view.part), size)
+        return Scene(view.width, view.height, (red, green, blue), (canvas,))
+
+    def receive(self, incoming: Message, desk: Desk) -> None:
+        Interpreter(self._package, desk).obey(incoming)
+
+    def changed(self, event: Event, desk: Desk) -> None:
+        interpreter = Interpreter(self._package, desk)
+        if event == "Reset" and self._package.clears_on_reset:
+            creation.clear_canvas(desk)
+        elif event == "Takeover":
+            # They may have missed the lost primary's last commands, or heard more than we did.
+            desk.tell_ipads(*interpreter.whole_canvas())
+        elif event in ("Play", "Pause", "Reset"):
+            desk.tell_ipads(*interpreter.movements())
+
+    def catch_up_request(self) -> Message:
+        return Message(snapshot.REQUEST)

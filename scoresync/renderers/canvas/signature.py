@@ -1,0 +1,89 @@
+"""A verb's arguments: how they are read, and the exact tags that an iPad wants for them."""
+
+import math
+from typing import Any, Literal, NamedTuple
+
+from scoresync.protocol import arguments
+from scoresync.protocol.osc import Message, ProtocolError, Value
+
+MAX_COORDINATE = 1_000_000
+MAX_TEXT_CHARACTERS = 4096
+MAX_NUMBERS = 2048
+
+_Form = Literal["place", "length", "whole", "float", "amount", "word", "words", "image", "numbers"]
+_AS_INT = ("place", "length", "whole")
+_NEVER_NEGATIVE = ("length", "amount")
+
+
+class Parameter(NamedTuple):
+    name: str
+    form: _Form
+    optional: bool
+
+
+class Signature:
+    """Written as `x:place seconds:amount alpha:whole?`. `words` and `numbers` take all the rest."""
+
+    def __init__(self, written: str) -> None:
+        self._parameters: list[Parameter] = []
+        for item in written.split():
+            name, form = item.rstrip("?").split(":")
+            self._parameters.append(Parameter(name, form, item.endswith("?")))  # type: ignore[arg-type]
+
+    def __str__(self) -> str:
+        names = (
+            f"[{name}]" if optional else name + "..." * (form == "numbers")
+            for name, form, optional in self._parameters
+        )
+        return " ".join(names) or "no arguments"
+
+    def read(self, given: tuple[Value, ...]) -> list[Any]:
+        values: list[Any] = []
+        for index, parameter in enumerate(self._parameters):
+            if index >= len(given):
+                if parameter.optional:
+                    break
+                raise ProtocolError(f"{parameter.name} is missing")
+            if parameter.form == "numbers":
+                if len(given) - index > MAX_NUMBERS:
+                    raise ProtocolError(f"there are more numbers than the limit of {MAX_NUMBERS}")
+                return [*values, tuple(_number(parameter, value) for value in given[index:])]
+            if parameter.form == "words":
+                return [*values, _words(parameter, given[index:])]
+            if parameter.form == "image" and isinstance(given[index], bytes):
+                values.append(given[index])
+            elif parameter.form in ("word", "image"):
+                values.append(_words(parameter, given[index : index + 1]))
+            else:
+                values.append(_number(parameter, given[index]))
+        if self._parameters and len(given) > len(self._parameters):
+            raise ProtocolError(f"{len(given)} arguments are too many")
+        return values
+
+    def for_ipad(self, values: list[Any]) -> tuple[Value, ...]:
+        return tuple(
+            round(value) if parameter.form in _AS_INT else value
+            for parameter, value in zip(self._parameters, values, strict=False)
+        )
+
+
+def _number(parameter: Parameter, value: Value) -> float:
+    name, form, _ = parameter
+    if not isinstance(value, int | float) or not math.isfinite(value):
+        raise ProtocolError(f"{name} must be a number, not {value!r:.40}")
+    if abs(value) > MAX_COORDINATE:
+        raise ProtocolError(f"{name} is {value:g}, beyond the limit of {MAX_COORDINATE}")
+    if form in _NEVER_NEGATIVE and value < 0:
+        raise ProtocolError(f"{name} must be 0 or more, not {value:g}")
+    return int(value) if form == "whole" else float(value)
+
+
+def _words(parameter: Parameter, values: tuple[Value, ...]) -> str:
+    """Pd and Max cut a sentence into words, and turn some of those into numbers."""
+    if any(isinstance(value, bytes) for value in values):
+        raise ProtocolError(f"{parameter.name} must be text, not a blob")
+    carrier = Message("/", values)
+    text = " ".join(arguments.text(carrier, n, parameter.name) for n in range(len(values)))
+    if len(text) > MAX_TEXT_CHARACTERS:
+        raise ProtocolError(f"{parameter.name} is over the limit of {MAX_TEXT_CHARACTERS} letters")
+    return text

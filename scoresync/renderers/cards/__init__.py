@@ -1,0 +1,1 @@
+"""FlashCards: random cards, each with a dynamic and a countdown."""

@@ -1,0 +1,90 @@
+"""Where a renderer deals with one message. If it raises, nothing that it did there counts."""
+
+import hashlib
+from typing import Literal
+
+import msgspec
+from msgspec import Raw
+from msgspec.structs import replace
+
+from scoresync.protocol.decibel import Motion
+from scoresync.protocol.osc import Message, ProtocolError
+from scoresync.renderers.board import MAX_BOARD_BYTES, Write
+from scoresync.renderers.conditions import BLOBS, VALUES, BlobName, Conditions
+from scoresync.scene.track import Instant
+
+MAX_BLOB_BYTES = 8 * 2**20
+MAX_BYTES_OF_BLOBS = 64 * 2**20
+MAX_BLOBS = 1024
+
+Sender = Literal["patch", "stand", "ipad", "master", "session"]
+"""`master` is an iPad that leads the session, and `session` a change of transport."""
+
+
+class Desk:
+    def __init__(
+        self, conditions: Conditions, now: Instant, motion: Motion, sender: Sender
+    ) -> None:
+        self.conditions = conditions
+        """With all that has been written here so far."""
+        self.now, self.motion, self.sender = now, motion, sender
+        self.writes: list[Write] = []
+        self.new_blobs: dict[str, bytes] = {}
+        self.for_externals: list[Message] = []
+        self.for_ipads: list[Message] | None = None
+        self.answers: list[Message] = []
+
+    def put(self, table: str, key: str, value: object) -> None:
+        """`value` is anything that msgspec writes as JSON. None deletes the key."""
+        if value is None and key not in self.conditions.table(table, object):
+            return
+        before = self.conditions.board.size
+        self._write(Write(table, key, Raw(msgspec.json.encode(value))))
+        if self.conditions.board.size > max(MAX_BOARD_BYTES, before):
+            raise ProtocolError(
+                f"the score's state would be over the limit of {MAX_BOARD_BYTES // 2**20} MiB"
+            )
+
+    def set(self, name: str, value: object) -> None:
+        """A single value, which `Conditions.value` reads."""
+        self.put(VALUES, name, value)
+
+    def clear(self, *tables: str) -> None:
+        """With no names, everything."""
+        for name in tables or self.conditions.board.names():
+            if name in self.conditions.board:
+                self._write(Write(name))
+
+    def keep(self, name: str, data: bytes) -> None:
+        """Bytes too large for a table, which `Conditions.blob` reads."""
+        if len(data) > MAX_BLOB_BYTES:
+            raise ProtocolError(f"a blob may have at most {MAX_BLOB_BYTES // 2**20} MiB")
+        digest = hashlib.sha256(data).hexdigest()
+        self.put(BLOBS, name, BlobName(digest, len(data)))
+        kept = self.conditions.table(BLOBS, BlobName)
+        if len(kept) > MAX_BLOBS or sum(b.size for b in set(kept.values())) > MAX_BYTES_OF_BLOBS:
+            raise ProtocolError(
+                f"the limit of {MAX_BLOBS} blobs, or {MAX_BYTES_OF_BLOBS // 2**20} MiB of them, "
+                "is reached"
+            )
+        self.new_blobs[digest] = data
+
+    def forget(self, name: str) -> None:
+        self.put(BLOBS, name, None)
+
+    def tell_externals(self, *messages: Message) -> None:
+        self.for_externals += messages
+
+    def tell_ipads(self, *messages: Message) -> None:
+        """Unless this is called, if only with nothing, iPads get the message just as it came."""
+        if self.for_ipads is None:
+            self.for_ipads = []
+        self.for_ipads += messages
+
+    def answer(self, *messages: Message) -> None:
+        """To the iPad that asked or arrived, or else to all of them."""
+        self.answers += messages
+
+    def _write(self, write: Write) -> None:
+        self.writes.append(write)
+        self.conditions = replace(self.conditions, board=self.conditions.board.written((write,)))

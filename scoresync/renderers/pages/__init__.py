@@ -1,0 +1,1 @@
+"""Pages: still pages, crossed by a cursor in time or turned by hand."""

@@ -1,0 +1,1 @@
+"""Rodinia: four streams of notation, generated as four conductors steer them."""

@@ -1,0 +1,1 @@
+"""The Talking Board: rings that roam over a drifting collage."""

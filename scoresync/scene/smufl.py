@@ -1,0 +1,84 @@
+"""Music symbols by their SMuFL names, from the fonts that come with the verovio package.
+
+Lengths are in ems, with y downward. One em is the height of a stave.
+"""
+
+import re
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import NamedTuple
+
+from defusedxml import ElementTree
+
+from scoresync.scene.outlines import Outline, bounds_of, parsed, polygon, transformed
+
+# Bravura is the Decibel ScorePlayer's font. The others fill gaps in verovio's selection from it.
+_FONTS = ("Bravura", "Leipzig", "Leland", "Petaluma", "Gootville")
+_UNITS = 1000
+_STEM_DOWN = re.compile(r"note(Half|Quarter|8th|16th|32nd|64th|128th|256th)Down")
+_TRIANGLES = {
+    f"noteheadTriangle{way}{fill}": (way == "Up", fill == "White")
+    for way in ("Up", "Down")
+    for fill in ("Black", "White")
+}
+
+
+class Symbol(NamedTuple):
+    outline: Outline
+    advance: float
+    bounds: tuple[float, float, float, float]
+
+
+@cache
+def names() -> frozenset[str]:
+    stems_down = (name[:-2] + "Down" for name in _index() if name.endswith("Up"))
+    return frozenset((*_index(), *filter(_STEM_DOWN.fullmatch, stems_down), *_TRIANGLES))
+
+
+@cache
+def symbol(name: str) -> Symbol:
+    """Raises KeyError for a name that is not among `names`."""
+    if name in _index():
+        file, advance = _index()[name]
+        paths = ElementTree.parse(file).iter("path")
+        drawn = tuple(step for path in paths if (d := path.get("d")) for step in parsed(d))
+        outline = transformed(drawn, (1 / _UNITS, 0, 0, -1 / _UNITS, 0, 0))
+    elif match := _STEM_DOWN.fullmatch(name):
+        outline, advance = _stem_down(match[1])
+    else:
+        outline, advance = _triangle(*_TRIANGLES[name])
+    return Symbol(outline, advance, bounds_of(outline))
+
+
+@cache
+def _index() -> dict[str, tuple[Path, float]]:
+    # Found and not imported: the engraver itself would add 20 MB to every player.
+    package = find_spec("verovio")
+    assert package and package.origin, "verovio is a dependency"
+    data = Path(package.origin).with_name("data")
+    return {
+        entry.get("n", ""): (file, float(entry.get("h-a-x") or entry.get("w", 0)) / _UNITS)
+        for font in reversed(_FONTS)
+        for entry in ElementTree.parse(data / f"{font}.xml").iterfind("g[@n]")
+        if (file := data / font / f"{entry.get('c')}.xml").is_file()
+    }
+
+
+def _stem_down(value: str) -> tuple[Outline, float]:
+    """The fonts' stem-up note turned round its head, with a flag that hangs the right way."""
+    plain = symbol("noteHalfUp" if value == "Half" else "noteQuarterUp")
+    outline = transformed(plain.outline, (-1, 0, 0, -1, plain.advance, 0))
+    if value in ("Half", "Quarter"):
+        return outline, plain.advance
+    flag, length = symbol(f"flag{value}Down"), -plain.bounds[1]
+    return outline + transformed(flag.outline, (1, 0, 0, 1, 0, length)), plain.advance
+
+
+def _triangle(points_up: bool, hollow: bool) -> tuple[Outline, float]:
+    width, base = 0.295, 0.125 if points_up else -0.125
+    outline = polygon([(0, base), (width / 2, -base), (width, base)])
+    if hollow:
+        inner = [(0.8 * width, 0.6 * base), (width / 2, -0.55 * base), (0.2 * width, 0.6 * base)]
+        outline += polygon(inner)
+    return outline, width

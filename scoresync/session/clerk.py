@@ -1,0 +1,51 @@
+"""Puts messages and events before the score's renderer, and gathers what comes of them."""
+
+from collections.abc import Callable
+from functools import partial
+
+from msgspec.structs import replace
+
+from scoresync.protocol.osc import Message
+from scoresync.renderers.base import Event, Renderer
+from scoresync.renderers.board import Write
+from scoresync.renderers.desk import Desk, Sender
+from scoresync.session.state import Change, Edit, Load, Move, Options, State
+
+
+class Clerk:
+    """All that one clerk gathers goes into the log as one entry, and so shows in one frame."""
+
+    def __init__(self, renderer: Renderer, state: State, at: float) -> None:
+        self._renderer, self._conditions = renderer, state.conditions
+        self._now, self._motion = state.instant(at), state.timeline.motion_at(at)
+        self._writes: dict[tuple[str, str | None], Write] = {}
+        self.new_blobs: dict[str, bytes] = {}
+
+    def receive(self, incoming: Message, sender: Sender) -> Desk:
+        """Raises ProtocolError, with nothing changed, if the renderer refuses it."""
+        return self._consult(partial(self._renderer.receive, incoming), sender)
+
+    def changed(self, event: Event, sender: Sender = "session") -> Desk:
+        return self._consult(partial(self._renderer.changed, event), sender)
+
+    def edit(self) -> Edit | None:
+        return Edit(tuple(self._writes.values())) if self._writes else None
+
+    def _consult(self, work: Callable[[Desk], None], sender: Sender) -> Desk:
+        desk = Desk(self._conditions, self._now, self._motion, sender)
+        work(desk)
+        self._conditions = replace(self._conditions, board=desk.conditions.board)
+        self.new_blobs |= desk.new_blobs
+        for write in desk.writes:
+            if write.key is None:
+                self._writes = {k: w for k, w in self._writes.items() if k[0] != write.table}
+            self._writes[write.table, write.key] = write
+        return desk
+
+
+def event_of(change: Change) -> Event | None:
+    if isinstance(change, Move):
+        return change.verb
+    if isinstance(change, Options):
+        return "SetOptions"
+    return "Load" if isinstance(change, Load) else None

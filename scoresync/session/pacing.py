@@ -1,0 +1,24 @@
+"""The size of the next piece of a transfer, on a link that also carries the clock.
+
+The receiver asks for one piece at a time, and sizes it to take only a few milliseconds of the
+link. So no queue builds up in front of a command, and a ping sent between pieces meets none.
+"""
+
+from scoresync.protocol import sync
+from scoresync.session.core import Core
+
+_SMALLEST_PIECE = 4096
+_PIECE_SECONDS = 0.02
+
+
+class Pace:
+    def __init__(self, core: Core) -> None:
+        self._core = core
+        self.size = 4 * _SMALLEST_PIECE
+
+    def took(self, seconds: float) -> None:
+        # The quicker pings are those that met no piece. On a long link, pieces of half a round
+        # trip keep the transfer from crawling.
+        round_trip = self._core.estimator.round_trip(0.2)
+        factor = 1.5 if seconds - round_trip < max(_PIECE_SECONDS, round_trip / 2) else 0.6
+        self.size = min(max(int(self.size * factor), _SMALLEST_PIECE), sync.MAX_PIECE_BYTES)

@@ -1,0 +1,93 @@
+"""The primary's side of a live score: `/Renderer` messages in, edits and messages out."""
+
+from collections.abc import Callable
+
+from scoresync.protocol import sync
+from scoresync.protocol.osc import Message, ProtocolError
+from scoresync.renderers.base import Event
+from scoresync.renderers.desk import Desk, Sender
+from scoresync.session.audience import Audience
+from scoresync.session.clerk import Clerk
+from scoresync.session.company import Company
+from scoresync.session.core import Core
+from scoresync.session.ledger import to_wire
+from scoresync.session.lobby import Guest
+from scoresync.session.timers import Agenda
+from scoresync.session.uploads import Uploads
+
+# One datagram's worth goes out unasked, so that a small image shows together with its bundle.
+_PUSHED_BYTES = 64 * 1024
+
+
+class Stage:
+    def __init__(
+        self,
+        core: Core,
+        agenda: Agenda,
+        company: Company,
+        audience: Audience,
+        report: Callable[[ProtocolError, Guest | None], None],
+    ) -> None:
+        self._core, self._company, self._audience, self._report = core, company, audience, report
+        self._uploads = Uploads(agenda, self._tell_now, lambda error: report(error, None))
+
+    def soonest(self) -> float:
+        """Drawing waits only for the slowest link, with no margin: a late device loses nothing."""
+        core = self._core
+        return max(core.session_now + self._company.slowest_delay, core.state.changed_at)
+
+    def receive(
+        self, messages: list[Message], sender: Sender, guest: Guest | None, at: float
+    ) -> None:
+        core, at = self._core, max(at, self._core.state.changed_at)
+        if core.renderer is None:
+            for incoming in messages:
+                self._audience.announce(incoming, at)
+            lack = "the server does not hold the score yet" if core.state.listing else ""
+            self._report(ProtocolError(f"{messages[0].address}: {lack or 'no score'}"), guest)
+            return
+        clerk = Clerk(core.renderer, core.state, at)
+        for incoming in messages:
+            try:
+                if whole := self._uploads.assemble(incoming):
+                    desk = clerk.receive(whole, sender)
+                    self._pass_on(desk, [whole], guest if sender == "ipad" else None, at)
+            except ProtocolError as error:
+                self._report(error, guest)
+                if sender == "stand" and guest is None:
+                    core.tell_user(str(error))
+        self._commit(clerk, at)
+
+    def changed(self, event: Event, at: float, asker: Guest | None = None) -> None:
+        core = self._core
+        if event == "Load":
+            self._uploads.clear()
+        if core.renderer:
+            clerk = Clerk(core.renderer, core.state, at)
+            try:
+                self._pass_on(clerk.changed(event), [], asker, at)
+            except ProtocolError as error:
+                self._report(error, None)
+            self._commit(clerk, at)
+
+    def _pass_on(self, desk: Desk, heard: list[Message], asker: Guest | None, at: float) -> None:
+        if self._company.ipads:
+            for outgoing in heard if desk.for_ipads is None else desk.for_ipads:
+                self._audience.tell_ipads(outgoing, at)
+            for outgoing in desk.answers:
+                self._audience.tell_ipads(outgoing, at, only=asker)
+        for outgoing in desk.for_externals:
+            self._audience.tell_externals(outgoing, at)
+
+    def _commit(self, clerk: Clerk, at: float) -> None:
+        edit, core = clerk.edit(), self._core
+        if edit is None:
+            return
+        for digest, data in clerk.new_blobs.items():
+            if len(data) <= _PUSHED_BYTES:
+                self._company.tell_members(sync.Blob(digest, data))
+            core.keep_blob(digest, data)
+        self._company.tell_members(sync.Commit(to_wire(core.ledger.record(edit, at))))
+
+    def _tell_now(self, outgoing: Message) -> None:
+        self._audience.tell_externals(outgoing, self._core.session_now)

@@ -1,0 +1,33 @@
+"""A renderer and its board, without a network round them."""
+
+from msgspec.structs import replace
+
+from scoresync.protocol.osc import message
+from scoresync.renderers.conditions import Blobs, Conditions
+from scoresync.renderers.desk import Desk
+from scoresync.scene.track import Instant
+from tests.support.pixels import picture
+
+
+class Rehearsal:
+    def __init__(self, renderer, seed=0):
+        self.renderer, self.conditions = renderer, Conditions(renderer.duration, seed)
+        self.position, self.live, self.motion = 0.0, 0.0, "stopped"
+
+    def send(self, address, *args, sender="patch"):
+        return self._at_desk(self.renderer.receive, message(address, *args), sender)
+
+    def event(self, name, sender="session"):
+        return self._at_desk(self.renderer.changed, name, sender)
+
+    def picture(self, part=None, **options):
+        part = self.renderer.first_part if part is None else part
+        instant = Instant(self.position, self.live)
+        return picture(self.renderer, instant, part=part, conditions=self.conditions, **options)
+
+    def _at_desk(self, method, what, sender):
+        desk = Desk(self.conditions, Instant(self.position, self.live), self.motion, sender)
+        method(what, desk)
+        blobs = Blobs({**self.conditions.blobs.held, **desk.new_blobs})
+        self.conditions = replace(desk.conditions, blobs=blobs)
+        return desk
