@@ -1,0 +1,9 @@
+<opus>
+  <score>
+    <name>Pendulums</name>
+    <composer>scoresync</composer>
+    <type>Pendulums</type>
+    <duration>3:00</duration>
+    <players>5</players>
+  </score>
+</opus>
