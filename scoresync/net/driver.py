@@ -150,10 +150,9 @@ class Driver:
             host, packet = self._inbox.popleft()
             self._inbox_bytes -= len(packet) + _DATAGRAM_OVERHEAD
             self.deliver(partial(_datagram, host, packet))
-            if self._clock() > until and self._inbox:
+            if self._clock() > until:
                 self._is_draining = True
                 self._loop.call_soon(self._drain_datagrams)
-            if self._clock() > until:
                 return
 
     def _socket_readable(self) -> None:

@@ -18,10 +18,11 @@ def pixels_of(box: Bounds) -> pygame.Rect:
 
 def fill_box(surface: pygame.Surface, box: Bounds, colour: Colour, opacity: float) -> None:
     """Edges that fall within a pixel are blended, so that a slow movement stays smooth."""
-    seen = overlap(box, (0, 0, *surface.get_size()))
+    area = surface.get_clip()
+    seen = overlap(box, (area.left, area.top, area.right, area.bottom))
     for x, width, across in _runs(seen[0], seen[2]) if seen else ():
         for y, height, down in _runs(seen[1], seen[3]) if seen else ():
-            area, share = (x, y, width, height), opacity * across * down
+            area, share = pygame.Rect(x, y, width, height), opacity * across * down
             if share > 0.998:
                 surface.fill(colour, area)
             elif share > 0.002:

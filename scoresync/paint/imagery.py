@@ -10,16 +10,16 @@ from msgspec.structs import replace
 
 from scoresync.paint.cache import Cache
 from scoresync.paint.pictures import Pictures
-from scoresync.paint.sprites import Blit, Stamp, bare
-from scoresync.paint.tiles import Tile, Tiles, turned
-from scoresync.scene.frame import Frame
+from scoresync.paint.sprites import Blit, bare
+from scoresync.paint.stencils import Stamp
+from scoresync.paint.tiles import Tile, Tiles
 from scoresync.scene.nodes import Colour, Group, Image, Node, Scene
 from scoresync.scene.placement import Placed, place
 from scoresync.scene.track import Instant
 
 Moments = Sequence[tuple[Scene, Instant]]
 
-_STAMP_SIDE = 200
+_STAMP_SIDE = 190
 _STAMP_BYTES = 32 * 2**20
 # Music that will soon be this far on moves too fast for a part of a pixel to show.
 _FAST_PIXELS = 150
@@ -32,25 +32,33 @@ class Imagery:
     def __init__(self, pictures: Pictures, phases: int, *, exact: bool) -> None:
         self._pictures, self._tiles = pictures, Tiles(pictures, phases)
         self._stamp_side = 0 if exact else _STAMP_SIDE
-        self._stamps = Cache[Stamp](_STAMP_BYTES, lambda s: 4 * s[0].width * s[0].height + 1024)
+        self._stamps = Cache[Stamp](_STAMP_BYTES, lambda stamp: stamp.size_in_bytes)
         self._worker = ThreadPoolExecutor(1, "scoresync-tiles")
         self._working: Future[None] | None = None
         self._wanted: deque[Tile] = deque()
         self._pruned: tuple[Scene, Scene] | None = None
 
     def is_stamp(self, leaf: Placed) -> bool:
-        assert isinstance(leaf.node, Image)
-        return max(leaf.node.width, leaf.node.height) * leaf.frame.scale <= self._stamp_side
+        node = leaf.node
+        assert isinstance(node, Image)
+        return (
+            not node.backdrop
+            and max(node.width, node.height) * leaf.frame.scale <= self._stamp_side
+        )
 
     def stamp(self, leaf: Placed, dark: bool) -> Stamp:
-        key = (_on_screen(leaf, None), leaf.frame.rotation, dark)
+        key = (_on_screen(leaf, None), dark)
         return self._stamps.get(key, partial(self._make_stamp, *key))
 
-    def blits(self, leaf: Placed, dark: bool) -> Iterator[Blit]:
+    def blits(self, leaf: Placed, dark: bool) -> tuple[list[Blit], bool]:
+        """And whether every tile was there in just the right phase."""
+        blits, is_exact = [], True
         for tile, (x, y) in self._cover(leaf, dark):
             rows = self._tiles.nearest_ready(tile)
+            is_exact &= rows is None or rows is self._tiles.ready(tile)
             for surface, (left, top) in self._tiles.make(tile) if rows is None else rows:
-                yield surface, (x + left, y + top)
+                blits.append((surface, (x + left, y + top)))
+        return blits, is_exact
 
     def fetch(self, leaves: list[Placed], dark: bool) -> Future[None] | None:
         """Has these images made before anything else. None if they are ready already."""
@@ -60,7 +68,7 @@ class Imagery:
                 tiles = (tile for tile, _ in self._cover(leaf, dark))
                 missing = (tile for tile in tiles if self._tiles.nearest_ready(tile) is None)
                 jobs += [partial(self._tiles.make, tile) for tile in missing]
-            elif not self._stamps.find((_on_screen(leaf, None), leaf.frame.rotation, dark)):
+            elif not self._stamps.find((_on_screen(leaf, None), dark)):
                 jobs.append(partial(self.stamp, leaf, dark))
         if not jobs:
             return None
@@ -112,7 +120,9 @@ class Imagery:
 
     def _prune(self, node: Node) -> Node:
         if not isinstance(node, Group):
-            is_large = isinstance(node, Image) and max(node.width, node.height) > _STAMP_SIDE / 2
+            is_large = isinstance(node, Image) and (
+                node.backdrop or max(node.width, node.height) > _STAMP_SIDE / 2
+            )
             return node if is_large else _NOTHING
         children = [self._prune(child) for child in node.children]
         kept = [child for child in children if child is not _NOTHING]
@@ -123,20 +133,20 @@ class Imagery:
     def _cover(self, leaf: Placed, dark: bool) -> Iterator[tuple[Tile, tuple[int, int]]]:
         if not self.is_stamp(leaf):
             node, frame = _on_screen(leaf, backdrop_of(leaf)), replace(leaf.frame, scale=1.0)
-            yield from self._tiles.cover(node, frame, leaf.clip.window, dark, leaf.roams)
+            whole = node.backdrop is not None and leaf.opacity < 1
+            for tile, corner in self._tiles.cover(node, frame, leaf.clip.window, dark, leaf.roams):
+                yield tile._replace(whole=True) if whole else tile, corner
 
-    def _make_stamp(self, node: Image, rotation: float, dark: bool) -> Stamp:
-        """With a clear border, so that it can be shifted by part of a pixel."""
-        size = (math.ceil(node.width) + 4, math.ceil(node.height) + 4)
-        image = turned(self._pictures.piece(node, -2, -2, size, dark=dark), rotation)
-        x, y = Frame(rotation=rotation).to_screen(size[0] / 2 - 2, size[1] / 2 - 2)
-        return image, (round(x - image.width / 2), round(y - image.height / 2))
+    def _make_stamp(self, node: Image, dark: bool) -> Stamp:
+        border = Stamp.BORDER
+        size = (math.ceil(node.width) + 2 * border, math.ceil(node.height) + 2 * border)
+        return Stamp(self._pictures.piece(node, -border, -border, size, dark=dark))
 
 
 def backdrop_of(leaf: Placed) -> Colour | None:
-    """An image is solid only while it is opaque and square to the screen."""
-    is_solid = leaf.opacity >= 1 and not leaf.frame.rotation % 90
-    return leaf.node.backdrop if isinstance(leaf.node, Image) and is_solid else None
+    """Only an image that is square to the screen has one."""
+    is_square = not leaf.frame.rotation % 90
+    return leaf.node.backdrop if isinstance(leaf.node, Image) and is_square else None
 
 
 def _on_screen(leaf: Placed, backdrop: Colour | None) -> Image:

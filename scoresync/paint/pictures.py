@@ -5,7 +5,7 @@ import math
 import tempfile
 import threading
 import zlib
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from PIL import Image
@@ -14,6 +14,7 @@ from scoresync.library.files import Files
 from scoresync.library.findings import ScoreError
 from scoresync.library.images import decode_bands, decode_image, draw_vector, image_size, is_vector
 from scoresync.paint.cache import Cache
+from scoresync.paint.edges import cut_to, with_edges_extended
 from scoresync.scene import nodes
 from scoresync.scene.colours import night_pixels
 
@@ -22,6 +23,7 @@ log = logging.getLogger("scoresync")
 _DECODED_BYTES = 40 * 2**20
 _MOST_PIXELS_IN_MEMORY = 24_000_000
 _SLAB_WIDTH = 1024
+_MOST_STEP, _MUCH_ENLARGED = 8, 0.6
 _SIZES_KEPT = 20_000
 # Drawn this much finer than the screen, a vector image survives being resampled.
 _VECTOR_OVERSAMPLING = 1.4
@@ -36,6 +38,13 @@ class _Source(Protocol):
     def size(self) -> tuple[int, int]: ...
 
     def crop(self, box: _Box) -> Image.Image: ...
+
+
+class _Form(NamedTuple):
+    """`zoom` is for an image that can be drawn at any size."""
+
+    zoom: float = 0.0
+    shrink: tuple[int, int] = (1, 1)
 
 
 class _Spilled:
@@ -89,11 +98,15 @@ class Pictures:
         """
         files = Files.lone(node.files[0], node.data) if node.data else self._files
         file_width, height, is_drawn = self._measure(files, node.files[0])
-        zoom = 0.0
+        wanted = (node.width / len(node.files) / file_width, node.height / height)
+        form = _Form()
         if is_drawn:
-            wanted = max(node.width / len(node.files) / file_width, node.height / height)
-            zoom = 2 ** (math.ceil(2 * math.log2(wanted * _VECTOR_OVERSAMPLING)) / 2)
-            file_width, height = self._source(files, node.files[0], zoom).size
+            form = _Form(2 ** (math.ceil(2 * math.log2(max(wanted) * _VECTOR_OVERSAMPLING)) / 2))
+            file_width, height = self._source(files, node.files[0], form).size
+        if len(node.files) == 1:
+            across, down = _shrinkage(file_width / node.width), _shrinkage(height / node.height)
+            form = form._replace(shrink=(across, down))
+            file_width, height = -(-file_width // across), -(-height // down)
         x_step, y_step = file_width * len(node.files) / node.width, height / node.height
         box = (left * x_step, top * y_step, (left + size[0]) * x_step, (top + size[1]) * y_step)
         x_margin, y_margin = (math.ceil(_FILTER_REACH * max(s, 1)) for s in (x_step, y_step))
@@ -103,7 +116,7 @@ class Pictures:
         region = Image.new(mode, (x1 - x0, y1 - y0), ground)
         first, last = max(x0 // file_width, 0), min((x1 - 1) // file_width, len(node.files) - 1)
         for index in range(first, last + 1):
-            source, start = self._source(files, node.files[index], zoom), index * file_width
+            source, start = self._source(files, node.files[index], form), index * file_width
             within = (max(x0 - start, 0), max(y0, 0))
             beyond = (min(x1 - start, source.size[0]), min(y1, source.size[1]))
             if within[0] < beyond[0] and within[1] < beyond[1]:
@@ -111,7 +124,14 @@ class Pictures:
                 mask = part if part.mode == "RGBA" and node.backdrop else None
                 region.paste(part, (start + within[0] - x0, within[1] - y0), mask)
         shifted = (box[0] - x0, box[1] - y0, box[2] - x0, box[3] - y0)
-        piece = region.resize(size, _FILTER, shifted)
+        inside = (-x0, -y0, file_width * len(node.files) - x0, height - y0)
+        if min(x_step, y_step) < _MUCH_ENLARGED:
+            edges = (-left, -top, node.width - left, node.height - top)
+            piece = cut_to(
+                with_edges_extended(region, inside).resize(size, _FILTER, shifted), edges, ground
+            )
+        else:
+            piece = region.resize(size, _FILTER, shifted)
         return Image.fromarray(night_pixels(np.asarray(piece))) if dark else piece
 
     def _measure(self, files: Files, name: str) -> tuple[int, int, bool]:
@@ -127,8 +147,13 @@ class Pictures:
 
         return self._sizes.get(name, measure)
 
-    def _source(self, files: Files, name: str, zoom: float) -> _Source:
-        return self._decoded.get((name, zoom), lambda: self._decode(files, name, zoom))
+    def _source(self, files: Files, name: str, form: _Form) -> _Source:
+        def make() -> _Source:
+            if form.shrink == (1, 1):
+                return self._decode(files, name, form.zoom)
+            return _shrunk(self._source(files, name, _Form(form.zoom)), *form.shrink)
+
+        return self._decoded.get((name, form), make)
 
     def _decode(self, files: Files, name: str, zoom: float) -> _Source:
         width, height, _ = self._measure(files, name)
@@ -143,6 +168,20 @@ class Pictures:
                 raise
             log.warning("%s", error)
             return Image.new("RGB", (min(width, 8192), min(height, 512)), _DAMAGED)
+
+
+def _shrinkage(step: float) -> int:
+    """A tile's margins grow with the step, so a much reduced image is first shrunk as a whole."""
+    return int(2 ** max(math.ceil(math.log2(step / _MOST_STEP)), 0))
+
+
+def _shrunk(source: _Source, across: int, down: int) -> Image.Image:
+    (width, height), stride = source.size, max(across, _SLAB_WIDTH)
+    small = Image.new(source.crop((0, 0, 1, 1)).mode, (-(-width // across), -(-height // down)))
+    for left in range(0, width, stride):
+        slab = source.crop((left, 0, min(left + stride, width), height))
+        small.paste(slab.reduce((across, down)), (left // across, 0))
+    return small
 
 
 def _bytes_of(source: _Source) -> int:

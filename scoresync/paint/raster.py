@@ -8,13 +8,15 @@ from operator import attrgetter
 
 import pygame
 
+from scoresync.paint.damage import changed_areas
 from scoresync.paint.fills import clipped, fill_box, pixels_of
 from scoresync.paint.imagery import Imagery, Moments, backdrop_of
 from scoresync.paint.pictures import Pictures
-from scoresync.paint.sprites import Blit, Sprites, Stamp
+from scoresync.paint.sprites import Blit, Sprites
+from scoresync.paint.stencils import Stamp
 from scoresync.scene.colours import night
 from scoresync.scene.frame import overlap
-from scoresync.scene.nodes import Colour, Image, Rectangle, Scene
+from scoresync.scene.nodes import Bounds, Colour, Image, Rectangle, Scene
 from scoresync.scene.placement import Placed, Placer, place
 from scoresync.scene.track import Instant
 
@@ -22,8 +24,12 @@ MOVING_PHASES = 4
 STILL_PHASES = 256
 """A single picture has no use for a cache, and can afford to be exact."""
 
-_PATIENCE_SECONDS = 0.001
+_PATIENCE_SECONDS = 0.0006
 _LONG_SIDE = 200
+_EVERYWHERE = (None,)
+# With more leaves gliding, they move by whole pixels: all their phases would swamp the CPU's cache.
+_SWARM = 100
+_BOXES = (Rectangle, Image)
 
 
 class RasterPainter:
@@ -40,22 +46,31 @@ class RasterPainter:
     def paint(
         self, surface: pygame.Surface, scene: Scene, instant: Instant, *, dark: bool = False
     ) -> None:
-        self._begin(dark)
-        leaves = self._placer.place(scene, instant)
-        self._painted = (leaves, scene.background)
-        surface.fill(self._shade(scene.background))
-        self._paint_leaves(surface, leaves, scene.background)
+        self._paint_scene(surface, scene, instant, dark, None)
 
-    def overlay(self, surface: pygame.Surface, scene: Scene, *, dark: bool = False) -> None:
+    def repaint(self, surface: pygame.Surface, scene: Scene, instant: Instant) -> list[Bounds]:
+        """On the surface that was last painted: only where something has changed. Says where."""
+        (before, background), sprites = self._painted, self._sprites
+        areas = None
+        if scene.background == background and not sprites.made_do:
+            areas = changed_areas(before, self._placer.place(scene, instant), surface.get_size())
+        if areas != []:
+            self._paint_scene(surface, scene, instant, sprites.dark, areas)
+        return [(0, 0, *surface.get_size())] if areas is None else areas
+
+    def overlay(
+        self,
+        surface: pygame.Surface,
+        scene: Scene,
+        *,
+        dark: bool = False,
+        within: list[Bounds] | None = None,
+    ) -> None:
         """Paints the nodes over what is there, without the scene's background."""
         self._begin(dark)
-        self._paint_leaves(surface, place(scene, Instant(0.0)), None)
-
-    def shows(self, scene: Scene, instant: Instant) -> bool:
-        """Whether painting this would give just what was last painted."""
-        leaves, background = self._painted
-        is_same = self._placer.place(scene, instant) is leaves and scene.background == background
-        return is_same and not self._sprites.made_do
+        leaves = place(scene, Instant(0.0))
+        for area in within or _EVERYWHERE:
+            self._paint_leaves(surface, leaves, None, area)
 
     def fetch(self, scene: Scene, instant: Instant, dark: bool) -> Future[None] | None:
         """Has another thread make the images that are new in this scene, if any must be made."""
@@ -78,52 +93,96 @@ class RasterPainter:
             self._placer, self._sprites = Placer(), Sprites(self._stamp, self._patience, dark)
         self._sprites.begin_frame()
 
-    def _paint_leaves(
-        self, surface: pygame.Surface, leaves: list[Placed], ground: Colour | None
+    def _paint_scene(
+        self,
+        surface: pygame.Surface,
+        scene: Scene,
+        instant: Instant,
+        dark: bool,
+        areas: list[Bounds] | None,
     ) -> None:
-        """`ground` is the colour of the whole surface, for as long as nothing is on it."""
-        blit, blits_of = surface.blit, self._sprites.blits
+        self._begin(dark)
+        leaves = self._placer.place(scene, instant)
+        self._painted = (leaves, scene.background)
+        for area in areas or _EVERYWHERE:
+            surface.fill(self._shade(scene.background), area and pixels_of(area))
+            self._paint_leaves(surface, leaves, scene.background, area)
+
+    def _paint_leaves(
+        self,
+        surface: pygame.Surface,
+        leaves: list[Placed],
+        ground: Colour | None,
+        area: Bounds | None,
+    ) -> None:
+        """`ground` is the colour of the whole surface, before the first leaf."""
+        is_swarm = sum(leaf.glide is not None for leaf in leaves) > _SWARM
         for clip, run in groupby(leaves, attrgetter("clip")):
-            with clipped(surface, clip):
-                for leaf in run:
-                    blits, kind = leaf.kept, type(leaf.node)
-                    if blits is None:
-                        if kind is Image:
-                            blits = self._image(surface, leaf, ground)
-                        elif kind is not Rectangle or not self._filled(surface, leaf):
-                            blits = blits_of(leaf)
-                    ground, opacity = None, leaf.opacity
-                    for sprite, corner in blits or ():
-                        if opacity >= 1:
-                            blit(sprite, corner)
-                        else:
-                            _blit_faintly(surface, sprite, corner, opacity)
+            window = overlap(clip.window, area) if area else clip.window
+            if window:
+                with clipped(surface, clip._replace(window=window)):
+                    self._paint_run(surface, run, is_swarm, ground, leaves[0])
 
-    def _image(
-        self, surface: pygame.Surface, leaf: Placed, ground: Colour | None
-    ) -> Iterable[Blit]:
-        node, backdrop = leaf.node, backdrop_of(leaf)
-        if self._imagery is None or not isinstance(node, Image):
-            return ()
-        seen = overlap(leaf.frame.bounds((0, 0, node.width, node.height)), leaf.clip.window)
-        if seen and backdrop and backdrop != ground:
-            surface.fill(self._shade(backdrop), pixels_of(seen))
-        if self._imagery.is_stamp(leaf):
-            blits = self._sprites.blits(leaf)
-            leaf.kept = None if backdrop else leaf.kept
-            return blits
-        return self._imagery.blits(leaf, self._sprites.dark)
+    def _paint_run(
+        self,
+        surface: pygame.Surface,
+        run: Iterable[Placed],
+        is_swarm: bool,
+        ground: Colour | None,
+        lowest: Placed,
+    ) -> None:
+        """Solid sprites are queued, since one call blits many."""
+        queue: list[Blit] = []
+        for leaf in run:
+            blits, notes, is_solid = leaf.kept, leaf.glide if is_swarm else None, leaf.opacity >= 1
+            if notes and notes[0] == leaf.frame.scale and notes[1] is is_solid:
+                blits = (
+                    (notes[2], (round(leaf.frame.x) + notes[3], round(leaf.frame.y) + notes[4])),
+                )
+            elif blits is None and type(leaf.node) in _BOXES and self._is_large(leaf):
+                surface.fblits(queue)
+                queue.clear()
+                self._paint_large(surface, leaf, ground if leaf is lowest else None)
+                continue
+            elif blits is None:
+                blits = self._sprites.blits(leaf, notes)
+            if is_solid:
+                queue += blits
+                continue
+            surface.fblits(queue)
+            queue.clear()
+            for sprite, corner in blits:
+                sprite.set_alpha(round(leaf.opacity * 255))
+                surface.blit(sprite, corner)
+        surface.fblits(queue)
 
-    def _filled(self, surface: pygame.Surface, leaf: Placed) -> bool:
-        """Paints a long plain rectangle directly."""
+    def _is_large(self, leaf: Placed) -> bool:
+        """A long plain rectangle or a tiled image, which has no sprite."""
         node, frame = leaf.node, leaf.frame
+        if isinstance(node, Image):
+            return self._imagery is None or not self._imagery.is_stamp(leaf)
         assert isinstance(node, Rectangle)
         is_long = max(node.width, node.height) * frame.scale > _LONG_SIDE
-        if not is_long or node.radius or node.stroke or frame.rotation % 90:
-            return False
-        box = frame.bounds((0, 0, node.width, node.height))
-        fill_box(surface, box, self._shade(node.colour), leaf.opacity)
-        return True
+        return is_long and not (node.radius or node.stroke or frame.rotation % 90)
+
+    def _paint_large(self, surface: pygame.Surface, leaf: Placed, ground: Colour | None) -> None:
+        node, backdrop = leaf.node, backdrop_of(leaf)
+        assert isinstance(node, Rectangle | Image)
+        box = leaf.frame.bounds((0, 0, node.width, node.height))
+        if isinstance(node, Rectangle):
+            fill_box(surface, box, self._shade(node.colour), leaf.opacity)
+            return
+        seen = overlap(box, leaf.clip.window)
+        if seen and backdrop and backdrop != ground and leaf.opacity >= 1:
+            surface.fill(self._shade(backdrop), pixels_of(seen))
+        blits, is_exact = (
+            self._imagery.blits(leaf, self._sprites.dark) if self._imagery else ([], True)
+        )
+        self._sprites.made_do |= not is_exact
+        for tile, corner in blits:
+            is_opaque = leaf.opacity >= 1 and not tile.get_masks()[3]
+            tile.set_alpha(None if is_opaque else round(leaf.opacity * 255))
+            surface.blit(tile, corner)
 
     def _shade(self, colour: Colour) -> Colour:
         return night(colour) if self._sprites.dark else colour
@@ -136,11 +195,3 @@ class RasterPainter:
 def _files(leaf: Placed) -> tuple[str, ...]:
     assert isinstance(leaf.node, Image)
     return leaf.node.files
-
-
-def _blit_faintly(
-    target: pygame.Surface, sprite: pygame.Surface, corner: tuple[int, int], opacity: float
-) -> None:
-    sprite.set_alpha(round(opacity * 255))
-    target.blit(sprite, corner)
-    sprite.set_alpha(255 if sprite.get_masks()[3] else None)

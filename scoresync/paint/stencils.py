@@ -1,60 +1,95 @@
-"""Outlines as smooth-edged sprites."""
+"""Outlines and small images as smooth-edged sprites, at any turn and offset."""
+
+import math
+from typing import Protocol
 
 import aggdraw
 import numpy as np
 import pygame
 from PIL import Image
 
-from scoresync.paint.tiles import Sprite
+from scoresync.paint.tiles import Sprite, to_surface
 from scoresync.scene.frame import Frame
 from scoresync.scene.nodes import Colour, Shape
 from scoresync.scene.outlines import transformed
 from scoresync.scene.shapes import outline_of, stroke_of
 
+Area = tuple[int, int, int, int]
+
 # AGG counts in 256ths of a pixel, in 32 bits.
 _FURTHEST = 2e6
 # A long slanting line leaves most of its box empty, so a tall sprite is cut into bands.
-_BAND_ROWS = 48
+_BAND_ROWS, _BANDED_PIXELS = 48, 160 * 160
+
+
+class Printer(Protocol):
+    def print(self, frame: Frame, area: Area) -> list[Sprite]:
+        """The ink within `area`, of a leaf that lies at `frame`."""
+
+
+def size_class(scale: float) -> float:
+    """One stencil serves all the scales down to half of this."""
+    return float(2 ** math.ceil(math.log2(scale)))
 
 
 class Stencil:
-    """A shape at one scale and turn, which can be printed at any offset."""
-
-    def __init__(self, node: Shape, frame: Frame, colour: Colour) -> None:
-        cos, sin = frame.axes()
-        self._path = aggdraw.Path()
+    def __init__(self, node: Shape, scale: float, colour: Colour) -> None:
+        self._path, self._scale, self._stroke = aggdraw.Path(), scale, stroke_of(node)
+        self._colour = np.uint32(colour[0] << 16 | colour[1] << 8 | colour[2])
         draw = {
             "M": self._path.moveto,
             "L": self._path.lineto,
             "C": self._path.curveto,
             "Z": self._path.close,
         }
-        for step, values in transformed(outline_of(node), (cos, sin, -sin, cos, 0, 0)):
+        for step, values in transformed(outline_of(node), (scale, 0, 0, scale, 0, 0)):
             if values and not -_FURTHEST < min(values) <= max(values) < _FURTHEST:
                 values = tuple(min(max(value, -_FURTHEST), _FURTHEST) for value in values)
             draw[step](*values)
-        stroke = min(stroke_of(node) * frame.scale, _FURTHEST)
-        # Without a pen of no width, aggdraw would swell a fill by a quarter of a pixel.
-        self._pen = aggdraw.Pen(255, stroke, 255 if stroke else 0)
-        self._brush = None if stroke else aggdraw.Brush(255)
-        self._colour = np.uint32(colour[0] << 16 | colour[1] << 8 | colour[2])
 
-    def print(
-        self, shift: tuple[float, float], area: tuple[int, int, int, int], *, banded: bool
-    ) -> list[Sprite]:
-        """The ink within `area`, with the shape's own origin at `shift`."""
+    def print(self, frame: Frame, area: Area) -> list[Sprite]:
         left, top, right, bottom = area
-        size = (right - left, bottom - top)
-        canvas = aggdraw.Draw("L", size, 0)
-        canvas.settransform((shift[0] - left, shift[1] - top))
-        canvas.path(self._path, self._pen, self._brush)
-        mask = Image.frombytes("L", size, canvas.tobytes())
-        rows = _BAND_ROWS if banded else size[1]
+        width, height = right - left, bottom - top
+        cos, sin = (axis / self._scale for axis in frame.axes())
+        stroke = min(self._stroke * frame.scale, _FURTHEST)
+        canvas = aggdraw.Draw("L", (width, height), 0)
+        canvas.settransform((cos, -sin, frame.x - left, sin, cos, frame.y - top))
+        # Without a pen of no width, aggdraw would swell a fill by a quarter of a pixel.
+        pen = aggdraw.Pen(255, stroke, 255 if stroke else 0)
+        canvas.path(self._path, pen, None if stroke else aggdraw.Brush(255))
+        data = canvas.tobytes()
+        mask = np.frombuffer(data, np.uint8).reshape(height, width)
+        rows = _BAND_ROWS if width * height > _BANDED_PIXELS else height
         sprites = []
-        for row in range(0, size[1], rows):
-            band = mask.crop((0, row, size[0], min(row + rows, size[1]))) if banded else mask
-            if box := band.getbbox():
-                pixels = np.asarray(band.crop(box)).astype("<u4") << 24 | self._colour
-                surface = pygame.image.frombytes(pixels.tobytes(), pixels.shape[::-1], "BGRA")
+        for row in range(0, height, rows):
+            band = mask[row : row + rows]
+            box = Image.frombuffer("L", band.shape[::-1], band, "raw", "L", 0, 1).getbbox()
+            if box:
+                pixels = band[box[1] : box[3], box[0] : box[2]].astype("<u4") << 24 | self._colour
+                surface = pygame.Surface(pixels.shape[::-1], pygame.SRCALPHA, 32)
+                surface.get_buffer().write(pixels.tobytes())
                 sprites.append(Sprite(surface, (left + box[0], top + row + box[1])))
         return sprites
+
+
+class Stamp:
+    """A small image at the screen's scale. Its clear border lets it be shifted and turned."""
+
+    BORDER = 2
+
+    def __init__(self, image: Image.Image) -> None:
+        # Premultiplied, so that the clear border does not darken the edge.
+        self._image = image.convert("RGBa")
+        self.size_in_bytes = 4 * image.width * image.height + 1024
+
+    def print(self, frame: Frame, area: Area) -> list[Sprite]:
+        left, top, right, bottom = area
+        upright = Frame(frame.x, frame.y, frame.rotation)
+        (cos, sin), (x, y) = upright.axes(), upright.from_screen(left, top)
+        image = self._image.transform(
+            (right - left, bottom - top),
+            Image.Transform.AFFINE,
+            (cos, sin, x + self.BORDER, -sin, cos, y + self.BORDER),
+            Image.Resampling.BILINEAR,
+        )
+        return [Sprite(to_surface(image.convert("RGBA")), (left, top))]

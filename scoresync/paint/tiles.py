@@ -51,6 +51,8 @@ class Tile(NamedTuple):
     phase: int
     roams: bool
     """Whether its phases are spread over both axes."""
+    whole: bool = False
+    """Keeps its blank rows, since the backdrop of a translucent image cannot be filled in first."""
 
 
 def to_surface(image: Image.Image) -> pygame.Surface:
@@ -127,16 +129,18 @@ class Tiles:
         across, down = self._shift(tile.phase, tile.roams)
         left, top = tile.left - across, tile.top - down
         piece = self._pictures.piece(tile.node, left, top, tile.size, dark=tile.dark)
-        return turned(piece, tile.rotation)
+        return _turned(piece, tile.rotation)
 
 
-def turned(piece: Image.Image, rotation: float) -> Image.Image:
+def _turned(piece: Image.Image, rotation: float) -> Image.Image:
     if rotation in _TRANSPOSITIONS:
         return piece.transpose(_TRANSPOSITIONS[int(rotation)])
     return piece.rotate(-rotation, Image.Resampling.BICUBIC, expand=True) if rotation else piece
 
 
 def _inked_rows(piece: Image.Image, tile: Tile) -> list[Sprite]:
+    if tile.whole:
+        return [Sprite(to_surface(piece), (0, 0))]
     if backdrop := tile.node.backdrop:
         blank = np.tile(np.array(night(backdrop) if tile.dark else backdrop, np.uint8), piece.width)
         inked = (np.asarray(piece).reshape(piece.height, -1) != blank).any(axis=1)

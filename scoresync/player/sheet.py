@@ -15,7 +15,7 @@ from scoresync.renderers.base import Renderer
 from scoresync.renderers.conditions import Conditions, View
 from scoresync.renderers.guard import attempt
 from scoresync.scene.colours import is_dark
-from scoresync.scene.nodes import Scene
+from scoresync.scene.nodes import Bounds, Scene
 from scoresync.scene.track import Instant
 from scoresync.session.outlook import Moment, Outlook
 
@@ -79,15 +79,16 @@ class Sheet:
         elif images:
             self.scene = wanted
 
-    def is_painted(self, instant: Instant) -> bool:
-        scene = self.scene
-        return (
-            scene is None or self._guarded(lambda: self.painter.shows(scene, instant)) is not False
-        )
-
     def paint(self, surface: pygame.Surface, instant: Instant) -> None:
         if scene := self.scene:
             self._guarded(lambda: self.painter.paint(surface, scene, instant, dark=self.dark))
+
+    def repaint(self, surface: pygame.Surface, instant: Instant) -> list[Bounds]:
+        """Only what has changed since the last painting. Says where."""
+        scene = self.scene
+        return (
+            scene and self._guarded(lambda: self.painter.repaint(surface, scene, instant))
+        ) or []
 
     def prepare(self, outlook: Outlook, local_time: float, view: View, dark: bool) -> None:
         """Best called just after a frame, so that the work falls between frames."""

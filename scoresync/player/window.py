@@ -140,7 +140,10 @@ class Window:
         sheet, scene, instant = self._sheet, self._scene(), now.moment.instant
         controls = self._stand.controls(shows_score=scene is not None)
         picture = (sheet, sheet and sheet.dark, scene is None, controls, now.panel, now.scroll)
-        if picture == self._painted and (sheet is None or sheet.is_painted(instant)):
+        if picture == self._painted and now.panel != "instructions":
+            if areas := sheet.repaint(surface, instant) if sheet else []:
+                self._controls.overlay(surface, controls, within=areas)
+                pygame.display.flip()
             return
         self._painted = picture
         if sheet and scene:

@@ -18,6 +18,8 @@ MAX_BOARD_BYTES = 2 * 2**20
 """A joiner gets the board in one frame, beside the rest of the state."""
 NOTHING = Raw(b"null")
 
+_TRAIL_LENGTH = 512
+
 _T = TypeVar("_T")
 
 
@@ -88,13 +90,24 @@ class Table(Mapping[str, _T]):
         return value  # type: ignore[no-any-return]
 
 
+class _Trail:
+    """The latest writes, newest first. It is cut now and then, so as not to grow for ever."""
+
+    __slots__ = ("before", "key", "length", "table")
+
+    def __init__(self, write: Write, before: "_Trail | None") -> None:
+        self.table, self.key = write.table, write.key
+        self.before = before if before and before.length < _TRAIL_LENGTH else None
+        self.length: int = self.before.length + 1 if self.before else 1
+
+
 class Board:
     """Immutable: a write gives a new board that shares all else with the old."""
 
-    __slots__ = ("_tables", "size")
+    __slots__ = ("_tables", "_trail", "size")
 
-    def __init__(self, tables: dict[str, _Rows], size: int) -> None:
-        self._tables, self.size = tables, size
+    def __init__(self, tables: dict[str, _Rows], size: int, trail: _Trail | None = None) -> None:
+        self._tables, self.size, self._trail = tables, size, trail
 
     def table(self, name: str, kind: type[_T]) -> Table[_T]:
         return Table(self._tables.get(name, _NO_ROWS).cells, kind)
@@ -106,8 +119,9 @@ class Board:
         return list(self._tables)
 
     def written(self, writes: Iterable[Write]) -> "Board":
-        tables, total = dict(self._tables), self.size
+        tables, total, trail = dict(self._tables), self.size, self._trail
         for write in writes:
+            trail = _Trail(write, trail)
             cells, size = tables.pop(write.table, _NO_ROWS)
             total -= size
             if write.key is None:
@@ -119,7 +133,15 @@ class Board:
                 cells, size = cells.insert(write.key, cell), size + cell.size
             if cells:
                 tables[write.table], total = _Rows(cells, size), total + size
-        return Board(tables, total)
+        return Board(tables, total, trail)
+
+    def written_since(self, older: "Board") -> set[tuple[str, str | None]] | None:
+        """The tables and keys, or None if that is no longer known."""
+        places, trail = set(), self._trail
+        while trail and trail is not older._trail:
+            places.add((trail.table, trail.key))
+            trail = trail.before
+        return places if trail else None
 
     def writes(self) -> list[Write]:
         """What makes an empty board into this one."""

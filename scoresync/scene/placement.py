@@ -9,7 +9,7 @@ from msgspec import Struct
 from scoresync.scene.frame import Frame, overlap
 from scoresync.scene.nodes import Bounds, Box, Group, Node, Scene
 from scoresync.scene.shapes import reach_of
-from scoresync.scene.track import Instant, Track
+from scoresync.scene.track import Animated, Instant, Track
 
 _LEAST_SCALE = 1e-6
 _SPARE_MEMORIES = 4096
@@ -29,6 +29,8 @@ class Placed(Struct, eq=False):
     clip: Clip
     roams: bool
     """Whether it can move up or down, and not only along its own x."""
+    glide: list[Any] | None = None
+    """While it moves or fades by itself on the live clock: one list, for a painter's notes."""
     kept: Any = None
     """For a painter's notes: a leaf that has not changed comes back as the same object."""
 
@@ -40,6 +42,19 @@ class _Setting(NamedTuple):
     roams: bool
 
 
+class _Glide(NamedTuple):
+    """A leaf that runs straight on the live clock, which is how most things on a canvas move."""
+
+    node: Node
+    start: float
+    end: float
+    values: tuple[float, ...]
+    """x, y and opacity at `start`, each followed by its change in a second."""
+    reach: Bounds
+    track: Track
+    notes: list[Any]
+
+
 class Placer:
     """Remembers whatever does not move, so that a frame costs only what does.
 
@@ -49,6 +64,7 @@ class Placer:
     def __init__(self, *, hidden: bool = False) -> None:
         self._hidden = hidden
         self._settled: dict[int, tuple[Node, _Setting, list[Placed]]] = {}
+        self._glides: dict[int, _Glide] = {}
         self._tracks: list[Track] = []
         self._scene: Scene | None = None
         self._instant = self._rests_until = Instant(0.0)
@@ -62,8 +78,9 @@ class Placer:
             instant == then or (is_still and then.live <= instant.live < until.live)
         ):
             return self._leaves
-        if len(self._settled) > 3 * len(self._leaves) + _SPARE_MEMORIES:
+        if len(self._settled) + len(self._glides) > 3 * len(self._leaves) + _SPARE_MEMORIES:
             self._settled.clear()
+            self._glides.clear()
         self._scene, self._instant, self._tracks = None, instant, []
         leaves: list[Placed] = []
         screen = _Setting(Frame(), 1.0, Clip((0, 0, scene.width, scene.height)), False)
@@ -77,39 +94,74 @@ class Placer:
         self, nodes: Sequence[Node], setting: _Setting, leaves: list[Placed], remember: bool
     ) -> None:
         parent, inherited, clip, parent_roams = setting
-        (cos, sin), (left, top, right, bottom) = parent.axes(), clip.window
-        settled, tracks, value = self._settled, self._tracks, self._value
+        (left, top, right, bottom), settled, tracks = clip.window, self._settled, self._tracks
+        glides, live = {} if parent.rotation else self._glides, self._instant.live
+        origin_x, origin_y, scale = parent.x, parent.y, parent.scale
         for node in nodes:
+            if (glide := glides.get(id(node))) and glide.start <= live < glide.end:
+                _, since, _, (x, dx, y, dy, opacity, fade), (x0, y0, x1, y1), track, notes = glide
+                tracks.append(track)
+                seconds = live - since
+                x, y = origin_x + (x + dx * seconds) * scale, origin_y + (y + dy * seconds) * scale
+                opacity = inherited * (opacity + fade * seconds)
+                if (
+                    left - x1 * scale < x < right - x0 * scale
+                    and top - y1 * scale < y < bottom - y0 * scale
+                    and opacity > 0
+                ):
+                    roams = parent_roams or type(node.y) is Track
+                    leaves.append(
+                        Placed(node, Frame(x, y, 0.0, scale), opacity, clip, roams, notes)
+                    )
+                continue
             if remember and (memory := settled.get(id(node))) and memory[1] == setting:
                 leaves += memory[2]
                 continue
             first_leaf, first_track = len(leaves), len(tracks)
-            x, y, opacity, roams = node.x, node.y, node.opacity, parent_roams
-            opacity = inherited * min(value(opacity) if isinstance(opacity, Track) else opacity, 1)
-            if opacity > 0 or self._hidden:
-                if isinstance(x, Track):
-                    x = value(x)
-                if isinstance(y, Track):
-                    y, roams = value(y), True
-                x, y = parent.x + x * cos - y * sin, parent.y + x * sin + y * cos
-                frame = Frame(x, y, parent.rotation, parent.scale)
-                if not isinstance(node, Group):
-                    box = frame.bounds(reach_of(node))
-                    if box[0] < right and box[1] < bottom and box[2] > left and box[3] > top:
-                        leaves.append(Placed(node, frame, opacity, clip, roams))
-                elif inside := self._inside(node, _Setting(frame, opacity, clip, roams)):
-                    children = self._shown(node)
-                    self._walk(children, inside, leaves, remember and self._rest(first_track))
-            if remember and len(tracks) == first_track:
-                settled[id(node)] = (node, setting, leaves[first_leaf:])
+            self._visit(node, setting, leaves, remember)
+            if len(tracks) == first_track:
+                if remember:
+                    settled[id(node)] = (node, setting, leaves[first_leaf:])
+            elif not isinstance(node, Group) and (glide := self._glide_of(node)):
+                glides[id(node)] = glide
+
+    def _visit(self, node: Node, setting: _Setting, leaves: list[Placed], remember: bool) -> None:
+        (parent, inherited, clip, roams), first_track = setting, len(self._tracks)
+        opacity = inherited * min(self._value(node.opacity), 1)
+        if opacity <= 0 and not self._hidden:
+            return
+        x, y = self._value(node.x), self._value(node.y)
+        x, y = parent.to_screen(x, y) if x or y else (parent.x, parent.y)
+        frame, roams = Frame(x, y, parent.rotation, parent.scale), roams or type(node.y) is Track
+        if not isinstance(node, Group):
+            (left, top, right, bottom), window = frame.bounds(reach_of(node)), clip.window
+            if left < window[2] and top < window[3] and right > window[0] and bottom > window[1]:
+                leaves.append(Placed(node, frame, opacity, clip, roams))
+        elif inside := self._inside(node, _Setting(frame, opacity, clip, roams)):
+            children = self._shown(node)
+            self._walk(children, inside, leaves, remember and self._rest(first_track))
+
+    def _glide_of(self, node: Node) -> _Glide | None:
+        live, seconds, values, moving = self._instant.live, math.inf, list[float](), None
+        for value in (node.x, node.y, node.opacity):
+            if not isinstance(value, Track):
+                values += (value, 0.0)
+                continue
+            if not value.live:
+                return None
+            straight, change = value.course(live)
+            seconds, moving = min(seconds, straight), value if change else moving
+            values += (value.at(live), change)
+        if moving is None or max(values[4], values[4] + values[5] * seconds) > 1.001:
+            return None
+        return _Glide(node, live, live + seconds, tuple(values), reach_of(node), moving, [])
 
     def _inside(self, group: Group, setting: _Setting) -> _Setting | None:
         """The setting of its children, or None if none can be seen."""
         frame, opacity, clip, roams = setting
         rotation, scale = group.rotation, group.scale
         if rotation or scale != 1:
-            rotation = self._value(rotation) if isinstance(rotation, Track) else rotation
-            scale = frame.scale * (self._value(scale) if isinstance(scale, Track) else scale)
+            rotation, scale = self._value(rotation), frame.scale * self._value(scale)
             if not scale > _LEAST_SCALE:
                 return None
             frame = Frame(frame.x, frame.y, (frame.rotation + rotation) % 360, scale)
@@ -126,10 +178,12 @@ class Placer:
     def _shown(self, group: Group) -> Sequence[Node]:
         if (only := group.only) is None:
             return group.children
-        index = math.floor(self._value(only) if isinstance(only, Track) else only)
+        index = math.floor(self._value(only))
         return group.children[index : index + 1] if index >= 0 else ()
 
-    def _value(self, track: Track) -> float:
+    def _value(self, track: Animated) -> float:
+        if not isinstance(track, Track):
+            return track
         time = self._instant.live if track.live else self._instant.position
         # The live clock never goes back, so a movement on it that has ended is over for good.
         if not track.live or time < track.keys[-1][0] or track.period or track.source:

@@ -67,6 +67,20 @@ class Track(Struct, frozen=True, omit_defaults=True):
             return time
         return time + min(keys[index][0], end_of_round) - within
 
+    def course(self, time: float) -> tuple[float, float]:
+        """For how many seconds the value surely runs straight on, and its change in each."""
+        if (rest := self.rests_until(time) - time) > 0 or self.source or self.ease != "linear":
+            return rest, 0.0
+        keys, left = self.keys, math.inf
+        if self.period:
+            into_round = (time - keys[0][0]) % self.period
+            time, left = keys[0][0] + into_round, self.period - into_round
+        index = bisect_right(keys, time, key=_input)
+        if not 0 < index < len(keys):
+            return 0.0, 0.0
+        (start, first), (end, last) = keys[index - 1 : index + 1]
+        return min(end - time, left), (last - first) / (end - start)
+
     def mapped(self, factor: float, offset: float) -> "Track":
         keys = tuple((given, offset + value * factor) for given, value in self.keys)
         return replace(self, keys=keys)

@@ -9,6 +9,7 @@ from scoresync.session.lobby import Guest
 
 # On top of the worst link: time for a device to wake, and for a frame that is half drawn.
 _LEAD_MARGIN = 0.025
+_UNSEEN_DELAY = 0.002
 _GIVE_UP_SECONDS = 3.0
 _IPAD_SILENCE_SECONDS = 3.0
 
@@ -23,8 +24,8 @@ class Company:
         self.ipads: list[Guest] = []
         self.lead = _LEAD_MARGIN
         """How far ahead a command is stamped, so that it reaches everybody in time."""
-        self.slowest_delay = 0.0
-        """The usual delay of the slowest link."""
+        self.drawing_lead = 0.0
+        """The same for drawing, which should feel instant: only a slow link's usual delay."""
 
     def add(self, guest: Guest) -> None:
         self.devices.append(guest)
@@ -46,7 +47,7 @@ class Company:
     def review(self) -> None:
         for member in [m for m in self.members if self._silence(m) > _GIVE_UP_SECONDS]:
             member.link.drop("it stopped answering")
-        self.lead, self.slowest_delay = _LEAD_MARGIN, 0.0
+        self.lead, self.drawing_lead = _LEAD_MARGIN, 0.0
         for guest in self.present():
             self.reckon(guest)
 
@@ -54,7 +55,8 @@ class Company:
         """Makes the lead long enough for this device."""
         delay = guest.report.worst_delay if guest.report else guest.delay or 0.0
         self.lead = max(self.lead, _LEAD_MARGIN + min(delay, MAX_LEAD))
-        self.slowest_delay = max(self.slowest_delay, min(guest.delay or 0.0, MAX_LEAD))
+        usual = min(guest.delay or 0.0, MAX_LEAD)
+        self.drawing_lead = max(self.drawing_lead, usual - _UNSEEN_DELAY)
 
     def ping(self, ipad: Guest) -> None:
         ipad.link.send(message("/Ping", *decibel.time_words(self._core.now)))

@@ -41,7 +41,7 @@ class Herald:
         self._grace_until = self._quiet_until = self._faulted_at = -math.inf
 
     def start(self, inherited: tuple[Endpoint, ...]) -> None:
-        self._inherited = tuple(endpoint for endpoint in inherited if is_nearby(endpoint.host))
+        self._inherited = tuple({endpoint for endpoint in inherited if is_nearby(endpoint.host)})
         self._grace_until = self._core.now + _GRACE_SECONDS
         self.review()
 

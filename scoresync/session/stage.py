@@ -32,9 +32,8 @@ class Stage:
         self._uploads = Uploads(agenda, self._tell_now, lambda error: report(error, None))
 
     def soonest(self) -> float:
-        """Drawing waits only for the slowest link, with no margin: a late device loses nothing."""
         core = self._core
-        return max(core.session_now + self._company.slowest_delay, core.state.changed_at)
+        return max(core.session_now + self._company.drawing_lead, core.state.changed_at)
 
     def receive(
         self, messages: list[Message], sender: Sender, guest: Guest | None, at: float

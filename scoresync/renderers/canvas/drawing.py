@@ -1,13 +1,10 @@
-"""The objects of a canvas as scene nodes."""
-
-from collections.abc import Hashable
-from typing import NamedTuple
+"""One object of a canvas as scene nodes."""
 
 from msgspec.structs import replace
 
-from scoresync.renderers.canvas import figures, maxscore, staves, typefaces
+from scoresync.renderers.canvas import figures, staves, typefaces
 from scoresync.renderers.canvas.package import Package
-from scoresync.renderers.canvas.things import IMAGES, ROOT, THINGS, Rgba, Thing
+from scoresync.renderers.canvas.things import IMAGES, Rgba, Thing
 from scoresync.renderers.conditions import Conditions
 from scoresync.scene import fonts, outlines, smufl
 from scoresync.scene.nodes import Ellipse, Group, Image, Node, Path, Rectangle, Shape, Text
@@ -17,59 +14,12 @@ from scoresync.scene.track import Animated, Track
 _ASCENT, _LINE_HEIGHT = 0.92, 1.15
 
 
-class _Drawn(NamedTuple):
-    thing: Thing
-    sources: Hashable
-    """All that its own marks depend on besides the object itself."""
-    marks: list[Node]
-    children: list[Node]
-    node: Node
-
-
 class Draughtsman:
-    """Reuses the nodes of whatever has not changed, which a painter then knows at a glance."""
-
     def __init__(self, package: Package) -> None:
         self._package = package
-        self._drawn: dict[str, _Drawn] = {}
 
-    def nodes(self, conditions: Conditions, part: int) -> list[Node]:
-        families: dict[str, list[tuple[float, int, str, Thing]]] = {}
-        for name, thing in conditions.table(THINGS, Thing).pairs():
-            if not part or thing.part in (0, part):
-                families.setdefault(thing.parent, []).append((thing.z, thing.order, name, thing))
-        before, drawn = self._drawn, {}
-        pages = maxscore.pens(conditions)
-
-        def draw(parent: str) -> list[Node]:
-            nodes = []
-            for _, _, name, thing in sorted(families[parent]):
-                children = draw(name) if name in families else []
-                is_plain = not thing.image and thing.kind != "stave" and name not in pages
-                sources = None if is_plain else self._sources(conditions, name, thing)
-                last = before.get(name)
-                is_same = last is not None and last.thing is thing and last.sources == sources
-                if last is None or not is_same or last.children != children:
-                    marks = last.marks if last and is_same else self._marks(conditions, name, thing)
-                    inside = maxscore.on_page(conditions, name, thing, children)
-                    last = _Drawn(
-                        thing, sources, marks, children, _node(name, thing, marks, inside)
-                    )
-                drawn[name] = last
-                nodes.append(last.node)
-            return nodes
-
-        top = draw(ROOT) if families else []
-        self._drawn = drawn
-        return top
-
-    def _sources(self, conditions: Conditions, name: str, thing: Thing) -> Hashable:
-        blob = conditions.blob(thing.image)
-        is_sent = thing.image in conditions.table(IMAGES, object)
-        notes = staves.notes_of(conditions, name)
-        return blob and blob.digest, is_sent, notes, maxscore.shown_tables(conditions, name)
-
-    def _marks(self, conditions: Conditions, name: str, thing: Thing) -> list[Node]:
+    def marks(self, conditions: Conditions, name: str, thing: Thing) -> list[Node]:
+        """Its own ink, without its children."""
         if thing.kind in ("layer", "scroller"):
             width = thing.strip if thing.kind == "scroller" else thing.width
             if not width or not thing.height:
@@ -104,7 +54,7 @@ def measured(thing: Thing) -> tuple[float, float]:
     return thing.width, thing.height
 
 
-def _node(name: str, thing: Thing, marks: list[Node], children: list[Node]) -> Node:
+def assembled(name: str, thing: Thing, marks: list[Node], children: list[Node]) -> Node:
     content = (*marks, *children)
     if thing.kind == "scroller":
         strip = Group(x=_times(thing.scrolled, -1), children=content)

@@ -4,10 +4,10 @@ from scoresync.library.opus import Score
 from scoresync.protocol.osc import Message
 from scoresync.renderers.base import Event, Renderer
 from scoresync.renderers.canvas import creation, snapshot
-from scoresync.renderers.canvas.drawing import Draughtsman
 from scoresync.renderers.canvas.interpreter import Interpreter
 from scoresync.renderers.canvas.package import Package
 from scoresync.renderers.canvas.things import CLEAR, Rgba
+from scoresync.renderers.canvas.tree import Tree
 from scoresync.renderers.conditions import Conditions, View
 from scoresync.renderers.desk import Desk
 from scoresync.renderers.layout import IPAD, fitted
@@ -18,7 +18,7 @@ class CanvasRenderer(Renderer):
     def __init__(self, score: Score) -> None:
         super().__init__(score)
         package = self._package = Package(score)
-        self._draughtsman = Draughtsman(package)
+        self._tree = Tree(package)
         self.parts = ("Full score", *(f"Part {n + 1}" for n in range(package.parts)))
         self.first_part = 0 if package.has_score else 1
         self.images += package.pictures
@@ -30,7 +30,7 @@ class CanvasRenderer(Renderer):
             for level, ground in zip(colour, self.score.background, strict=True)
         )
         size = IPAD if view.width >= view.height else IPAD[::-1]
-        canvas = fitted(view, self._draughtsman.nodes(conditions, view.part), size)
+        canvas = fitted(view, self._tree.nodes(conditions, view.part), size)
         return Scene(view.width, view.height, (red, green, blue), (canvas,))
 
     def receive(self, incoming: Message, desk: Desk) -> None:

@@ -70,8 +70,7 @@ class CardsRenderer(Renderer):
                 for start, _, seconds, *_ in cards[1:]
                 for key in ((start, 0.0), (start, 1.0), (start + min(self._fade, seconds), 0.0))
             )
-            backed = tuple(Group(children=(paper, face)) for face in children)
-            nodes.append(Group(children=backed, only=steps(-1, before), opacity=Track(keys)))
+            nodes.append(Group(children=children, only=steps(-1, before), opacity=Track(keys)))
         nodes += self._panel.nodes(cards, conditions.duration, (0, area[3], width, height))
         return Scene(view.width, view.height, self.score.background, tuple(nodes))
 

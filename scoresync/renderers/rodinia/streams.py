@@ -148,11 +148,10 @@ def _write(
 def _advance(heads: list[Head], controls: tuple[Controls, ...], number: int) -> tuple[Head, ...]:
     pushes, moved = _pushes(heads, controls, (number - 1) * STRIDE), []
     for (y, slope, waited), look, push in zip(heads, controls, pushes, strict=True):
-        goal, pull = int(SIDE * (1 - look.pitch)), 0.0
-        if abs(goal - y) <= STRIDE:
-            y = goal
-        else:
-            pull = math.copysign(1, goal - y) + slope / 2
+        goal = int(SIDE * (1 - look.pitch))
+        pull = math.copysign(1, goal - y) + slope / 2
+        if abs(goal - y) <= STRIDE * max(abs(pull), 1):
+            y, pull = goal, 0.0
         slope = min(max(pull + push, -_MOST_SLOPE), _MOST_SLOPE)
         moved.append(Head(min(max(int(y + STRIDE * slope), 0), SIDE), slope, waited))
     return tuple(moved)
