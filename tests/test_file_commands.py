@@ -94,3 +94,34 @@ def test_the_wheel_holds_the_demo_and_runs_away_from_the_checkout(tmp_path):
     ).stdout
     assert str(tmp_path) in output
     assert "1 Flute, 2 Clarinet, 3 Cello, 4 Percussion" in output
+
+
+def _three_pages(path):
+    shades = [Image.new("RGB", (300, 400), (shade, shade, shade)) for shade in (50, 120, 190)]
+    path.write_bytes(scores.pdf(*shades))
+    for number, image in enumerate(shades):
+        image.save(path.with_name(f"scan{number}.png"))
+
+
+@pytest.mark.parametrize(
+    "preparation",
+    [
+        "pack part.pdf part.pdf --times 10,0:30,20 -o piece.dsz",
+        "pack scan0.png scan1.png scan2.png --times 10;30;20 -o piece.dsz",
+        "pack scan0.png scan1.png scan2.png --pages --duration 75 -o piece.dsz",
+    ],
+)
+def test_pages_are_packed_from_a_pdf_or_from_images(run, tmp_path, preparation):
+    _three_pages(tmp_path / "part.pdf")
+    for words in (preparation, "check piece.dsz", "render piece.dsz --at 39 -o now.png"):
+        assert run(words)[0] == 0, words
+    assert Image.open("now.png").getpixel((400, 300))[0] == pytest.approx(120, abs=2)
+
+
+def test_a_bare_pdf_whatever_its_name(run, tmp_path):
+    _three_pages(tmp_path / "part")
+    assert "Pages, no clock" in run("check part")[1]
+    assert "Pages, 1:00" in run("check part --times 10,20,30")[1]
+    assert "times for 2 pages" in run("check part --times 10,20")[0]
+    assert "--times: 'soon' is not a time" in run("check part --times soon")[0]
+    assert "for a bare PDF" in run("check study.dsz --times 10")[0]

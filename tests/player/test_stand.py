@@ -1,91 +1,26 @@
 """The player's controls, driven by pygame events against a session in virtual time."""
 
+from functools import partial
+
 import pygame
 import pytest
 
 from scoresync.paint.raster import RasterPainter
-from scoresync.player import panels
-from scoresync.player.inputs import Inputs
-from scoresync.player.stand import Stand
 from scoresync.player.widgets import GREEN
-from scoresync.scene.nodes import Box, Text
+from scoresync.scene.nodes import Box
 from scoresync.scene.placement import place
 from scoresync.scene.track import Instant
 from tests.support import scores
+from tests.support.hands import Hands
 from tests.support.pixels import pixels
-from tests.support.virtual import World, piece
+from tests.support.virtual import piece
 
 FILES = {name: scores.plain(2000, 400) for name in ("score.png", "oboe.png", "horn.png")}
 DUO = piece(extra="<part>oboe.png</part><part>horn.png</part>", files=FILES, startoffset=500)
 SWAPPED = piece("Next", extra="<part>horn.png</part><part>oboe.png</part>", files=FILES)
 
 
-class Desk:
-    """A stand, its node, and a performer's hands."""
-
-    def __init__(self, part="0", size=(1024, 768), alone=False):
-        self.world, self.size = World(), size
-        self.server = None if alone else self.world.server(DUO, SWAPPED)
-        self.machine = self.world.player(self.server, *([DUO] if alone else []))
-        self.stand = Stand(self, self, self.machine.name, part)
-        self.inputs = Inputs(self.stand, self.scene, lambda: panels.most_scroll(self.now, None))
-        self.wait(1)
-
-    def send(self, address, *args):
-        self.machine.send(address, *args)
-
-    def show_part(self, name):
-        self.machine.handle("show_part", name)
-
-    def watch_devices(self, watching):
-        self.machine.handle("watch_devices", watching)
-
-    def renderer(self, listing):
-        return self.machine.shelf.renderer(listing)
-
-    def problem(self, listing):
-        return None
-
-    def scene(self):
-        moment, renderer = self.now.moment, self.now.renderer
-        conditions = moment.conditions.around(moment.position, renderer.scene_seconds)
-        return renderer.scene(conditions, self.stand.view)
-
-    def wait(self, seconds=0.15):
-        for _ in range(round(seconds / 0.05)):
-            self.world.run(0.05)
-            self.now = self.stand.update(self.machine.outlook, self.machine.local_time, *self.size)
-
-    def key(self, key):
-        self.inputs.handle(pygame.Event(pygame.KEYDOWN, key=key, mod=0))
-        self.wait()
-
-    def touch(self, start, end=None):
-        end = end or start
-        self.inputs.handle(pygame.Event(pygame.MOUSEBUTTONDOWN, pos=start, button=1))
-        self.wait(0.05)
-        self.inputs.handle(pygame.Event(pygame.MOUSEMOTION, pos=end, rel=(0, end[1] - start[1])))
-        self.inputs.handle(pygame.Event(pygame.MOUSEBUTTONUP, pos=end, button=1))
-        self.wait()
-
-    def spot(self, action, share=0.5):
-        for leaf in place(self.stand.controls(), Instant(0), hidden=True):
-            node, frame = leaf.node, leaf.frame
-            if node.action == action:
-                return round(frame.x + node.width * share), round(frame.y + node.height / 2)
-        raise AssertionError(f"nothing on the screen does {action!r}")
-
-    @property
-    def words(self):
-        return [
-            p.node.text
-            for p in place(self.stand.controls(), Instant(0))
-            if isinstance(p.node, Text)
-        ]
-
-    @property
-    def motion(self):
-        return self.now.moment.motion
+Desk = partial(Hands, DUO, SWAPPED)
 
 
 def test_the_bar_hides_in_play_and_a_tap_on_it_then_only_brings_it_back():
@@ -142,14 +77,14 @@ def test_parts_change_by_key_and_swipe_and_wrap():
 
 
 def test_a_part_keeps_its_name_through_the_set_list():
-    desk = Desk("horn")
+    desk = Desk(part="horn")
     desk.key(pygame.K_l)
     desk.touch(desk.spot("load 1"))
     assert (desk.now.renderer.score.identity.name, desk.now.part) == ("Next", 1)
 
 
 def test_a_part_that_the_score_lacks_is_reported():
-    assert any("no part 'tuba'" in line for line in Desk("tuba").words)
+    assert any("no part 'tuba'" in line for line in Desk(part="tuba").words)
 
 
 def test_an_open_panel_gives_way_when_somebody_starts_the_piece():
@@ -183,7 +118,7 @@ def test_a_cue_light_flashes_round_the_edge():
 
 
 def test_the_device_list_and_link_health():
-    desk = Desk("oboe")
+    desk = Desk(part="oboe")
     desk.key(pygame.K_TAB)
     desk.wait(0.6)
     assert {"server", desk.machine.name, "secondary", "Oboe"} <= set(desk.words)

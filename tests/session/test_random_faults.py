@@ -5,8 +5,11 @@ import random
 
 import pytest
 
+from tests.canvas.conftest import BLANK
 from tests.session.test_failover import is_one_session
+from tests.support import scores
 from tests.support.peers import Patch
+from tests.support.rehearsal import command
 from tests.support.virtual import ensemble, piece, spread
 
 HISTORIES = int(os.environ.get("SCORESYNC_HISTORIES", "40"))
@@ -72,3 +75,28 @@ def test_any_history_ends_as_one_session(seed):
     assert is_one_session(alive)
     assert len({machine.latest for machine in alive}) == 1
     assert spread(alive) < 0.002
+
+
+@pytest.mark.parametrize("seed", range(HISTORIES // 2))
+def test_any_history_ends_with_one_canvas(seed):
+    chance = random.Random(seed)
+    world, server, stands = ensemble(3, BLANK, seed=seed, delay=(0.001, 0.01))
+    machines = [server, *stands]
+    for number in range(10):
+        make_trouble(world, machines, chance, commands=False)
+        for _ in range(chance.choice([1, 6, 14, 30])):
+            name, sender = f"o{chance.randrange(number + 1)}", chance.choice(machines)
+            sender.send(*command(f"canvas addLayer {name} 0 0 0 9 9"))
+            sender.send(*command(chance.choice([f"{name} move 99 99 2", f"{name} remove"])))
+            sender.send(f"/Renderer/Command/{name}/loadImage", scores.plain(number + 1, 1))
+            world.run(0.05)
+    world.heal()
+    alive = [machine for machine in machines if machine.alive]
+    for machine in alive:
+        machine.extra_delay = 0
+        machine.thaw()
+    world.run(12)
+
+    assert is_one_session(alive)
+    assert len({machine.latest for machine in alive}) == 1
+    assert not any(machine.moment.awaits_blobs for machine in alive)

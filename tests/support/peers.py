@@ -5,6 +5,7 @@ from collections import defaultdict
 from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.service_names import Sighting
 from tests.support import wire
+from tests.support.rehearsal import command
 from tests.support.virtual import PORT, Machine
 
 STUDY = ("Study", "Anon", "ScrollScore", "0")
@@ -26,6 +27,15 @@ class Patch(Machine, wire.Ear):
 
     def send(self, address, *args, tags=None):
         self.send_raw(wire.packet(address, *args, tags=tags))
+
+    def draw(self, *commands):
+        for text in commands:
+            self.send(*command(text))
+        self.world.run(0.05)
+
+    @property
+    def errors(self):
+        return [heard.args[0] for heard in self.all("/External/Error")]
 
     def send_raw(self, data):
         self.send_datagram(self.server, data)

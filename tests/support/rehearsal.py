@@ -1,5 +1,7 @@
 """A renderer and its board, without a network round them."""
 
+from contextlib import suppress
+
 from msgspec.structs import replace
 
 from scoresync.protocol.osc import message
@@ -9,6 +11,18 @@ from scoresync.scene.track import Instant
 from tests.support.pixels import picture
 
 
+def command(text):
+    name, verb, *args = text.split()
+    return f"/Renderer/Command/{name}/{verb}", *map(typed_value, args)
+
+
+def typed_value(word):
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(word)
+    return word
+
+
 class Rehearsal:
     def __init__(self, renderer, seed=0):
         self.renderer, self.conditions = renderer, Conditions(renderer.duration, seed)
@@ -16,6 +30,10 @@ class Rehearsal:
 
     def send(self, address, *args, sender="patch"):
         return self._at_desk(self.renderer.receive, message(address, *args), sender)
+
+    def draw(self, *commands):
+        """Each is `object verb argument...`, as it would be typed for `scoresync send`."""
+        return [self.send(*command(text)) for text in commands][-1]
 
     def event(self, name, sender="session"):
         return self._at_desk(self.renderer.changed, name, sender)

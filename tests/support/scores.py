@@ -51,7 +51,7 @@ def content(extra="", prefs=None, files=None, **fields):
     made = {"score.png": plain(2000, 400)} if files is None else dict(files)
     if prefs is not None:
         fields["prefsfile"] = "prefs.xml"
-        made["prefs.xml"] = f"<advancedscroller>{prefs}</advancedscroller>".encode()
+        made["prefs.xml"] = f"<prefs>{prefs}</prefs>".encode()
     return {"opus.xml": opus(extra, **fields).encode(), **made}
 
 
@@ -74,6 +74,20 @@ def open_content(files):
 
 def renderer(*args, **fields):
     return open_content(content(*args, **fields)).renderers[0]
+
+
+def typed(kind, prefs=None, files=None, **fields):
+    """The content of a score of another type, which has no image unless `files` gives one."""
+    fields = {"type": kind, "filename": next(iter(files or [None])), **fields}
+    return content(prefs=prefs, files=files or {}, **fields)
+
+
+def open_typed(*args, **fields):
+    return open_content(typed(*args, **fields)).renderers[0]
+
+
+def pdf(*pages, **options):
+    return image_bytes(pages[0], "PDF", save_all=True, append_images=pages[1:], **options)
 
 
 def palindrome(mode="juanitamode", middle=20, speeds=(1, 2), pause=2):

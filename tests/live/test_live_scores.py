@@ -1,0 +1,115 @@
+"""Live scores in real processes: the official client, the Python API and an installed plugin."""
+
+import logging
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import scoresync
+from scoresync.renderers.canvas.interpreter import VERBS
+from tests.canvas.conftest import BLACK, BLUE, GREEN, canvas_content
+from tests.support import scores, wire
+from tests.support.lan import lone_host
+from tests.support.pixels import box_of, where
+from tests.support.processes import ROOT, SCORESYNC, eventually
+from tests.support.sockets import TcpPeer, UdpPatch
+
+
+def snapshot(processes, address, *more, **options):
+    path = processes.folder / "snapshot.png"
+    processes.run("snapshot", "--connect", address, "-o", path, *more, **options)
+    return np.asarray(Image.open(path).convert("RGB")).astype(int)
+
+
+def test_the_official_client_draws_with_every_v16_verb(processes, tmp_path):
+    script = ROOT / "tests" / "live" / "official_canvas.py"
+    assert all(f".{name}(" in script.read_text() for name, verb in VERBS.items() if verb.is_v16)
+    host = lone_host(processes)
+    server = processes.serve(scores.package(tmp_path / "c.dsz", canvas_content()), host=host)
+    client = processes.start(*host, sys.executable, script)
+    assert client.wait(30) == 0, client.output
+    assert "The score:" not in server.output
+    shown = snapshot(processes, "127.0.0.1", host=host)
+    assert tuple(shown[700, 10]) == (250, 250, 200)
+    for colour, box, slack in (
+        (GREEN, (20, 30, 120, 80), 0),
+        (BLUE, (300, 30, 500, 130), 1),
+        ((255, 0, 255), (600, 55, 720, 122), 3),
+        ((0, 255, 255), (871, 75, 929, 125), 1),
+        (BLACK, (100, 272, 900, 429), 2),
+        ((128, 64, 0), (100, 595, 900, 605), 0),
+    ):
+        assert box_of(where(shown, colour, 40)) == pytest.approx(box, abs=slack), colour
+    assert where(shown, BLACK)[395:405, 500].all()
+
+
+def test_a_burst_of_datagrams_arrives_whole_and_in_order(processes):
+    server = processes.serve("--canvas")
+    address = "/Renderer/Command/canvas/addLayer"
+    packets = [wire.packet(address, f"box{n}", 0, n, 0, 9, 9) for n in range(2000)]
+    with UdpPatch(server.port) as patch, TcpPeer.ipad(server.port) as ipad:
+        ipad.hears("/Server/ConnectionOK")
+        for packet in packets:
+            patch.socket.sendto(packet, patch.server)
+        ipad.hears(address, 2000)
+        assert [heard.args[2] for heard in ipad.all(address)] == list(range(2000))
+
+
+def test_the_python_api_draws_uploads_hears_and_follows_a_takeover(processes, caplog):
+    server = processes.serve("--canvas", "--parts", "2", "--duration", "100")
+    stand = processes.play("--connect", server.address)
+    server.says("is the secondary")
+    with caplog.at_level(logging.WARNING), scoresync.connect(server.address) as session:
+        session.upload("noise", scores.noise(500, 500))
+        with pytest.raises(scoresync.ScoresyncError, match="junk: the blob is not an image"):
+            session.upload("junk", bytes(20_000))
+        with session.bundle():
+            session.draw("canvas", "addLayer", "photo", 2, np.int64(100), 100, 1, 1)
+            session.draw("photo", "loadImage", "noise", 1)
+        session.play()
+        assert next(m for m in session.messages(20) if m.address == "/Tick").args[0] > 0
+        before = snapshot(processes, stand.address, "--part", "2")
+        server.kill()
+        next(m for m in session.messages(20) if m.address == "/Server/RegistrationOK")
+        session.draw("photo", "setPosition", 200, 100)
+        session.draw("photo", "setText", "no")
+        eventually(lambda: "photo setText: a layer has no such verb" in caplog.text)
+    after = snapshot(processes, stand.address, "--part", "2")
+    assert before[100:600, 100:600].std() > 60
+    assert (after[100:600, 200:700] == before[100:600, 100:600]).all()
+
+
+def test_the_example_piece_draws(processes):
+    server = processes.serve("--canvas")
+    with TcpPeer.ipad(server.port) as ipad:
+        ipad.hears("/Server/ConnectionOK")
+        processes.start(sys.executable, ROOT / "examples" / "rain.py", server.address)
+        assert ipad.hears("/Renderer/Command/drop1/move").tags == "iif"
+    assert "The score:" not in server.output
+
+
+def test_the_example_plugin_is_installed_and_played(processes, tmp_path):
+    source = ROOT / "examples" / "pendulums"
+    assert len((source / "scoresync_pendulums.py").read_text().splitlines()) < 100
+    assert "'Pendulums' cannot be played" in processes.run("check", source / "score", status=1)
+    offline = ("--no-index", "--no-deps", "--no-build-isolation", "--quiet")
+    install = (sys.executable, "-m", "pip", "install", *offline, "--target", tmp_path / "site")
+    subprocess.run((*install, source), check=True, capture_output=True)
+    env = {"PYTHONPATH": str(tmp_path / "site")}
+    loopback = ("--host", "127.0.0.1", "--port", "0", "--no-discovery")
+    server = processes.start(*SCORESYNC, "serve", source / "score", *loopback, env=env)
+    stand = processes.play("--connect", server.address, "--part", "2", env=env)
+    with UdpPatch(server.port) as patch:
+        for player in (1, 2, 3, 4):
+            patch.send("/Renderer/Rest", player)
+        patch.send("/Control/Play")
+        assert patch.hears("/External/Note").args == [5]
+    stand.shows("playing")
+    shown = snapshot(processes, server.address, "--part", "5", env=env)
+    assert where(shown, (220, 60, 20)).sum() == pytest.approx(1800, rel=0.1)
+    assert "failed" not in stand.output
+    lacking = ("snapshot", "--connect", server.address, "-o", tmp_path / "none.png")
+    assert "'Pendulums' cannot be played" in processes.run(*lacking, status=1)
