@@ -4,10 +4,18 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import agreement, frames, takeover
+from benchmarks import agreement, canvas_commands, canvas_frames, frames, takeover
 from tests.support.processes import Processes
 
-BENCHMARKS = {"agreement": agreement.run, "takeover": takeover.run, "frames": frames.run}
+BENCHMARKS = {
+    "agreement": agreement.run,
+    "takeover": takeover.run,
+    "frames": frames.run,
+    "objects": canvas_frames.run,
+    "burst": canvas_commands.burst,
+    "delay": canvas_commands.delay,
+    "memory": canvas_commands.memory,
+}
 
 names = sys.argv[1:] or list(BENCHMARKS)
 if unknown := set(names) - set(BENCHMARKS):
