@@ -71,7 +71,7 @@ def check(
     for note in opus.findings.notes:
         print(f"  note: {note}")
     if opus.findings.notes:
-        print("  `scoresync pack` writes a copy that an iPad opens.")
+        print("  `scoresync pack` writes a copy with names and numbers as an iPad wants them.")
     for problem in opus.findings.problems:
         print(f"scoresync: {path}: {problem}", file=sys.stderr)
     if opus.findings.problems:

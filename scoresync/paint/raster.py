@@ -24,7 +24,7 @@ MOVING_PHASES = 4
 STILL_PHASES = 256
 """A single picture has no use for a cache, and can afford to be exact."""
 
-_PATIENCE_SECONDS = 0.0006
+_PATIENCE_SECONDS, _PATIENCE_AT_REST = 0.0006, 0.008
 _LONG_SIDE = 200
 _EVERYWHERE = (None,)
 # With more leaves gliding, they move by whole pixels: all their phases would swamp the CPU's cache.
@@ -103,6 +103,8 @@ class RasterPainter:
     ) -> None:
         self._begin(dark)
         leaves = self._placer.place(scene, instant)
+        if leaves is self._painted[0]:
+            self._sprites.allow(_PATIENCE_AT_REST)
         self._painted = (leaves, scene.background)
         for area in areas or _EVERYWHERE:
             surface.fill(self._shade(scene.background), area and pixels_of(area))

@@ -82,6 +82,10 @@ class Sprites:
             self._known.clear()
         self._frame, self._time_left, self.made_do = self._frame + 1, self._patience, False
 
+    def allow(self, seconds: float) -> None:
+        """More patience for this frame."""
+        self._time_left += seconds
+
     def blits(self, leaf: Placed, swarm_notes: list[Any] | None = None) -> list[Blit]:
         """The sprites of a translucent leaf are its own, and the caller may set their alpha.
 

@@ -77,6 +77,7 @@ def test_svg_is_sharp_at_any_size(canvas, data):
         (bytes(8 * 2**20 + 1), "at most 8 MiB"),
         (b"<svg><g></svg>", "is damaged"),
         (b"<html/>", "not SVG"),
+        (b'<svg viewBox="0 0 9 9">' + b"<g/>" * 10_000 + b"</svg>", "at most 10,000 tags"),
         (b"<svg/>", "needs a width"),
         (b'<svg viewBox="0 0 9 9"><image href="flag.png"/></svg>', "refers to 'flag.png'"),
         (b'<svg viewBox="0 0 9 9">' + b"<g>" * 99 + b"</g>" * 99 + b"</svg>", "limit of 64"),

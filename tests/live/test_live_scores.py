@@ -14,7 +14,7 @@ from tests.canvas.conftest import BLACK, BLUE, GREEN, canvas_content
 from tests.support import scores, wire
 from tests.support.lan import lone_host
 from tests.support.pixels import box_of, where
-from tests.support.processes import ROOT, SCORESYNC, eventually
+from tests.support.processes import ROOT, SCORESYNC, eventually, need
 from tests.support.sockets import TcpPeer, UdpPatch
 
 
@@ -44,6 +44,32 @@ def test_the_official_client_draws_with_every_v16_verb(processes, tmp_path):
     ):
         assert box_of(where(shown, colour, 40)) == pytest.approx(box, abs=slack), colour
     assert where(shown, BLACK)[395:405, 500].all()
+
+
+def test_pd_draws_through_the_example_abstraction(processes):
+    need("pd")
+    host, patch = lone_host(processes), processes.folder / "draws.pd"
+    patch.write_text(
+        "#N canvas 0 0 400 300 12;\n#X obj 0 0 r control;\n#X obj 0 50 scoresync 9000;\n"
+        "#X obj 0 90 print heard;\n#X connect 0 0 1 0;\n#X connect 1 0 2 0;\n"
+    )
+    processes.serve("--canvas", host=host)
+    orders = (
+        "connect 127.0.0.1 3514",
+        "draw canvas addEllipse gone 0 0 0 900 700",
+        "draw canvas clear",
+        "renderer Create box 0 100 100 300 200",
+        "draw box setColour 0 255 0",
+        "draw box setText two words",
+    )
+    pd = processes.start(
+        *(*host, "pd", "-nogui", "-nosound", "-nomidi", "-noprefs", "-nrt"),
+        *("-path", ROOT / "examples", "-open", patch),
+        *("-send", ";".join(f"control {order}" for order in orders)),
+    )
+    pd.says(r"heard: External Error box.*setText")
+    shown = snapshot(processes, "127.0.0.1", host=host)
+    assert (box_of(where(shown, GREEN)), where(shown, BLACK).any()) == ((100, 100, 300, 200), False)
 
 
 def test_a_burst_of_datagrams_arrives_whole_and_in_order(processes):

@@ -1,4 +1,7 @@
+import io
+
 import numpy as np
+import pypdfium2
 import pytest
 from PIL import Image, ImageDraw
 
@@ -109,6 +112,16 @@ def test_a_part_has_its_own_pages_times_and_boxes():
 def test_refusals(prefs, files, cause):
     with pytest.raises(ScoreError, match=cause):
         pages(prefs, files)
+
+
+def test_a_pdf_page_that_is_stored_sideways_stands_upright():
+    document, saved = (
+        pypdfium2.PdfDocument(scores.pdf(page(0).rotate(90, expand=True))),
+        io.BytesIO(),
+    )
+    document[0].set_rotation(90)
+    document.save(saved)
+    assert inks(pages(files={"scan.pdf": saved.getvalue()}).picture(size=SIZE)) == [1, 1, 1]
 
 
 def test_systems_that_cannot_be_found_are_reported():

@@ -7,7 +7,6 @@ from scoresync.renderers.canvas import figures, ipads, pictures
 from scoresync.renderers.canvas.command import ANY, PARENTS, Command, order, verb
 from scoresync.renderers.canvas.things import (
     CLEAR,
-    FAMILIES,
     MAX_DEPTH,
     MAX_NAME_CHARACTERS,
     MAX_THINGS,
@@ -24,7 +23,7 @@ from scoresync.renderers.desk import Desk
 _NEW = "name:word part:whole"
 _BOX = f"{_NEW} x:place y:place width:length height:length"
 _CURSOR_COLOUR = Rgba(255, 128, 0)
-_OWN_TABLES = ("notes", "page0", "page1", "highlights")
+_OWN_TABLES = ("children", "notes", "page0", "page1", "highlights")
 _DEFAULT_SIZE = 36.0
 
 
@@ -45,7 +44,7 @@ def create(command: Command, kind: Kind, name: str, part: int, **fields: Any) ->
     thing = Thing(kind, number, command.name, depth, part, **fields)
     desk.set("made", number)
     desk.put(THINGS, name, thing)
-    _count_child(desk, command.name, 1)
+    _list_child(desk, command.name, name, True)
     if kind not in ipads.KINDS:
         command.translation = ipads.stand_in(name, thing)
 
@@ -119,17 +118,11 @@ def add_cursor(command: Command, name: str, part: int, *rest: Any) -> None:
 @verb("remove", ANY, v16=True)
 def remove(command: Command) -> None:
     desk, doomed = command.desk, [command.name]
-    if command.name in desk.conditions.table(FAMILIES, int):
-        children: dict[str, list[str]] = {}
-        for name, thing in command.things.pairs():
-            children.setdefault(thing.parent, []).append(name)
-        for name in doomed:
-            doomed += children.get(name, ())
     for name in doomed:
+        doomed += desk.conditions.table(own_table(name, "children"), bool)
         desk.put(THINGS, name, None)
-        desk.put(FAMILIES, name, None)
         _drop_belongings(desk, name)
-    _count_child(desk, command.thing.parent, -1)
+    _list_child(desk, command.thing.parent, command.name, None)
 
 
 @verb("clear", f"{ROOT} stave", v16=True)
@@ -145,7 +138,7 @@ def clear_canvas(desk: Desk) -> None:
     """The colour stays, and so do the images that were uploaded by name."""
     for name in desk.conditions.table(THINGS, Thing):
         _drop_belongings(desk, name)
-    desk.clear(THINGS, FAMILIES)
+    desk.clear(THINGS)
 
 
 def page_layer(command: Command, name: str) -> None:
@@ -160,11 +153,10 @@ def _drop_belongings(desk: Desk, name: str) -> None:
     pictures.forget(desk, pictures.private_name(name))
 
 
-def _count_child(desk: Desk, parent: str, more: int) -> None:
-    """So that removing a childless object need not search the canvas."""
+def _list_child(desk: Desk, parent: str, name: str, is_there: bool | None) -> None:
+    """So that removing an object need not search the whole canvas."""
     if parent != ROOT:
-        count = desk.conditions.table(FAMILIES, int).get(parent, 0) + more
-        desk.put(FAMILIES, parent, count or None)
+        desk.put(own_table(parent, "children"), name, is_there)
 
 
 def _box(*numbers: float) -> dict[str, float]:

@@ -84,17 +84,19 @@ def halt(command: Command) -> None:
 
 @verb("setZ", ANY, "z:float")
 def set_z(command: Command, z: float) -> None:
+    lowest, highest = _levels(command)
     command.change(z=z)
+    command.desk.set("levels", (min(lowest, z), max(highest, z)))
 
 
 @verb("toFront", ANY)
 def to_front(command: Command) -> None:
-    command.change(z=max(_levels(command)) + 1)
+    set_z(command, _levels(command)[1] + 1)
 
 
 @verb("toBack", ANY)
 def to_back(command: Command) -> None:
-    command.change(z=min(_levels(command)) - 1)
+    set_z(command, _levels(command)[0] - 1)
 
 
 @verb(
@@ -139,8 +141,9 @@ def rescroll(command: Command, **fields: float) -> None:
     command.change(**{**fields, "scrolled": scrolled})
 
 
-def _levels(command: Command) -> list[float]:
-    return [thing.z for _, thing in command.things.pairs() if thing.parent == command.thing.parent]
+def _levels(command: Command) -> tuple[float, ...]:
+    """The lowest and the highest z that any object has had."""
+    return command.desk.conditions.value("levels", tuple[float, ...], (0.0, 0.0))
 
 
 def _stops(command: Command, legs: tuple[float, ...]) -> list[tuple[float, float, float]]:

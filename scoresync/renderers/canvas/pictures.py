@@ -3,6 +3,7 @@
 from scoresync.library import images
 from scoresync.library.files import Files
 from scoresync.library.findings import ScoreError
+from scoresync.library.svg import is_svg
 from scoresync.protocol.osc import ProtocolError
 from scoresync.renderers.canvas.command import Command, order, verb
 from scoresync.renderers.canvas.motion import rescroll
@@ -10,6 +11,8 @@ from scoresync.renderers.canvas.things import IMAGES, MAX_NAME_CHARACTERS, Size
 from scoresync.renderers.desk import Desk
 
 MAX_SENT_PIXELS = 16_000_000
+MAX_SENT_TAGS = 10_000
+_QUICKLY_VERIFIED = 2_500_000
 
 
 def upload(desk: Desk, name: str, data: bytes) -> None:
@@ -20,10 +23,14 @@ def upload(desk: Desk, name: str, data: bytes) -> None:
     file = "the blob"
     files = Files.lone(file, data)
     try:
+        if is_svg(data[:1024]) and data.count(b"<") > MAX_SENT_TAGS:
+            raise ScoreError(f"an SVG that is sent may have at most {MAX_SENT_TAGS:,} tags")
         width, height = images.image_size(files, file)
         if width * height > MAX_SENT_PIXELS:
             raise ScoreError(f"{width}x{height} is over the limit of {MAX_SENT_PIXELS:,} pixels")
-        images.verify_image(files, file)
+        # The clock waits meanwhile. A stand that cannot decode a larger one shows it pink.
+        if width * height <= _QUICKLY_VERIFIED or data.startswith(b"\x89PNG"):
+            images.verify_image(files, file)
     except ScoreError as error:
         raise ProtocolError(str(error).replace(repr(file), file)) from None
     desk.put(IMAGES, name, (width, height))

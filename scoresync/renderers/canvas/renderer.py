@@ -11,6 +11,7 @@ from scoresync.renderers.canvas.tree import Tree
 from scoresync.renderers.conditions import Conditions, View
 from scoresync.renderers.desk import Desk
 from scoresync.renderers.layout import IPAD, fitted
+from scoresync.scene import smufl
 from scoresync.scene.nodes import Scene
 
 
@@ -22,6 +23,7 @@ class CanvasRenderer(Renderer):
         self.parts = ("Full score", *(f"Part {n + 1}" for n in range(package.parts)))
         self.first_part = 0 if package.has_score else 1
         self.images += package.pictures
+        smufl.names()  # read now, and not while the first glyph waits
 
     def scene(self, conditions: Conditions, view: View) -> Scene:
         *colour, alpha = conditions.value("colour", Rgba, CLEAR)

@@ -7,8 +7,8 @@ from msgspec import Struct
 from scoresync.scene.track import Animated, Track
 
 ROOT = "canvas"
-# The tables: objects, how many children each has, the sizes of uploads, and MaxScore's pens.
-THINGS, FAMILIES, IMAGES, PENS = "things", "families", "images", "pens"
+# The tables: objects, the sizes of uploads, and MaxScore's pens.
+THINGS, IMAGES, PENS = "things", "images", "pens"
 
 MAX_THINGS = 4096
 MAX_DEPTH = 16
@@ -107,5 +107,5 @@ def scrolling(thing: Thing, position: float, live: float) -> Animated:
 
 
 def own_table(name: str, purpose: str) -> str:
-    """For what is too plentiful to rewrite with the object: its notes, or a page's marks."""
+    """For what is too plentiful to rewrite with the object: its children, notes or marks."""
     return f"{purpose}/{name}"
