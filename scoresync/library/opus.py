@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from pathlib import PurePosixPath
+from xml.etree.ElementTree import Element
 
 from scoresync.library import limits
 from scoresync.library.files import OPUS, Files
@@ -58,7 +59,7 @@ def read_opus(files: Files, findings: Findings) -> list[Settings]:
     return [Settings(score, name, files, findings) for score in scores]
 
 
-def read_score(settings: Settings, index: int) -> Score:
+def read_score(settings: Settings, index: int, *, forgive_prefs: bool = False) -> Score:
     composer = composer_text(settings.texts("composer"))
     if not composer:
         raise settings.error("composer", "is missing from <score>")
@@ -74,7 +75,7 @@ def read_score(settings: Settings, index: int) -> Score:
         ),
         duration=duration,
         images=images,
-        prefs=_prefs(settings),
+        prefs=_prefs(settings, forgive_prefs),
         background=settings.colour("backgroundrgb", WHITE),
         instructions=settings.optional_file("instructions"),
         audio=_audio(settings, len(images) - 1),
@@ -117,11 +118,17 @@ def _images(settings: Settings) -> tuple[str, ...]:
     return (settings.file("filename"), *filter(None, parts))
 
 
-def _prefs(settings: Settings) -> Settings:
+def _prefs(settings: Settings, forgive: bool) -> Settings:
     if not settings.texts("prefsfile"):
         return settings.section("prefsfile")
     name = settings.file("prefsfile")
-    root = read_xml(settings.files, name, settings.findings)
+    try:
+        root = read_xml(settings.files, name, settings.findings)
+    except ScoreError as error:
+        if not forgive:
+            raise
+        settings.findings.problem(f"{error}; it is left out")
+        root = Element("prefs")
     return Settings(root, name, settings.files, settings.findings)
 
 

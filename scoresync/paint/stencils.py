@@ -1,7 +1,8 @@
 """Outlines and small images as smooth-edged sprites, at any turn and offset."""
 
 import math
-from typing import Protocol
+from functools import cache
+from typing import Any, Protocol
 
 import aggdraw
 import numpy as np
@@ -28,12 +29,25 @@ class Printer(Protocol):
 
 
 def size_class(scale: float) -> float:
-    """One stencil serves all the scales down to half of this."""
+    """The next power of two. One stencil serves all the scales down to half of it."""
     return float(2 ** math.ceil(math.log2(scale)))
 
 
+class Easels:
+    """Drawing surfaces in a few sizes, used again: aggdraw leaks 64 bytes with each new one."""
+
+    def __init__(self) -> None:
+        self._of_size = cache(lambda size: aggdraw.Draw("L", size, 0))
+
+    def clean(self, width: int, height: int) -> Any:
+        easel = self._of_size((max(int(size_class(width)), 32), max(int(size_class(height)), 32)))
+        easel.clear(0)
+        return easel
+
+
 class Stencil:
-    def __init__(self, node: Shape, scale: float, colour: Colour) -> None:
+    def __init__(self, node: Shape, scale: float, colour: Colour, easels: Easels) -> None:
+        self._easels = easels
         self._path, self._scale, self._stroke = aggdraw.Path(), scale, stroke_of(node)
         self._colour = np.uint32(colour[0] << 16 | colour[1] << 8 | colour[2])
         draw = {
@@ -52,13 +66,13 @@ class Stencil:
         width, height = right - left, bottom - top
         cos, sin = (axis / self._scale for axis in frame.axes())
         stroke = min(self._stroke * frame.scale, _FURTHEST)
-        canvas = aggdraw.Draw("L", (width, height), 0)
+        canvas = self._easels.clean(width, height)
         canvas.settransform((cos, -sin, frame.x - left, sin, cos, frame.y - top))
         # Without a pen of no width, aggdraw would swell a fill by a quarter of a pixel.
         pen = aggdraw.Pen(255, stroke, 255 if stroke else 0)
         canvas.path(self._path, pen, None if stroke else aggdraw.Brush(255))
-        data = canvas.tobytes()
-        mask = np.frombuffer(data, np.uint8).reshape(height, width)
+        whole = np.frombuffer(canvas.tobytes(), np.uint8).reshape(canvas.size[::-1])
+        mask = np.ascontiguousarray(whole[:height, :width])
         rows = _BAND_ROWS if width * height > _BANDED_PIXELS else height
         sprites = []
         for row in range(0, height, rows):

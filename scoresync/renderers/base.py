@@ -33,6 +33,8 @@ class Renderer(ABC):
     scene_seconds = math.inf
     """If a piece is too rich for one scene: for how long after `since` each must be right."""
     default_options: tuple[Value, ...] = ()
+    plays_without_prefs = False
+    """Whether a damaged prefs file is only reported, as it is by the app for some types."""
     first_part = 0
     """The part that a stand starts on. Swiping does not go below it."""
 

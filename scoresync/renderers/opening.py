@@ -62,9 +62,13 @@ def _open_score(settings: Settings, index: int) -> Renderer:
     if score_type not in _installed():
         playable = ", ".join(sorted(_installed()))
         raise settings.error("type", f"{score_type!r} cannot be played; the types are: {playable}")
-    score = read_score(settings, index)
+
+    def make() -> Renderer:
+        kind = _installed()[score_type].load()
+        return Guarded(kind(read_score(settings, index, forgive_prefs=kind.plays_without_prefs)))
+
     try:
-        renderer = attempt(score_type, lambda: Guarded(_installed()[score_type].load()(score)))
+        renderer = attempt(score_type, make)
     except ProtocolError as error:
         raise ScoreError(str(error)) from None
     if renderer.score.instructions:

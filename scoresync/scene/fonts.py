@@ -110,10 +110,11 @@ def _font(style: Style) -> _Font:
 
 
 def _find(character: str, style: Style) -> tuple[_Font, str]:
-    """The sans face has the most characters, and a box for the rest."""
-    font = _font(style)
-    if ord(character) not in font.characters:
-        font = _font(style._replace(face="sans"))
+    """The upright sans face has the most characters, and a box for the rest."""
+    for fallback in (style, style._replace(italic=False), Style("sans", style.bold)):
+        font = _font(fallback)
+        if ord(character) in font.characters:
+            break
     return font, font.characters.get(ord(character), ".notdef")
 
 

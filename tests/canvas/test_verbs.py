@@ -170,6 +170,16 @@ def test_text(canvas):
     assert ink(canvas)[2] == pytest.approx(100 + 9 * 30, abs=2)
 
 
+@pytest.mark.parametrize("font", ["Helvetica", "Georgia-BoldItalic", "Courier-Oblique"])
+def test_every_face_has_greek_cyrillic_and_accidentals(canvas, font):
+    canvas.draw("canvas addText t 0 100 200", f"t setFont {font}")
+    shown = set()
+    for letter in "\u03a9\u0416\u266d\u4e2d":
+        canvas.draw(f"t setText {letter}")
+        shown.add(canvas.picture().tobytes())
+    assert len(shown) == 4
+
+
 def test_a_glyph_is_anchored_at_the_middle_of_its_width_on_the_baseline(canvas):
     canvas.draw("canvas addGlyph g 0 300 400", "g setGlyph noteheadBlack", "g setGlyphSize 400")
     assert ink(canvas) == pytest.approx((241, 350, 359, 450), abs=1)

@@ -117,6 +117,12 @@ def test_colours_margins_a_small_collage_and_the_fade():
         assert rehearsal.picture()[20, 20, 0] == pytest.approx(level, abs=2)
 
 
+def test_damaged_prefs_are_reported_and_the_piece_plays():
+    opus = scores.open_content(scores.typed("TalkingBoard", "<planchettes>2", COLLAGE))
+    assert opus.renderers[0].default_options == (4,)
+    assert "prefs.xml is not well-formed" in opus.findings.problems[0]
+
+
 def test_the_apps_messages_name_each_leg_as_it_begins():
     rehearsal = board()
     told = [

@@ -16,6 +16,8 @@ from scoresync.scene.nodes import Scene
 
 
 class CanvasRenderer(Renderer):
+    plays_without_prefs = True
+
     def __init__(self, score: Score) -> None:
         super().__init__(score)
         package = self._package = Package(score)

@@ -28,6 +28,8 @@ _FADE_SECONDS = 5
 
 
 class TalkingBoardRenderer(Renderer):
+    plays_without_prefs = True
+
     def __init__(self, score: Score) -> None:
         super().__init__(score)
         need_image(score)
