@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import agreement, canvas_commands, canvas_frames, frames, takeover
+from benchmarks import agreement, browser, canvas_commands, canvas_frames, crowd, frames, takeover
 from tests.support.processes import Processes
 
 BENCHMARKS = {
@@ -15,6 +15,9 @@ BENCHMARKS = {
     "burst": canvas_commands.burst,
     "delay": canvas_commands.delay,
     "memory": canvas_commands.memory,
+    "browser": browser.agreement,
+    "opening": browser.opening,
+    "crowd": crowd.run,
 }
 
 names = sys.argv[1:] or list(BENCHMARKS)

@@ -34,7 +34,7 @@ CLOCKS = ((3 * 3600, 100e-6), (-5 * 3600, -100e-6), (11 * 3600, 100e-6), (0, -10
 def run(processes: Processes) -> None:
     study = scores.package(processes.folder / "study.dsz", scores.content(duration=600))
     server = processes.serve(study)
-    relay = _start_relay(server.port)
+    relay = start_relay(server.port)
     results = [processes.folder / f"stand-{n}.json" for n in range(len(CLOCKS))]
     stands = [
         processes.start(sys.executable, "-m", __name__, relay, *clock, result, cwd=ROOT)
@@ -59,7 +59,7 @@ def run(processes: Processes) -> None:
     print(f"  steps backwards: {(np.diff(positions[:, :, 0], axis=0) < 0).sum()}")
 
 
-def _start_relay(server_port: int) -> int:
+def start_relay(server_port: int) -> int:
     async def carry(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         due = 0.0
         while data := await reader.read(65536):

@@ -10,6 +10,7 @@ ROOMS = [
     "protocol",
     "timing",
     "scene",
+    "ink",
     "library",
     "renderers",
     "session",
@@ -17,9 +18,10 @@ ROOMS = [
     "net",
     "demos",
     "player",
+    "web",
     "cli",
 ]
-WITHOUT_IO = ("protocol", "timing", "renderers", "session")
+WITHOUT_IO = ("protocol", "timing", "ink", "renderers", "session")
 
 
 def imports_of(room):

@@ -34,6 +34,7 @@ def demo(
     ] = "estuary",
     host: options.Host = "",
     port: options.Port = None,
+    web_port: options.WebPort = None,
     data: options.Data = None,
     no_discovery: options.NoDiscovery = False,
 ) -> None:
@@ -47,7 +48,14 @@ def demo(
     with suppress(KeyboardInterrupt), reporting(), ExitStack() as cleanup:
         path = cleanup.enter_context(as_file(files("scoresync.demos") / f"{chosen}.dsz"))
         launch = Launch(
-            (path,), data=data, host=host, port=port, discovery=not no_discovery, is_server=True
+            (path,),
+            data=data,
+            host=host,
+            port=port,
+            web=True,
+            web_port=web_port,
+            discovery=not no_discovery,
+            is_server=True,
         )
         station = cleanup.enter_context(running(launch))
         introduce(station, discovery=launch.discovery, port_was_chosen=port is not None)
@@ -105,7 +113,7 @@ def _open_screen(
     (x, y, width, height), profile = window, station.profile
     return subprocess.Popen(
         [
-            *(sys.executable, "-m", "scoresync", "play", "--no-discovery"),
+            *(sys.executable, "-m", "scoresync", "play", "--no-discovery", "--no-web"),
             *("--connect", _address(station)),
             *("--name", _SCREENS[number], "--part", str(part), "--size", f"{width}x{height}"),
             *(("--host", profile.host) if profile.host else ()),

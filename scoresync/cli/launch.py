@@ -14,16 +14,19 @@ import platformdirs
 
 from scoresync.cli.loading import load, naming
 from scoresync.errors import ScoresyncError
+from scoresync.library.ink_store import InkStore
+from scoresync.library.secret import link_secret
 from scoresync.library.sources import Description, blank_canvas, is_bare
 from scoresync.library.store import Store
 from scoresync.net.shelf import DiskShelf
-from scoresync.net.sockets import Listeners, listen
+from scoresync.net.sockets import Listeners, listen, listen_for_browsers
 from scoresync.net.station import Station
 from scoresync.protocol.arguments import label
 from scoresync.protocol.endpoints import DEFAULT_PORT, Endpoint
 from scoresync.protocol.sync import MAX_SET_LIST, Listing
 from scoresync.renderers.opening import open_opus, same_name
 from scoresync.session.world import Profile
+from scoresync.web.links import DEFAULT_WEB_PORT
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,8 @@ class Launch:
     host: str = ""
     port: int | None = None
     connect: Endpoint | None = None
+    web: bool = False
+    web_port: int | None = None
     discovery: bool = False
     is_server: bool = False
     listens: bool = True
@@ -47,9 +52,16 @@ class Launch:
 @contextmanager
 def running(launch: Launch) -> Iterator[Station]:
     with ExitStack() as cleanup:
-        shelf = DiskShelf(_store(launch.data, cleanup))
+        store = _store(launch.data, cleanup)
+        shelf = DiskShelf(store)
         scores = _set_list(launch, shelf)
         listeners = _listen(launch) if launch.listens else None
+        web = cleanup.enter_context(_listen_for_browsers(launch)) if launch.web else None
+        if web:
+            from scoresync.web.gateway import Gateway  # `status` and `snapshot` can do without
+
+            # The network's thread must get its turn soon after a packet arrives, to time it well.
+            sys.setswitchinterval(0.001)
         # A full garbage collection over all that has been imported stops every thread for frames.
         gc.freeze()
         profile = Profile(
@@ -62,10 +74,15 @@ def running(launch: Launch) -> Iterator[Station]:
             scores=scores,
             wanted_score=launch.score,
             needs_score=launch.needs_score,
+            web_port=web.getsockname()[1] if web else 0,
+            link_secret=link_secret(store.data_folder) if listeners else "",
         )
+        ink = InkStore(store.data_folder) if listeners else None
         station = cleanup.enter_context(
-            Station(profile, listeners, shelf, discovery=launch.discovery)
+            Station(profile, listeners, shelf, ink, discovery=launch.discovery)
         )
+        if web:
+            cleanup.enter_context(Gateway(station, web))
         is_described = launch.canvas_parts or not launch.paths or is_bare(launch.paths[0])
         if (duration := launch.description.duration) and not (launch.connect or is_described):
             station.send("/Control/SetDuration", duration)
@@ -77,6 +94,12 @@ def _listen(launch: Launch) -> Listeners:
         return listen(launch.host, launch.port, insist=True)
     # A device that connects leaves the usual port to the server, which may be on this machine.
     return listen(launch.host, 0 if launch.connect else DEFAULT_PORT, insist=False)
+
+
+def _listen_for_browsers(launch: Launch) -> socket.socket:
+    usual = 0 if launch.connect else DEFAULT_WEB_PORT
+    port = usual if launch.web_port is None else launch.web_port
+    return listen_for_browsers(launch.host, port, insist=launch.web_port is not None)
 
 
 def _store(data: Path | None, cleanup: ExitStack) -> Store:

@@ -19,6 +19,13 @@ Port = Annotated[
     int | None,
     Option(min=0, max=65535, metavar="N", help="TCP and UDP port. Default: 3514, or a free one."),
 ]
+WebPort = Annotated[
+    int | None,
+    Option(
+        min=0, max=65535, metavar="N", help="The port for browsers. Default: 8514, or a free one."
+    ),
+]
+NoWeb = Annotated[bool, Option("--no-web", help="Serve no browsers.")]
 Data = Annotated[
     Path | None,
     Option(metavar="DIR", envvar="SCORESYNC_DATA", help="Where copies of scores are kept."),

@@ -1,6 +1,9 @@
 """`serve` and `play`."""
 
+import io
 import logging
+import os
+import sys
 import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -41,6 +44,8 @@ def serve(
     name: options.Name = None,
     host: options.Host = "",
     port: options.Port = None,
+    web_port: options.WebPort = None,
+    no_web: options.NoWeb = False,
     data: options.Data = None,
     no_discovery: options.NoDiscovery = False,
 ) -> None:
@@ -56,6 +61,8 @@ def serve(
         data=data,
         host=host,
         port=port,
+        web=not no_web,
+        web_port=web_port,
         discovery=not no_discovery,
         is_server=True,
     )
@@ -85,6 +92,8 @@ def play(
     name: options.Name = None,
     host: options.Host = "",
     port: options.Port = None,
+    web_port: options.WebPort = None,
+    no_web: options.NoWeb = False,
     data: options.Data = None,
     no_discovery: options.NoDiscovery = False,
 ) -> None:
@@ -102,6 +111,8 @@ def play(
         data=data,
         host=host,
         port=port,
+        web=not no_web,
+        web_port=web_port,
         connect=parse_endpoint(connect) if connect else None,
         discovery=not no_discovery,
     )
@@ -120,6 +131,7 @@ def play(
             station.profile.name,
             station.profile.port,
         )
+        invite(station)
         Window(station, appearance, trace_file).run()
 
 
@@ -160,7 +172,32 @@ def introduce(station: "Station", *, discovery: bool, port_was_chosen: bool) -> 
     if len(profile.scores) > 1:
         second = profile.scores[1].identity.name
         steps.insert(3, ("Next score", f'scoresync send {address} /Server/LoadRequest "{second}"'))
-    print(*lines, "", *(f"  {what + ':':17}{how}" for what, how in steps if how), "", sep="\n")
+    print(*lines, "", sep="\n")
+    invite(station)
+    print(*(f"  {what + ':':17}{how}" for what, how in steps if how), "", sep="\n")
+
+
+def invite(station: "Station") -> None:
+    """The web addresses, under a code for the players'."""
+    import segno
+
+    from scoresync.web.links import link
+
+    profile = station.profile
+    if not profile.web_port:
+        return
+    code = io.StringIO()
+    segno.make(link(profile, "player"), micro=False).terminal(code, border=2, compact=True)
+    with suppress(UnicodeError):  # a terminal without block characters gets the addresses alone
+        code.getvalue().encode(sys.stdout.encoding)
+        # In fixed colours, since a scanner may not read it the other way round.
+        on, off = (
+            ("\x1b[97;40m", "\x1b[0m") if sys.stdout.isatty() and os.name != "nt" else ("", "")
+        )
+        print(*(f"  {on}{row}{off}" for row in code.getvalue().splitlines()), "", sep="\n")
+    print(f"  To watch:        {link(profile, 'viewer')}")
+    print(f"  For players:     {link(profile, 'player')}")
+    print(f"  For a conductor: {link(profile, 'conductor')}\n")
 
 
 def _first_command(listing: "Listing | None", address: Endpoint) -> tuple[str, str]:

@@ -1,11 +1,14 @@
 """Writes what a screen shows to a file."""
 
 import io
+from collections.abc import Iterable
 from pathlib import Path
 
 import pygame
 
 from scoresync.errors import ScoresyncError
+from scoresync.ink.marks import Mark, Reader
+from scoresync.ink.overlay import inked
 from scoresync.paint.pictures import Pictures
 from scoresync.paint.raster import STILL_PHASES, RasterPainter
 from scoresync.paint.svg import to_svg
@@ -22,9 +25,15 @@ def check_picture_name(output: Path) -> None:
 
 
 def write_picture(
-    output: Path, renderer: Renderer, conditions: Conditions, view: View, instant: Instant
+    output: Path,
+    renderer: Renderer,
+    conditions: Conditions,
+    view: View,
+    instant: Instant,
+    marks: Iterable[Mark] = (),
 ) -> None:
     scene = renderer.scene(conditions.around(instant.position, renderer.scene_seconds), view)
+    scene = inked(scene, filter(Reader(view.device, view.part).sees, marks))
     draw = to_svg if output.suffix.lower() == ".svg" else _png
     pictures = Pictures(renderer.score.files)
     output.write_bytes(

@@ -160,7 +160,14 @@ def snapshot(
                 station.shelf.renderer(moment.state.listing) if moment.state.listing else None
             )
         view = View(*screen, renderer.part_number(part), station.profile.name)
-        write_picture(output, renderer, moment.conditions, view, moment.instant)
+        write_picture(
+            output,
+            renderer,
+            moment.conditions,
+            view,
+            moment.instant,
+            station.ink.marks(moment.state),
+        )
 
 
 def discover(

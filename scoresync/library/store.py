@@ -22,7 +22,7 @@ class Store:
     """Several processes may share one: a package appears whole, by a rename, or not at all."""
 
     def __init__(self, data_folder: Path) -> None:
-        self._folder = data_folder / FOLDER
+        self.data_folder, self._folder = data_folder, data_folder / FOLDER
         self._folder.mkdir(parents=True, exist_ok=True)
         self.begin().discard()  # a folder that cannot be written should fail now, not on stage
 

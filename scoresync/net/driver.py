@@ -2,7 +2,6 @@
 
 import asyncio
 import itertools
-import logging
 import time
 from collections import deque
 from collections.abc import Callable
@@ -11,14 +10,13 @@ from functools import lru_cache, partial
 from typing import Any
 
 from scoresync.net import sockets
+from scoresync.net.bugs import BugGuard
 from scoresync.net.connection import Connection
 from scoresync.net.sockets import Listeners
 from scoresync.protocol.endpoints import Endpoint
 from scoresync.session.node import Node
 from scoresync.session.timers import Allowance
 from scoresync.session.world import Profile, Shelf
-
-log = logging.getLogger("scoresync")
 
 MAX_INBOX_BYTES = 12 * 2**20
 _DATAGRAM_OVERHEAD = 256
@@ -51,7 +49,8 @@ class Driver:
         self._inbox_bytes = 0
         self._is_settling = self._is_stopped = self._is_draining = False
         self._flood_reports = Allowance(per_second=1, burst=1)
-        self._bug_reports = Allowance(per_second=0.2, burst=5)
+        self._bug_guard = BugGuard()
+        self.watchers: list[Callable[[], None]] = []
         self.advertised: str | None = None
         self.advert_changed = asyncio.Event()
         self._node = Node(profile, self, shelf, clock())
@@ -200,16 +199,13 @@ class Driver:
         wait = 0.01 if due is None else due - self._clock()
         self._alarm = self._loop.call_later(wait, self._settle)
         self.outlook = self._node.outlook()
+        for watcher in self.watchers:
+            watcher()
 
     def _guarded(self, event: Callable[[Node, float], float | None]) -> float | None:
-        """A bug in handling one event must not end the concert."""
-        now = self._clock()
-        try:
-            return event(self._node, now)
-        except Exception:
-            if self._bug_reports.take(now):
-                log.exception("Internal error; carrying on.")
-            return None
+        with self._bug_guard():
+            return event(self._node, self._clock())
+        return None
 
 
 @lru_cache(maxsize=256)

@@ -3,16 +3,19 @@
 import errno
 import socket
 import sys
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from scoresync.errors import ScoresyncError
 from scoresync.protocol.endpoints import Endpoint, is_ip, plain_host
 
 _ANY = ("", "0.0.0.0", "::")
 _FREE_PORT_TRIES = 20
-_OPEN_FILES = 1024
+_OPEN_FILES = 4096
 _UDP_BUFFER_BYTES = 4 * 2**20
+
+_T = TypeVar("_T")
 
 
 class Listeners(NamedTuple):
@@ -33,15 +36,23 @@ class Listeners(NamedTuple):
 def listen(host: str, port: int, *, insist: bool) -> Listeners:
     """Unless `insist`, a port that is taken gives way to a free one."""
     _allow_many_sockets()
+    return _on_some_port(_bind_pair, host, port, insist)
+
+
+def listen_for_browsers(host: str, port: int, *, insist: bool) -> socket.socket:
+    return _on_some_port(_bind_tcp, host, port, insist)
+
+
+def _on_some_port(bind: Callable[[str, int], _T], host: str, port: int, insist: bool) -> _T:
     for wanted in (port, *[0] * _FREE_PORT_TRIES):
         try:
-            return _bind_pair(host, wanted)
+            return bind(host, wanted)
         except (OSError, UnicodeError) as error:
             taken = getattr(error, "errno", None) in (errno.EADDRINUSE, errno.EACCES)
             if not taken or (insist and port):
                 where = Endpoint(host, wanted) if host else f"port {wanted}"
                 raise ScoresyncError(f"cannot listen on {where}: {reason_of(error)}") from None
-    raise ScoresyncError("cannot find a port that is free for both TCP and UDP")
+    raise ScoresyncError("cannot find a free port")
 
 
 def reason_of(error: BaseException) -> str:
@@ -110,20 +121,29 @@ def _allow_many_sockets() -> None:
 
         soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
         with suppress(OSError, ValueError):
-            resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, _OPEN_FILES), hard))
+            resource.setrlimit(
+                resource.RLIMIT_NOFILE,
+                (max(soft, min(_OPEN_FILES, hard if hard > 0 else _OPEN_FILES)), hard),
+            )
 
 
-def _bind_pair(host: str, port: int) -> Listeners:
-    dual = host in ("", "::") and socket.has_dualstack_ipv6()
-    if dual:
+def _bind_tcp(host: str, port: int) -> socket.socket:
+    if dual := _is_dual(host):
         family, address = socket.AF_INET6, tuple[Any, ...](("::", port))
     else:
         family, address = look_up(Endpoint(host or "0.0.0.0", port))
+    return socket.create_server(address, family=family, backlog=512, dualstack_ipv6=dual)
+
+
+def _is_dual(host: str) -> bool:
+    return host in ("", "::") and socket.has_dualstack_ipv6()
+
+
+def _bind_pair(host: str, port: int) -> Listeners:
     with ExitStack() as cleanup:
-        tcp = socket.create_server(address, family=family, backlog=512, dualstack_ipv6=dual)
-        cleanup.enter_context(tcp)
-        udp = cleanup.enter_context(socket.socket(family, socket.SOCK_DGRAM))
-        if dual:
+        tcp = cleanup.enter_context(_bind_tcp(host, port))
+        udp = cleanup.enter_context(socket.socket(tcp.family, socket.SOCK_DGRAM))
+        if _is_dual(host):
             udp.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_V6ONLY, 0)
         if sys.platform == "win32":
             udp.setsockopt(socket.SOL_SOCKET, socket.SO_EXCLUSIVEADDRUSE, 1)

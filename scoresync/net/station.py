@@ -8,12 +8,17 @@ from concurrent.futures import Future
 from contextlib import suppress
 from typing import Self
 
+import msgspec
+
+from scoresync.library.ink_store import InkStore
 from scoresync.net.discovery import Discovery
 from scoresync.net.driver import Driver, Event
+from scoresync.net.ink_keeper import InkKeeper
 from scoresync.net.shelf import DiskShelf
 from scoresync.net.sockets import Listeners
-from scoresync.protocol.osc import Value, message
+from scoresync.protocol.osc import Message, Value, message
 from scoresync.protocol.service_names import Sighting
+from scoresync.protocol.sync import Device, Listing
 from scoresync.session.node import Node
 from scoresync.session.outlook import Outlook
 from scoresync.session.world import Profile
@@ -30,6 +35,7 @@ class Station:
         profile: Profile,
         listeners: Listeners | None,
         shelf: DiskShelf,
+        ink_store: InkStore | None = None,
         *,
         discovery: bool = False,
         clock: Callable[[], float] = local_time,
@@ -41,13 +47,19 @@ class Station:
         self._thread = threading.Thread(target=self._run, name="scoresync-network", daemon=True)
         self._started: Future[Driver] = Future()
         self._stopping = asyncio.Event()
+        self._device_watchers: frozenset[str] = frozenset()
+        self.ink = InkKeeper(ink_store, lambda: self.outlook.states[-1], self._command)
+        self.watchers = [lambda: self.ink.notice(self._started.result().outlook.states[-1])]
+        """Called on the network's thread with each new outlook, so they must be quick."""
 
     def __enter__(self) -> Self:
         self._thread.start()
         self._driver = self._started.result()
+        self.ink.start()
         return self
 
     def __exit__(self, *exception: object) -> None:
+        self.ink.close()
         self._loop.call_soon_threadsafe(self._stopping.set)
         self._thread.join(timeout=3)
         self.shelf.close()
@@ -57,13 +69,28 @@ class Station:
         return self._driver.outlook
 
     def send(self, address: str, *args: Value) -> None:
-        self._post(lambda node, now: node.command(message(address, *args), now))
+        self._command(message(address, *args))
 
     def show_part(self, name: str) -> None:
         self._post(lambda node, now: node.show_part(name, now))
 
-    def watch_devices(self, watching: bool) -> None:
-        self._post(lambda node, now: node.watch_devices(watching, now))
+    def watch_devices(self, watching: bool, who: str = "") -> None:
+        def watch(node: Node, now: float) -> None:
+            watchers = self._device_watchers
+            self._device_watchers = watchers | {who} if watching else watchers - {who}
+            node.watch_devices(bool(self._device_watchers), now)
+
+        self._post(watch)
+
+    def list_browsers(self, browsers: tuple[Device, ...]) -> None:
+        self._post(lambda node, now: node.list_browsers(browsers, now))
+
+    def add_scores(self, listings: list[Listing]) -> None:
+        """To the set list. They must be on this shelf."""
+        self.send("/Server/AddScores", msgspec.json.encode(listings))
+
+    def _command(self, command: Message) -> None:
+        self._post(lambda node, now: node.command(command, now))
 
     def _post(self, event: Event) -> None:
         with suppress(RuntimeError):  # the loop has closed
@@ -81,6 +108,7 @@ class Station:
     async def _serve(self) -> None:
         driver = Driver(self.profile, self._listeners, self.shelf, self.clock)
         self.shelf.on_change = lambda: self._post(Node.shelf_changed)
+        driver.watchers = self.watchers
         self._started.set_result(driver)
         await driver.start()
         discovery = self._discovery(driver) if self._discovers else None

@@ -2,7 +2,7 @@
 
 import math
 
-from scoresync.scene.frame import overlap
+from scoresync.scene.frame import overlap, union
 from scoresync.scene.nodes import Bounds
 from scoresync.scene.placement import Placed
 from scoresync.scene.shapes import reach_of
@@ -29,7 +29,7 @@ def changed_areas(
         if leaf not in common and (area := _area_of(leaf, screen)):
             while touching := next((other for other in areas if overlap(area, other)), None):
                 areas.remove(touching)
-                area = _union(area, touching)
+                area = union(area, touching)
             areas.append(area)
     pixels = sum((right - left) * (bottom - top) for left, top, right, bottom in areas)
     return areas if len(areas) <= _MOST_AREAS and pixels < 0.6 * screen[0] * screen[1] else None
@@ -40,8 +40,3 @@ def _area_of(leaf: Placed, screen: tuple[int, int]) -> Bounds | None:
     corner = (math.floor(left) - _MARGIN, math.floor(top) - _MARGIN)
     area = (*corner, math.ceil(right) + _MARGIN, math.ceil(bottom) + _MARGIN)
     return overlap(area, (0, 0, *screen))
-
-
-def _union(one: Bounds, other: Bounds) -> Bounds:
-    (left, top), (right, bottom) = map(min, one[:2], other[:2]), map(max, one[2:], other[2:])
-    return left, top, right, bottom

@@ -94,6 +94,8 @@ def _view_items(now: Situation) -> list[_Item]:
             ),
         )
         items.append(_Item("panel parts", room + 38 * u, face, 7))
+    if now.takes_ink:
+        items.append(_Item("ink", 38 * u, widgets.pencil_icon(u, ACCENT if now.pencil else DIM), 4))
     if renderer and renderer.score.instructions:
         items.append(icon("panel instructions", widgets.letter_icon("i"), 4))
     if len(now.moment.state.set_list) > 1:

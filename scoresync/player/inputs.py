@@ -7,6 +7,7 @@ import pygame
 
 from scoresync.player.fingers import Fingers, Point
 from scoresync.player.stand import Stand
+from scoresync.player.writing import Writing
 from scoresync.scene.nodes import Box, Scene
 from scoresync.scene.placement import Hit, hit
 from scoresync.scene.track import Instant
@@ -24,6 +25,7 @@ _KEYS = {
     pygame.K_r: "cue Red",
     pygame.K_g: "cue Green",
     pygame.K_d: "dark",
+    pygame.K_w: "ink",
     pygame.K_i: "panel instructions",
     pygame.K_p: "panel parts",
     pygame.K_l: "panel scores",
@@ -54,11 +56,14 @@ class Inputs:
     ) -> None:
         self._stand, self._scene, self._most_scroll = stand, scene, most_scroll
         self._fingers = Fingers(stand.send)
+        self._writing = Writing(stand, scene, lambda point: bool(self._own_control_at(point)))
         self._pressed_at: Point | None = None
         self._pressed: Box | None = None
 
     def handle(self, event: pygame.Event) -> None:
         stand, is_finger = self._stand, getattr(event, "touch", False)
+        if stand.now.pencil and self._writing.takes(event):
+            return
         if event.type == pygame.KEYDOWN and not event.mod & _SHORTCUT_MODIFIERS:
             self._key(event.key, getattr(event, "unicode", ""))
         elif event.type in _FINGER_EVENTS:
@@ -144,7 +149,9 @@ class Inputs:
         """A hidden bar takes no taps: the first only brings it back."""
         stand = self._stand
         found = hit(stand.controls(), Instant(0.0), *point)
-        return found.node if found and stand.now.bar_opacity > _SOLID_ENOUGH_TO_TAP else None
+        is_fading = stand.now.bar_opacity <= _SOLID_ENOUGH_TO_TAP
+        in_bar = point[1] >= stand.now.height - stand.now.bar_height
+        return found.node if found and not (is_fading and in_bar) else None
 
     def _score_at(self, point: Point) -> Hit | None:
         scene, now = self._scene(), self._stand.now

@@ -21,6 +21,7 @@ KEY_HELP = (
     ("Up, Down, swipe", "Next or previous part"),
     ("0 to 9", "That part; 0 is the full score"),
     ("R, G", "Red or green cue light, for everybody"),
+    ("W, Ctrl+Z", "Write on the score; undo"),
     ("D", "Dark mode"),
     ("F", "Full screen"),
     ("I", "The score's instructions"),

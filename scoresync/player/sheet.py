@@ -9,6 +9,8 @@ from typing import NamedTuple, TypeVar
 import pygame
 
 from scoresync.errors import ScoresyncError
+from scoresync.ink.marks import Mark
+from scoresync.ink.overlay import inked, takes_ink
 from scoresync.paint.pictures import Pictures
 from scoresync.paint.raster import RasterPainter
 from scoresync.renderers.base import Renderer
@@ -49,6 +51,8 @@ class Sheet:
         self.painter = RasterPainter(self.pictures)
         self.scene: Scene | None = None
         """What is on the screen."""
+        self.takes_ink = False
+        self._inked: tuple[Scene, tuple[Mark, ...], Scene] | None = None
         self._scene_for = lru_cache(maxsize=4)(self._draw_up)
         self._look: Look | None = None
         self._coming: _Coming | None = None
@@ -60,7 +64,9 @@ class Sheet:
         is_wanted = self._look is not None and self._look.dark
         return is_wanted and not (self.scene and is_dark(self.scene.background))
 
-    def follow(self, moment: Moment, size: tuple[int, int], local_time: float) -> None:
+    def follow(
+        self, moment: Moment, size: tuple[int, int], local_time: float, marks: tuple[Mark, ...] = ()
+    ) -> None:
         """Chooses the scene for this frame. A new size cannot wait."""
         if self._look is None:
             return
@@ -70,6 +76,7 @@ class Sheet:
             self.scene, self._coming = coming.scene, None
             return
         wanted = self._scene_at(moment, self._look.view._replace(width=size[0], height=size[1]))
+        wanted = wanted and self._guarded(partial(self._with_ink, wanted, marks))
         if wanted is None or wanted is self.scene:
             return
         fetch = partial(self.painter.fetch, wanted, moment.instant, self.dark)
@@ -103,6 +110,14 @@ class Sheet:
             dark = dark and not (soon and is_dark(soon[0][0].background))
             if self._guarded(lambda: self.painter.prepare(soon, later, dark)) is not False:
                 self._look = wanted
+
+    def _with_ink(self, plain: Scene, marks: tuple[Mark, ...]) -> Scene:
+        last = self._inked
+        if last is None or last[0] is not plain:
+            self.takes_ink = takes_ink(plain.nodes)
+        if last is None or last[0] is not plain or last[1] is not marks:
+            last = self._inked = plain, marks, inked(plain, marks) if self.takes_ink else plain
+        return last[2]
 
     def _moments(
         self, outlook: Outlook, view: View, local_time: float, ahead: tuple[float, ...]

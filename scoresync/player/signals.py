@@ -8,6 +8,7 @@ from scoresync.player.widgets import AMBER, BRIGHT, DIM, GREEN, RED, SLATE, box,
 from scoresync.scene.fonts import shortened, text_width, wrapped
 from scoresync.scene.nodes import Colour, Group, Node
 from scoresync.session.role import Health
+from scoresync.session.state import NOTE_SECONDS
 
 CUE_SECONDS = 1.5
 _CUE_FADE_SECONDS = 0.6
@@ -76,6 +77,25 @@ def count_in(now: Situation) -> list[Node]:
         Group(id="count beat", opacity=(left % 1 or 1) ** 2, children=ring),
         dot("count disc", centre, centre, 50 * u, SLATE),
         label(str(math.ceil(left - 1e-6)), centre, centre, 72 * u, centred=True),
+    ]
+
+
+def note(now: Situation) -> list[Node]:
+    """The conductor's words, large enough to be read in passing."""
+    u, moment = now.unit, now.moment
+    fresh = (n for n in reversed(moment.state.notes) if moment.session_time < n.at + NOTE_SECONDS)
+    text = next((each.text for each in fresh if each.to in ("", now.name)), "")
+    lines = wrapped(text, 30 * u, now.width - 80 * u)[:4]
+    if not lines:
+        return []
+    width = max(text_width(line, 30 * u) for line in lines) + 48 * u
+    area = ((now.width - width) / 2, 12 * u, width, (18 + 38 * len(lines)) * u)
+    return [
+        box("note", area, widgets.ACCENT, radius=12 * u),
+        *(
+            label(line, now.width / 2, (40 + 38 * n) * u, 30 * u, SLATE, centred=True)
+            for n, line in enumerate(lines)
+        ),
     ]
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from scoresync.player.pencil import Choice
 from scoresync.renderers.base import CONTROL_STRIP, Renderer
 from scoresync.session.outlook import Moment, Outlook
 
@@ -25,6 +26,9 @@ class Situation:
     message: str = ""
     problem: str | None = None
     """Why the score cannot be shown."""
+    takes_ink: bool = False
+    pencil: Choice | None = None
+    """None while the pencil is put away."""
 
     @property
     def unit(self) -> float:

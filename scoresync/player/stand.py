@@ -1,10 +1,15 @@
 """One performer's choices, and what their actions do. Knows nothing of pygame."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Protocol, get_args
 
 from scoresync.errors import ScoresyncError
+from scoresync.ink.marks import Reader
 from scoresync.player import bar, panels, signals
+from scoresync.player.ink_bar import ink_bar
+from scoresync.player.pencil import Inkwell, Pencil, Sight
 from scoresync.player.situation import Panel, Situation
 from scoresync.player.widgets import SLATE
 from scoresync.protocol.osc import Message, Value
@@ -46,10 +51,19 @@ class Stand:
     now: Situation
 
     def __init__(
-        self, session: Session, scores: Scores, name: str, part: str = "", *, dark: bool = False
+        self,
+        session: Session,
+        scores: Scores,
+        inkwell: Inkwell,
+        name: str,
+        part: str = "",
+        *,
+        dark: bool = False,
     ) -> None:
         self._session, self._scores, self._name = session, scores, name
-        self.dark = dark
+        self.dark, self.pencil = dark, Pencil(inkwell)
+        self.takes_ink = False
+        """Whether the scene on the screen has anything to write on."""
         self._wanted_part, self._part = part, 0
         self._renderer: Renderer | None = None
         self._playhead, self._was_running = True, False
@@ -68,6 +82,10 @@ class Stand:
         return View(
             self.now.width, self.now.height, self._part, self._name, self._playhead, self._switches
         )
+
+    @property
+    def reader(self) -> Reader:
+        return Reader(self._name, self._part)
 
     def update(self, outlook: Outlook, local_time: float, width: int, height: int) -> Situation:
         self._time, moment = local_time, outlook.at(local_time)
@@ -101,6 +119,8 @@ class Stand:
             dragged_to=self._dragged_to,
             message=self._message if local_time < self._message_until else "",
             problem=self._scores.problem(listing) if listing and not renderer else None,
+            takes_ink=self.takes_ink,
+            pencil=self.pencil.choice if self.takes_ink else None,
         )
         if is_new:
             self._show_preface()
@@ -111,7 +131,13 @@ class Stand:
         nodes = [] if now.renderer and shows_score else signals.waiting_screen(now)
         if now.bar_opacity and now.moment.state.listing:
             nodes.append(bar.transport_bar(now))
-        for layer in (signals.health_sign, panels.panel, signals.message_plate):
+        for layer in (
+            signals.health_sign,
+            ink_bar,
+            panels.panel,
+            signals.message_plate,
+            signals.note,
+        ):
             nodes += layer(now)
         nodes += [*signals.cue_light(now), *signals.count_in(now)]
         return Scene(now.width, now.height, SLATE, tuple(nodes))
@@ -165,10 +191,24 @@ class Stand:
             self.dark = not self.dark
         elif verb == "playhead":
             self._playhead = False
+        elif verb == "ink" and self.takes_ink:
+            self.write(partial(self.pencil.act, argument))
+        elif verb == "ink":
+            self.say("This score has nothing to write on.", 2.5)
         elif verb == "switch":
             self._switches ^= {argument}
         elif verb == "send":
             self.send(message_of(action))
+
+    def write(self, stroke: Callable[[], None]) -> None:
+        try:
+            stroke()
+        except ScoresyncError as error:
+            self.say(str(error))
+
+    def sight(self, scene: Scene) -> Sight:
+        moment = self.now.moment
+        return Sight(moment.state, self.reader, scene, moment.instant, self._time)
 
     def drag_slider(self, share: float, *, finished: bool) -> None:
         duration, earliest = self.now.moment.state.timeline.duration, self.now.earliest

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from scoresync.scene.nodes import Colour, Ellipse, Group, Node, Polygon, Rectangle, Text
+from scoresync.scene.nodes import Colour, Ellipse, Group, Node, Path, Polygon, Rectangle, Text
 
 SLATE: Colour = (28, 31, 38)
 RAISED: Colour = (58, 63, 75)
@@ -102,6 +102,11 @@ def reset_icon(u: float, colour: Colour) -> tuple[Node, ...]:
 
 def moon_icon(u: float, colour: Colour) -> tuple[Node, ...]:
     return dot("moon", 0, 0, 9 * u, colour), dot("shadow", 5 * u, -4 * u, 8 * u, SLATE)
+
+
+def pencil_icon(u: float, colour: Colour) -> tuple[Node, ...]:
+    pencil = Path(data="M-9 9l1.5-6 4.5 4.5zM-6 1.5l10.5-10.5 4.5 4.5-10.5 10.5z", colour=colour)
+    return (Group(scale=u, children=(pencil,)),)
 
 
 def list_icon(u: float, colour: Colour) -> tuple[Node, ...]:

@@ -14,6 +14,7 @@ from typing import TextIO
 import pygame
 
 from scoresync.errors import ScoresyncError
+from scoresync.net.bugs import BugGuard
 from scoresync.net.station import Station
 from scoresync.paint.raster import RasterPainter
 from scoresync.player import panels
@@ -23,7 +24,6 @@ from scoresync.player.sheet import Sheet
 from scoresync.player.situation import Situation
 from scoresync.player.stand import Stand
 from scoresync.scene.nodes import Scene
-from scoresync.session.timers import Allowance
 from scoresync.timing.local import local_and_wall_time, local_time
 
 log = logging.getLogger("scoresync")
@@ -64,7 +64,12 @@ class Window:
         self._station, self._trace = station, trace
         self._size, self._fullscreen = appearance.size, appearance.fullscreen
         self._stand = Stand(
-            station, station.shelf, station.profile.name, appearance.part, dark=appearance.dark
+            station,
+            station.shelf,
+            station.ink,
+            station.profile.name,
+            appearance.part,
+            dark=appearance.dark,
         )
         self._inputs = Inputs(self._stand, self._scene, self._most_scroll)
         self._controls = RasterPainter()
@@ -73,7 +78,7 @@ class Window:
         self._painted: object = None
         self._caption = ""
         self._is_open = True
-        self._bug_reports = Allowance(per_second=0.2, burst=5)
+        self._bug_guard = BugGuard()
 
     def run(self) -> None:
         # The network thread must get its turn soon after a packet arrives, to time it well.
@@ -100,14 +105,8 @@ class Window:
             pygame.quit()
 
     def _guarded(self, step: Callable[[], None]) -> None:
-        """A bug in one frame or one key must not take the music off the stand."""
-        try:
+        with self._bug_guard(ScoresyncError):
             step()
-        except ScoresyncError:
-            raise
-        except Exception:
-            if self._bug_reports.take(local_time()):
-                log.exception("Internal error; carrying on.")
 
     def _frame(self) -> None:
         surface, outlook = pygame.display.get_surface(), self._station.outlook
@@ -118,7 +117,9 @@ class Window:
         now = self._stand.update(outlook, instant, *surface.get_size())
         self._follow_score(now)
         if self._sheet:
-            self._sheet.follow(now.moment, surface.get_size(), instant)
+            marks = self._stand.pencil.visible(now.moment.state, self._stand.reader)
+            self._sheet.follow(now.moment, surface.get_size(), instant, marks)
+        self._stand.takes_ink = bool(self._sheet and self._sheet.takes_ink)
         self._draw(surface, now)
         self._write_trace(now, wall)
         if self._sheet:
@@ -168,6 +169,8 @@ class Window:
 
     def _handle(self, event: pygame.Event) -> None:
         key = event.key if event.type == pygame.KEYDOWN else None
+        if self._stand.now.pencil and (self._stand.pencil.is_typing or key == pygame.K_ESCAPE):
+            key = None  # it is the pencil's
         quits = key == pygame.K_q and event.mod & (pygame.KMOD_CTRL | pygame.KMOD_GUI)
         leaves_fullscreen = (
             key == pygame.K_ESCAPE and self._fullscreen and not self._stand.now.panel

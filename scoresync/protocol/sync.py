@@ -46,6 +46,7 @@ class Contact(Struct, frozen=True):
     endpoint: Endpoint
     is_server: bool = False
     since: Time = 0.0
+    web_port: Port = 0
 
 
 class Device(Struct, frozen=True):
@@ -53,7 +54,7 @@ class Device(Struct, frozen=True):
 
     name: Name
     player: Name
-    role: Literal["primary", "secondary", "device", "external"]
+    role: Literal["primary", "secondary", "device", "browser", "external"]
     address: str = ""
     part: Name = ""
     delay: float | None = None
@@ -83,6 +84,7 @@ class Join(Sync, frozen=True):
     is_server: bool = False
     scores: Annotated[tuple[Listing, ...], Meta(max_length=MAX_SET_LIST)] = ()
     snapshot: Raw = Raw(b"{}")
+    web_port: Port = 0
 
 
 class Elsewhere(Sync, frozen=True):
@@ -112,6 +114,7 @@ class Welcome(Sync, frozen=True):
     is_server: bool
     pong: Pong | None
     snapshot: Raw
+    web_port: Port = 0
 
 
 class Commit(Sync, frozen=True):
@@ -143,6 +146,7 @@ class Report(Sync, frozen=True):
     clock_error: Seconds
     part: Name = ""
     holds: Annotated[tuple[Digest, ...], Meta(max_length=MAX_SET_LIST)] = ()
+    browsers: Annotated[tuple[Device, ...], Meta(max_length=1024)] = ()
 
 
 class GetDevices(Sync, frozen=True):

@@ -33,6 +33,10 @@ class Renderer(ABC):
     scene_seconds = math.inf
     """If a piece is too rich for one scene: for how long after `since` each must be right."""
     default_options: tuple[Value, ...] = ()
+    option_fields: tuple[tuple[str, int, int], ...] = ()
+    """For the console: the name, least and most of each option."""
+    differs_by_device = True
+    """If it does not, browsers of one size and part share a scene."""
     plays_without_prefs = False
     """Whether a damaged prefs file is only reported, as it is by the app for some types."""
     first_part = 0
@@ -67,6 +71,10 @@ class Renderer(ABC):
     def options(self, request: Message) -> tuple[Value, ...] | None:
         """The options that `/Control/SetOptions` sets, or None if the score has none."""
         return request.args if self.score.has_options else None
+
+    def landmarks(self, conditions: Conditions) -> Iterable[tuple[float, str]]:
+        """Named positions, for the console's slider."""
+        return ()
 
     def catch_up_request(self) -> Message | None:
         """How a joiner asks an iPad master for what it has missed."""

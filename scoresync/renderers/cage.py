@@ -38,6 +38,12 @@ class Sound(NamedTuple):
 
 class CageRenderer(Renderer):
     scene_seconds = 30.0
+    option_fields = (
+        ("Variation", _VARIATION, _VARIATION),
+        ("Shortest (ms)", *_LENGTHS),
+        ("Longest (ms)", *_LENGTHS),
+        ("Density", 1, _MOST_DENSITY),
+    )
 
     def __init__(self, score: Score) -> None:
         super().__init__(score)

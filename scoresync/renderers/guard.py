@@ -50,6 +50,8 @@ class Guarded(Renderer):
         self.duration, self.images = float(inner.duration), list(inner.images)
         self.scene_seconds = max(float(inner.scene_seconds), 0.1)
         self.default_options, self.first_part = tuple(inner.default_options), inner.first_part
+        self.option_fields = tuple((str(n), int(a), int(b)) for n, a, b in inner.option_fields)
+        self.differs_by_device = bool(inner.differs_by_device)
         if not abs(self.duration) <= MAX_DURATION or self.first_part not in range(len(self.parts)):
             raise ValueError("its duration or its first_part is out of range")
         self._reported: set[str] = set()
@@ -93,6 +95,12 @@ class Guarded(Renderer):
 
     def catch_up_request(self) -> Message | None:
         return self._or_else(self.inner.catch_up_request, None)
+
+    def landmarks(self, conditions: Conditions) -> list[tuple[float, str]]:
+        def gather() -> list[tuple[float, str]]:
+            return [(float(at), label(name)) for at, name in self.inner.landmarks(conditions)]
+
+        return self._or_else(gather, [])
 
     def earliest(self, conditions: Conditions) -> float:
         return self._or_else(lambda: _preface(self.inner.earliest(conditions)), 0.0)

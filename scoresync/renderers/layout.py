@@ -52,7 +52,9 @@ def fit_box(picture: Picture, area: Bounds) -> Bounds:
     return x, y, x + width, y + height
 
 
-def image_in(picture: Picture, area: Bounds, backdrop: Colour | None = None) -> Image:
+def image_in(
+    picture: Picture, area: Bounds, backdrop: Colour | None = None, paper: str = ""
+) -> Image:
     left, top, right, bottom = fit_box(picture, area)
     return Image(
         id=picture.file,
@@ -62,4 +64,5 @@ def image_in(picture: Picture, area: Bounds, backdrop: Colour | None = None) -> 
         height=bottom - top,
         files=(picture.file,),
         backdrop=backdrop,
+        paper=paper,
     )

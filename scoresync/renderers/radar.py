@@ -43,5 +43,5 @@ class RadarRenderer(Renderer):
             children=(line,),
         )
         background = self.score.background
-        nodes = (image_in(picture, area, background), Group(clip=box, children=(sweep,)))
+        nodes = (image_in(picture, area, background, "dial"), Group(clip=box, children=(sweep,)))
         return Scene(view.width, view.height, background, nodes)

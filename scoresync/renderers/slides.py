@@ -12,7 +12,7 @@ from scoresync.renderers.layout import above_controls, image_in
 from scoresync.renderers.needs import need_image
 from scoresync.renderers.series import numbered
 from scoresync.scene.actions import sends
-from scoresync.scene.nodes import Group, Node, Rectangle, Scene
+from scoresync.scene.nodes import Bounds, Group, Node, Rectangle, Scene
 from scoresync.scene.track import steps
 
 DISPLAY, TURN = "/Renderer/DisplaySlide", "/Renderer/Turn"
@@ -21,6 +21,8 @@ _DIVIDER = 4
 
 
 class SlidesRenderer(Renderer):
+    differs_by_device = False
+
     def __init__(self, score: Score) -> None:
         super().__init__(score)
         need_image(score)
@@ -50,10 +52,14 @@ class SlidesRenderer(Renderer):
             view.width,
             view.height,
             background,
-            (image_in(deck[number - 1], area, background),),
+            (self._sheet(view.part, number - 1, area),),
             turns=(sends(TURN, -1, view.part), sends(TURN, 1, view.part)),
             upcoming=tuple(image_in(slide, area, background) for slide in deck[number:][:1]),
         )
+
+    def landmarks(self, conditions: Conditions) -> list[tuple[float, str]]:
+        times = [0.0, *self._changes[0]][: len(self._decks[0])] if self.duration else []
+        return [(at, f"Slide {n}") for n, at in enumerate(times, 1) if at < self.duration]
 
     def catch_up_request(self) -> Message | None:
         return None if self.duration else Message(REQUEST)
@@ -86,20 +92,26 @@ class SlidesRenderer(Renderer):
     def _slide(self, conditions: Conditions, part: int) -> int:
         return conditions.table("slides", int).get("0" if self._is_linked else str(part), 1)
 
+    def _sheet(self, part: int, index: int, area: Bounds) -> Node:
+        return image_in(self._decks[part][index], area, self.score.background, f"slide {index + 1}")
+
     def _timed(self, view: View) -> tuple[Node, ...]:
         deck, (_, _, width, height) = self._decks[view.part], above_controls(view)
         is_split = self._is_split and len(deck) > 1
         changes = list(enumerate(self._changes[view.part][: len(deck) - 1 - is_split], 1))
-        background = self.score.background
         if not is_split:
-            slides = tuple(image_in(slide, above_controls(view), background) for slide in deck)
+            slides = tuple(
+                self._sheet(view.part, n, above_controls(view)) for n in range(len(deck))
+            )
             return (Group(children=slides, only=steps(0, ((at, n) for n, at in changes))),)
         middle = round(height / 2)
         halves = ((0, 0, width, middle - _DIVIDER / 2), (0, middle + _DIVIDER / 2, width, height))
         return (
             *(
                 Group(
-                    children=tuple(image_in(slide, area, background) for slide in deck[half::2]),
+                    children=tuple(
+                        self._sheet(view.part, n, area) for n in range(half, len(deck), 2)
+                    ),
                     only=steps(0, ((at, (n + 1 - half) // 2) for n, at in changes)),
                 )
                 for half, area in enumerate(halves)

@@ -1,6 +1,7 @@
 """The text fonts, which ship with scoresync so that every screen sets text alike."""
 
 import unicodedata
+from collections.abc import Iterator
 from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any, NamedTuple
@@ -62,18 +63,24 @@ def text_left(node: Text) -> float:
     return -width_of(node) * _SHARE_BEFORE[node.align]
 
 
-def text_outline(node: Text) -> Outline:
+def letters_of(node: Text) -> Iterator[tuple[str, Outline, float, float]]:
+    """Each one's name, its outline in ems, its x, and how much it is squeezed."""
     size, x, style = node.size, text_left(node), Style(node.face, node.bold, node.italic)
-    steps: list[tuple[str, tuple[float, ...]]] = []
     for character in _composed(node.text):
         natural = _advance(character, style)
         room = _MONO_CELL if node.face == "mono" else natural
-        squeeze = room / natural if natural > room else 1.0
+        name = f"{character}{style.face[1]}{2 * style.bold + style.italic}"
         start = x + max(room - natural, 0) * size / 2
-        matrix = (size * squeeze, 0, 0, size, start, 0)
-        steps += transformed(_letter(character, style), matrix)
+        yield name, _letter(character, style), start, room / natural if natural > room else 1.0
         x += room * size
-    return tuple(steps)
+
+
+def text_outline(node: Text) -> Outline:
+    return tuple(
+        step
+        for _, outline, x, squeeze in letters_of(node)
+        for step in transformed(outline, (node.size * squeeze, 0, 0, node.size, x, 0))
+    )
 
 
 def shortened(text: str, size: float, room: float, bold: bool = False) -> str:

@@ -54,3 +54,8 @@ def overlap(one: Bounds, other: Bounds) -> Bounds | None:
     left, top = max(one[0], other[0]), max(one[1], other[1])
     right, bottom = min(one[2], other[2]), min(one[3], other[3])
     return (left, top, right, bottom) if left < right and top < bottom else None
+
+
+def union(one: Bounds, other: Bounds) -> Bounds:
+    (left, top), (right, bottom) = map(min, one[:2], other[:2]), map(max, one[2:], other[2:])
+    return left, top, right, bottom

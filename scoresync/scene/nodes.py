@@ -56,6 +56,8 @@ class Image(Box, frozen=True, kw_only=True):
     files: tuple[str, ...]
     backdrop: Colour | None = None
     data: bytes = b""
+    paper: str = ""
+    """Ink lies on the images that have this name, whatever their size or part."""
 
 
 class Rectangle(Box, frozen=True, kw_only=True):

@@ -103,7 +103,8 @@ class Company:
             sync.Device(f"port {endpoint.port}", f"OSC v{version}", "external", endpoint.host)
             for endpoint, version in core.externals.items()
         )
-        return (leader, *devices, *externals)
+        browsers = (row for guest in self.members if guest.report for row in guest.report.browsers)
+        return (leader, *devices, *core.browsers, *browsers, *externals)
 
     def _silence(self, guest: Guest) -> float:
         """Seconds by which it is overdue."""

@@ -8,11 +8,12 @@ from scoresync.protocol import arguments, osc
 from scoresync.protocol.decibel import MAX_DURATION, whole_second
 from scoresync.protocol.osc import Message, ProtocolError, message
 from scoresync.renderers.base import Renderer
-from scoresync.session.state import Change, CountIn, Flash, Load, Move, Options, State
+from scoresync.session.state import Change, CountIn, Flash, Load, Move, Options, Say, State
 from scoresync.timing.timeline import Timeline
 
 DEFAULT_COUNT_IN = 3.0
 MAX_COUNT_IN = 60.0
+MAX_MESSAGE_CHARACTERS = 200
 MAX_OPTIONS_BYTES = 16 * 1024
 _FLOAT32_STEP = 2.0**-23
 
@@ -49,6 +50,10 @@ class Control:
                 return self._set_options(command)
             case "CountIn":
                 return self._count_in(command)
+            case "Message":
+                to = arguments.text(command, 1, "stand") if command.args[1:] else ""
+                text = arguments.text(command, 0, "text")
+                return Say(arguments.label(text, MAX_MESSAGE_CHARACTERS), arguments.label(to))
             case "CueLightRed":
                 return Flash("Red")
             case "CueLightGreen":
@@ -161,6 +166,8 @@ def announcement(change: Change) -> Message | None:
             return message(f"/Control/{verb}", timeline.location_of(timeline.position))
         case Flash(colour):
             return message(f"/Control/CueLight{colour}")
+        case Say(text, to):
+            return message("/Control/Message", text, to)
         case Options(packet):
             return osc.decode_message(packet)
         case Load(listing):

@@ -8,7 +8,7 @@ from scoresync.protocol.arguments import label
 from scoresync.protocol.decibel import Motion
 from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.service_names import Sighting
-from scoresync.protocol.sync import Listing
+from scoresync.protocol.sync import Device, Listing
 from scoresync.renderers.base import Renderer
 from scoresync.renderers.conditions import NO_BLOBS, Blobs
 from scoresync.session.ledger import Ledger, Snapshot
@@ -53,6 +53,8 @@ class Core:
         self.cued_until = 0.0
         """The session time up to which some primary has sent the score's cues."""
         self.part = ""
+        self.browsers: tuple[Device, ...] = ()
+        """The pages that this node serves."""
         self.notice: Notice | None = None
         self.fatal: str | None = None
         """Why this node cannot go on."""

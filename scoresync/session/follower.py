@@ -14,7 +14,7 @@ from scoresync.session.dial import Dial
 from scoresync.session.ipad_uplink import IpadUplink
 from scoresync.session.link import Link
 from scoresync.session.lobby import Guest, Lobby
-from scoresync.session.role import Inheritance, Standing, Transitions
+from scoresync.session.role import Inheritance, Standing, Transitions, gateways_of
 from scoresync.session.search import Search, Target
 from scoresync.session.standby import Standby
 from scoresync.session.sync_uplink import SyncUplink
@@ -66,7 +66,7 @@ class Follower:
     def command(self, command: Message) -> None:
         if uplink := self._live_uplink():
             uplink.command(command)
-        else:
+        elif command.family != "Ink":  # ink is offered again, and must not crowd a Pause out
             self._commands.append((self._core.now, command))
 
     def datagram(self, host: str, packet: bytes) -> None:
@@ -90,6 +90,11 @@ class Follower:
     def blob_sources(self) -> list[Link]:
         uplink = self._live_uplink()
         return [uplink.link] if isinstance(uplink, SyncUplink) else []
+
+    def gateways(self) -> tuple[tuple[Endpoint, bool], ...]:
+        uplink, node = self._uplink, self._core.profile.node
+        others = [c for c in uplink.line.successors if c.node != node] if uplink else []
+        return gateways_of(uplink.leader if uplink and not self._search else None, others)
 
     def standing(self) -> Standing:
         uplink = self._uplink

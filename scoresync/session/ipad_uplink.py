@@ -17,6 +17,7 @@ from scoresync.session.clerk import Clerk, event_of
 from scoresync.session.control import PLAY, Control, announcement
 from scoresync.session.core import Core, log
 from scoresync.session.dial import Dial
+from scoresync.session.inking import ink_change
 from scoresync.session.ledger import Ledger, Snapshot
 from scoresync.session.state import Change, CountIn, Load, Move, State
 from scoresync.session.uplink import Dependant, Uplink
@@ -59,6 +60,13 @@ class IpadUplink(Uplink):
         """It takes effect when it comes back, so here it is only put in the app's own terms."""
         core = self._core
         try:
+            if command.family == "Ink":
+                # The app knows no ink, so it stays on this device until another of ours leads.
+                if inked := ink_change(core.state, command):
+                    core.ledger.record(inked, core.session_now)
+                return
+            if command.address == "/Server/AddScores":
+                raise ProtocolError("an iPad leads this session, and cannot be sent a score")
             if command.family == "Renderer" and core.renderer:
                 self._send_translated(command, self._clerk(core.renderer).receive(command, "stand"))
                 return

@@ -73,7 +73,9 @@ class Guest:
         if self.join is None or self.join.port == 0:
             return None
         endpoint = self.listening_at(self.join.host, self.join.port)
-        return sync.Contact(self.join.node, self.name, endpoint, self.join.is_server)
+        return sync.Contact(
+            self.join.node, self.name, endpoint, self.join.is_server, 0.0, self.join.web_port
+        )
 
     def listening_at(self, claimed_host: str, port: int) -> Endpoint:
         """The address that it gives for itself, if that can be of use to anybody else."""

@@ -37,6 +37,7 @@ class Node:
         porter = Porter(core, lambda: self._role.blob_sources())
         self._courier = Courier(core, lambda listing: self._role.source_of(listing), porter)
         self._watches_devices = False
+        self._gateways: tuple[tuple[Endpoint, bool], ...] = ()
         self._devices: tuple[sync.Device, ...] = ()
         core.agenda().every(_DEVICE_LIST_SECONDS, self._look_around)
         if profile.connect:
@@ -127,6 +128,10 @@ class Node:
         self._core.part = label(name)
         self.shelf_changed(now)
 
+    def list_browsers(self, browsers: tuple[sync.Device, ...], now: float) -> None:
+        self._advance(now)
+        self._core.browsers = browsers
+
     def watch_devices(self, watching: bool, now: float) -> None:
         self._advance(now)
         self._watches_devices = watching
@@ -163,6 +168,7 @@ class Node:
             core.notice,
             core.fatal,
             core.blobs,
+            self._gateways,
         )
 
     def _become(self, role: Role) -> None:
@@ -179,6 +185,7 @@ class Node:
             listing=first,
             timeline=Timeline(first.duration if first else 0.0),
             seed=self._core.new_seed(),
+            link_secret=profile.link_secret,
         )
 
     def _advance(self, now: float) -> None:
@@ -205,4 +212,5 @@ class Node:
     def _look_around(self) -> None:
         self._courier.review()
         self._courier.porter.tidy()
+        self._gateways = self._role.gateways()
         self._devices = self._role.devices() if self._watches_devices else ()

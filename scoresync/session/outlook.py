@@ -8,6 +8,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from scoresync.protocol.decibel import Motion
+from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.sync import Device
 from scoresync.renderers.conditions import BLOBS, NO_BLOBS, BlobName, Blobs, Conditions
 from scoresync.scene.track import Instant
@@ -56,6 +57,7 @@ class Outlook:
     notice: Notice | None = None
     fatal: str | None = None
     blobs: Blobs = NO_BLOBS
+    gateways: tuple[tuple[Endpoint, bool], ...] = ()
 
     def at(self, local_time: float) -> Moment:
         now = self.clock.read(local_time)

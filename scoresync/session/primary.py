@@ -1,9 +1,10 @@
 """The role of the node that leads."""
 
 from functools import partial
+from itertools import islice
 
 from scoresync.protocol import decibel, sync
-from scoresync.protocol.endpoints import is_nearby
+from scoresync.protocol.endpoints import Endpoint, is_nearby
 from scoresync.protocol.osc import Message, ProtocolError, message
 from scoresync.session import externals
 from scoresync.session.company import Company
@@ -14,9 +15,9 @@ from scoresync.session.ledger import Ledger, Snapshot, Summary, from_wire, to_wi
 from scoresync.session.link import Link
 from scoresync.session.lobby import Guest, Lobby
 from scoresync.session.rivals import Rivals
-from scoresync.session.role import Inheritance, Standing, Transitions
+from scoresync.session.role import Inheritance, Standing, Transitions, gateways_of
 from scoresync.session.router import Router, Sender
-from scoresync.session.succession import Succession
+from scoresync.session.succession import LINE_LENGTH, Succession
 
 _REVIEW_SECONDS = 0.25
 # An iPad connects to a new secondary by itself, but must be given time to.
@@ -80,6 +81,10 @@ class Primary:
 
     def blob_sources(self) -> list[Link]:
         return [member.link for member in self._company.members]
+
+    def gateways(self) -> tuple[tuple[Endpoint, bool], ...]:
+        contacts = filter(None, (member.contact for member in self._company.members))
+        return gateways_of(None, islice(contacts, LINE_LENGTH))
 
     def standing(self) -> Standing:
         alone = self._succession.missing and not self._company.devices
@@ -168,7 +173,9 @@ class Primary:
 
     def _welcome(self, member: Guest, pong: sync.Pong | None) -> None:
         profile, snapshot = self._core.profile, to_wire(self._core.ledger.snapshot())
-        member.link.send(sync.Welcome(profile.name, profile.is_server, pong, snapshot))
+        member.link.send(
+            sync.Welcome(profile.name, profile.is_server, pong, snapshot, profile.web_port)
+        )
 
     def _call_ipads(self) -> None:
         if not self._company.ipads:

@@ -2,7 +2,7 @@
 
 from scoresync.protocol import decibel
 from scoresync.protocol.decibel import Identity
-from scoresync.protocol.osc import Message, message
+from scoresync.protocol.osc import Message, ProtocolError, message
 from scoresync.protocol.sync import MAX_SET_LIST, Listing
 from scoresync.session.audience import Audience
 from scoresync.session.company import Company
@@ -68,6 +68,18 @@ class Programme:
         if not core.is_under_way and current not in scores:
             edited = [s for s in scores if current and s.identity == current.identity]
             self.load([*edited, *scores][0], self._sequencer.stamp())
+
+    def add(self, scores: tuple[Listing, ...]) -> None:
+        """A score of a name that is listed already takes that one's place."""
+        state = self._core.state
+        merged = {listing.identity: listing for listing in (*state.set_list, *scores)}
+        if len(merged) > MAX_SET_LIST:
+            raise ProtocolError(f"the set list is at its limit of {MAX_SET_LIST} scores")
+        self._sequencer.commit(SetList(tuple(merged.values())), self._sequencer.soonest())
+        current = merged.get(state.listing.identity) if state.listing else next(iter(scores), None)
+        if current and current != state.listing and not self._core.is_under_way:
+            self.load(current, self._sequencer.stamp())
+        self.review()
 
     def review(self) -> None:
         core, listing = self._core, self._core.state.listing

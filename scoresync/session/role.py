@@ -1,5 +1,6 @@
 """What a node asks of its role, and what a role may ask of the node."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, Protocol
 
@@ -49,12 +50,25 @@ class Role(Host, Protocol):
 
     def blob_sources(self) -> list[Link]: ...
 
+    def gateways(self) -> tuple[tuple[Endpoint, bool], ...]:
+        """The other nodes' web addresses, each with whether it leads; the primary first."""
+
     def standing(self) -> Standing: ...
 
     def devices(self) -> tuple[Device, ...]:
         """The device list as last heard. Asking also asks for a fresh one."""
 
     def leave(self) -> None: ...
+
+
+def gateways_of(
+    leader: Contact | None, others: Iterable[Contact]
+) -> tuple[tuple[Endpoint, bool], ...]:
+    return tuple(
+        (Endpoint(contact.endpoint.host, contact.web_port), contact is leader)
+        for contact in (leader, *others)
+        if contact and contact.web_port
+    )
 
 
 class Transitions(Protocol):

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
 
-from scoresync.protocol import decibel, osc, sync
+from msgspec import Raw
+
+from scoresync.protocol import arguments, decibel, osc, sync
 from scoresync.protocol.arguments import label
 from scoresync.protocol.osc import Message, ProtocolError, message
 from scoresync.renderers import desk
@@ -15,6 +17,8 @@ from scoresync.session.audience import Audience
 from scoresync.session.company import Company
 from scoresync.session.core import Core
 from scoresync.session.herald import Herald
+from scoresync.session.inking import ink_change
+from scoresync.session.ledger import from_wire
 from scoresync.session.lobby import COMMAND_BURST, COMMANDS_PER_SECOND, Guest
 from scoresync.session.programme import Programme
 from scoresync.session.sequencer import Sequencer
@@ -24,7 +28,7 @@ from scoresync.session.succession import Succession
 from scoresync.session.timers import Agenda, Allowance
 
 _FROM_EXTERNALS = ("Control", "Renderer", "Master", "Server")
-_RATE_LIMITED = ("Control", "Master", "Server", "Score")
+_RATE_LIMITED = ("Control", "Master", "Server", "Score", "Ink")
 _LOAD_REQUESTS = ("/Server/LoadRequest", "/Score/Load")
 
 
@@ -130,6 +134,9 @@ class Router:
             self._load_request(sender, incoming, stamp)
         elif incoming.family == "Server" or incoming.address == "/Pong":
             self._serve(sender, incoming)
+        elif incoming.family == "Ink":
+            if sender.kind == "stand" and (change := ink_change(self._core.state, incoming)):
+                sequencer.commit(change, sequencer.soonest())
         elif incoming.family == "Control":
             sequencer.control(incoming, stamp)
         else:
@@ -161,6 +168,10 @@ class Router:
                 if not externals.is_registered(core, sender.host):
                     self._allowances.pop(sender.host, None)
                 self._succession.review()
+            case "/Server/AddScores" if sender.kind == "stand":
+                self.programme.add(
+                    from_wire(Raw(arguments.blob(request, 0, "scores")), tuple[sync.Listing, ...])
+                )
             case "/Pong" if guest:
                 self._company.pong(guest, request)
             case "/Server/SecondaryPort" if guest:

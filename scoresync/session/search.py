@@ -131,6 +131,7 @@ class Search:
                     is_server=profile.is_server,
                     scores=profile.scores,
                     snapshot=snapshot,
+                    web_port=profile.web_port,
                 )
             )
         elif dial.greeted:

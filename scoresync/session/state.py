@@ -15,6 +15,8 @@ from scoresync.scene.track import Instant
 from scoresync.timing.timeline import Timeline
 
 NEVER = -1e11
+NOTE_SECONDS = 10.0
+_NOTES_KEPT = 8
 CueColour = Literal["Red", "Green"]
 
 
@@ -25,6 +27,14 @@ class Held(Struct, frozen=True):
     due: Time
     packets: tuple[bytes, ...]
     host: Name = ""
+
+
+class Note(Struct, frozen=True):
+    """Words for the stand of that name, or for all."""
+
+    text: str
+    to: Name
+    at: Time
 
 
 class State(Struct, frozen=True):
@@ -43,6 +53,10 @@ class State(Struct, frozen=True):
     count_in_until: Time | None = None
     cue: tuple[CueColour, Time] | None = None
     held: tuple[Held, ...] = ()
+    notes: tuple[Note, ...] = ()
+    ink: Board = EMPTY
+    link_secret: Name = ""
+    """The founder's, so that its web links open every node."""
     changed_at: Time = NEVER
     commanded_at: Time = NEVER
 
@@ -96,6 +110,15 @@ class Edit(Struct, frozen=True, tag=True):
     writes: tuple[Write, ...]
 
 
+class Inked(Struct, frozen=True, tag=True):
+    writes: tuple[Write, ...]
+
+
+class Say(Struct, frozen=True, tag=True):
+    text: str
+    to: Name
+
+
 class Options(Struct, frozen=True, tag=True):
     packet: bytes
 
@@ -108,7 +131,7 @@ class Release(Struct, frozen=True, tag=True):
     number: Count
 
 
-Change = Move | CountIn | Flash | Load | SetList | Edit | Options | Hold | Release
+Change = Move | CountIn | Flash | Load | SetList | Edit | Inked | Say | Options | Hold | Release
 
 
 def applied(state: State, change: Change, at: float) -> State:
@@ -117,6 +140,10 @@ def applied(state: State, change: Change, at: float) -> State:
     match change:
         case Edit(writes):
             return replace(state, board=state.board.written(writes))
+        case Inked(writes):
+            return replace(state, ink=state.ink.written(writes))
+        case Say(text, to):
+            return replace(state, notes=(*state.notes, Note(text, to, at))[-_NOTES_KEPT:])
         case Move(verb, timeline):
             return replace(
                 state,
@@ -138,6 +165,9 @@ def applied(state: State, change: Change, at: float) -> State:
                 seed=seed,
                 take=0,
                 board=EMPTY,
+                ink=state.ink
+                if state.listing and state.listing.identity == listing.identity
+                else EMPTY,
                 options=b"",
                 count_in_until=None,
                 commanded_at=at,

@@ -28,7 +28,9 @@ class SyncUplink(Uplink):
         self._fetch_from = core.now + _QUIET_START_SECONDS
         self._pinged_at = core.now
         self._clock_is_proven = False
-        self.leader = replace(self.leader, name=welcome.leader, is_server=welcome.is_server)
+        self.leader = replace(
+            self.leader, name=welcome.leader, is_server=welcome.is_server, web_port=welcome.web_port
+        )
         self._adopt(ledger, welcome.pong)
         core.cued_until = core.session_now
         self._agenda.after(0, courier.porter.review)
@@ -60,7 +62,9 @@ class SyncUplink(Uplink):
         error = estimator.error + abs(core.clock.remaining_lag(core.now))
         holds = dict.fromkeys(s.digest for s in core.listings() if core.holds(s))
         digests = tuple(holds)[: sync.MAX_SET_LIST]
-        self.link.send(sync.Report(self.delay, estimator.worst_delay, error, core.part, digests))
+        self.link.send(
+            sync.Report(self.delay, estimator.worst_delay, error, core.part, digests, core.browsers)
+        )
         self._courier.review()
 
     def _receive(self, incoming: Message | sync.Sync) -> None:

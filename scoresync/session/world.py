@@ -25,6 +25,9 @@ class Profile:
     wanted_score: str | None = None
     """For a player without a file: join only a session that has a score of this name."""
     needs_score: bool = True
+    web_port: int = 0
+    link_secret: str = ""
+    """What this machine's web links are made from."""
 
 
 class Network(Protocol):

@@ -14,7 +14,7 @@ from tests.canvas.conftest import BLACK, BLUE, GREEN, canvas_content
 from tests.support import scores, wire
 from tests.support.lan import lone_host
 from tests.support.pixels import box_of, where
-from tests.support.processes import ROOT, SCORESYNC, eventually, need
+from tests.support.processes import LOOPBACK, ROOT, SCORESYNC, eventually, need
 from tests.support.sockets import TcpPeer, UdpPatch
 
 
@@ -125,8 +125,7 @@ def test_the_example_plugin_is_installed_and_played(processes, tmp_path):
     install = (sys.executable, "-m", "pip", "install", *offline, "--target", tmp_path / "site")
     subprocess.run((*install, source), check=True, capture_output=True)
     env = {"PYTHONPATH": str(tmp_path / "site")}
-    loopback = ("--host", "127.0.0.1", "--port", "0", "--no-discovery")
-    server = processes.start(*SCORESYNC, "serve", source / "score", *loopback, env=env)
+    server = processes.start(*SCORESYNC, "serve", source / "score", *LOOPBACK, env=env)
     stand = processes.play("--connect", server.address, "--part", "2", env=env)
     with UdpPatch(server.port) as patch:
         for player in (1, 2, 3, 4):

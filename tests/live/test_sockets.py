@@ -6,6 +6,7 @@ import signal
 import socket
 import sys
 import time
+from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ from PIL import Image
 from tests.live.test_concert import JUMP, assert_as_one
 from tests.support import scores, wire
 from tests.support.lan import lone_host
-from tests.support.processes import ROOT, SCORESYNC, eventually, need, unavailable
+from tests.support.processes import LOOPBACK, ROOT, SCORESYNC, eventually, need, unavailable
 from tests.support.sockets import TcpPeer, UdpPatch
 
 
@@ -150,6 +151,8 @@ def test_a_set_list_snapshot_and_monitor(processes, study, tmp_path):
 def test_a_port_that_was_asked_for_and_a_server_that_is_not_there(processes, study, tmp_path):
     server = processes.serve(study)
     flags = ("--host", "127.0.0.1", "--no-discovery", "--port", server.port)
+    assert "already in use" in processes.run("serve", study, *flags, status=1)
+    flags = (*LOOPBACK, "--web-port", urlsplit(server.link("viewer")).port)
     assert "already in use" in processes.run("serve", study, *flags, status=1)
     server.kill()
     server.wait()

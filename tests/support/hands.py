@@ -1,5 +1,9 @@
+from functools import partial
+
 import pygame
 
+from scoresync.ink.overlay import takes_ink
+from scoresync.net.ink_keeper import InkKeeper
 from scoresync.player import panels
 from scoresync.player.inputs import Inputs
 from scoresync.player.stand import Stand
@@ -16,7 +20,10 @@ class Hands:
         self.world, self.size = World(), size
         self.server = None if alone else self.world.server(*packages)
         self.machine = self.world.player(self.server, *(packages[:1] if alone else ()))
-        self.stand = Stand(self, self, self.machine.name, part)
+        self.ink = InkKeeper(
+            None, lambda: self.machine.outlook.states[-1], partial(self.machine.handle, "command")
+        )
+        self.stand = Stand(self, self, self.ink, self.machine.name, part)
         self.inputs = Inputs(self.stand, self.scene, lambda: panels.most_scroll(self.now, None))
         self.wait(1)
 
@@ -44,6 +51,7 @@ class Hands:
         for _ in range(round(seconds / 0.05)):
             self.world.run(0.05)
             self.now = self.stand.update(self.machine.outlook, self.machine.local_time, *self.size)
+        self.stand.takes_ink = bool(self.now.renderer) and takes_ink(self.scene().nodes)
 
     def key(self, key):
         self.inputs.handle(pygame.Event(pygame.KEYDOWN, key=key, mod=0))

@@ -15,7 +15,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 SCORESYNC = (sys.executable, "-m", "scoresync")
-LOOPBACK = ("--host", "127.0.0.1", "--port", "0", "--no-discovery")
+LOOPBACK = ("--host", "127.0.0.1", "--port", "0", "--web-port", "0", "--no-discovery")
 
 
 def unavailable(reason):
@@ -35,6 +35,10 @@ def eventually(condition, seconds=20.0):
         assert time.monotonic() < deadline, f"still not so after {seconds} s"
         time.sleep(0.02)
     return result
+
+
+def _without_codes(output):
+    return re.sub(r"(?m)^  [\u2580-\u2588].*\n", "", output)
 
 
 class Process(subprocess.Popen):
@@ -61,6 +65,10 @@ class Process(subprocess.Popen):
     @property
     def address(self):
         return f"127.0.0.1:{self.port}"
+
+    def link(self, role):
+        words = {"viewer": "To watch", "player": "For players", "conductor": "For a conductor"}
+        return self.says(rf"{words[role]}: +(\S+)\s")[1]
 
     def frames(self):
         lines = self.trace.read_text().split("\n")[:-1] if self.trace.exists() else []
@@ -89,7 +97,8 @@ class Processes:
         for process in self._started:
             process.wait()
             if not self._quiet:
-                print(f"--- {' '.join(map(str, process.args))}\n{process.output[-3000:]}")
+                print("---", *process.args)
+                print(_without_codes(process.output)[-3000:])
         assert not any("Traceback" in process.output for process in self._started)
 
     def start(self, *command, env=None, **options):

@@ -315,8 +315,11 @@ class NodeMachine(Machine):
     def latest(self):
         """The state at the head of its log, in a form that compares by value."""
         state = self.outlook.states[-1]
-        cells = {(w.table, w.key, bytes(w.value)) for w in state.board.writes()}
-        return replace(state, board=frozenset(cells))
+        board, ink = (
+            frozenset((w.table, w.key, bytes(w.value)) for w in each.writes())
+            for each in (state.board, state.ink)
+        )
+        return replace(state, board=board, ink=ink)
 
     @property
     def position(self):

@@ -16,6 +16,7 @@ from scoresync.scene.nodes import Scene
 
 
 class CanvasRenderer(Renderer):
+    differs_by_device = False
     plays_without_prefs = True
 
     def __init__(self, score: Score) -> None:

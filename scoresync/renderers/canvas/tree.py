@@ -22,7 +22,6 @@ class _Drawn(NamedTuple):
 
 class _Drawing(NamedTuple):
     conditions: Conditions
-    part: int
     objects: dict[str, _Drawn]
     places: dict[str, int]
     """Each one's index among its siblings."""
@@ -32,12 +31,12 @@ class _Drawing(NamedTuple):
 class Tree:
     def __init__(self, package: Package) -> None:
         self._draughtsman = Draughtsman(package)
-        self._last = _Drawing(Conditions(0), -1, {}, {}, [])
+        self._last: dict[int, _Drawing] = {}
 
     def nodes(self, conditions: Conditions, part: int) -> list[Node]:
-        last = self._last
-        drawing = self._amended(last, conditions) if part == last.part else None
-        self._last = drawing = drawing or self._afresh(last, conditions, part)
+        last = self._last.get(part) or _Drawing(Conditions(0), {}, {}, [])
+        drawing = self._amended(last, conditions) or self._afresh(last, conditions, part)
+        self._last[part] = drawing
         return drawing.top
 
     def _afresh(self, last: _Drawing, conditions: Conditions, part: int) -> _Drawing:
@@ -56,7 +55,7 @@ class Tree:
                 nodes.append(drawn.node)
             return nodes
 
-        return _Drawing(conditions, part, objects, places, draw(ROOT) if families else [])
+        return _Drawing(conditions, objects, places, draw(ROOT) if families else [])
 
     def _amended(self, last: _Drawing, conditions: Conditions) -> _Drawing | None:
         """Most commands alter one object and leave the tree's shape alone. None for any other."""

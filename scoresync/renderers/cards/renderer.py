@@ -106,7 +106,7 @@ class CardsRenderer(Renderer):
 
     def _face(self, number: int, upside_down: int, part: int, area: Bounds) -> Node:
         picture = self._decks[part][number - 1] if number > 0 else self._duos[-number - 1]
-        image = image_in(picture, area, self._paper)
+        image = image_in(picture, area, self._paper, f"card {number}")
         if not upside_down:
             return image
         return Group(x=area[2], y=area[3], rotation=180, children=(replace(image, id=""),))

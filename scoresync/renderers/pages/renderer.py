@@ -29,6 +29,9 @@ _CURSOR_WIDTH = 4
 class PagesRenderer(Renderer):
     """The board holds each part's place in half pages, counted from 0."""
 
+    option_fields = (("Half turns", 0, 1),)
+    differs_by_device = False
+
     def __init__(self, score: Score) -> None:
         super().__init__(score)
         need_image(score)
@@ -69,6 +72,12 @@ class PagesRenderer(Renderer):
             turns=(sends(TURN, -1, view.part), sends(TURN, 1, view.part)),
             upcoming=tuple(map(spread.whole, range(page + 1, min(page + 3, len(book))))),
         )
+
+    def landmarks(self, conditions: Conditions) -> list[tuple[float, str]]:
+        sweeps = self._sweeps[0] if self.duration else []
+        starts = zip(_starts(sweeps, conditions.duration), sweeps, strict=False) if sweeps else ()
+        first = {sweep.page: at for at, sweep in reversed(list(starts))}
+        return [(at, f"Page {page + 1}") for page, at in first.items()]
 
     def cues(self, conditions: Conditions, start: float, end: float) -> Iterator[Cue]:
         for part, sweeps in enumerate(self._sweeps):

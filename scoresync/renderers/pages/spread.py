@@ -13,10 +13,12 @@ _MIDDLE = 0.5
 class Spread:
     def __init__(self, pages: list[Picture], bands: Bands, view: View, paper: Colour) -> None:
         self._pages, self._bands, self._paper = pages, bands, paper
-        self._area = above_controls(view)
+        self._area, self._part = above_controls(view), view.part
 
     def whole(self, number: int) -> Node:
-        return image_in(self._pages[number], self._area, self._paper)
+        # Each part has pages of its own, so ink on one cannot show on another's.
+        name = f"part {self._part} page {number + 1}"
+        return image_in(self._pages[number], self._area, self._paper, name)
 
     def on_screen(self, number: int, box: Bounds) -> Bounds:
         left, top, right, bottom = fit_box(self._pages[number], self._area)

@@ -26,6 +26,7 @@ _Events = tuple[Event, ...]
 
 class RodiniaRenderer(Renderer):
     scene_seconds = 2.0
+    differs_by_device = False
 
     def __init__(self, score: Score) -> None:
         super().__init__(score)

@@ -73,6 +73,7 @@ class Fade:
                     width=self.widths[number - 1] * scale,
                     height=strip[0].height * scale,
                     files=(strip[number - 1].file,),
+                    paper=f"image {number}",
                     opacity=Track(fading, "cosine", left) if index else 1.0,
                 )
             )

@@ -91,6 +91,7 @@ class ScrollRenderer(Renderer):
                     height=height * scale,
                     files=tuple(tile.file for tile in strip),
                     backdrop=self.score.background,
+                    paper="strip",
                 )
             ]
         if self._layer:

@@ -28,6 +28,8 @@ _FADE_SECONDS = 5
 
 
 class TalkingBoardRenderer(Renderer):
+    option_fields = (("Rings", 1, RINGS),)
+    differs_by_device = False
     plays_without_prefs = True
 
     def __init__(self, score: Score) -> None:

@@ -1,0 +1,1 @@
+"""What players write on a score: marks, and how they are drawn and erased. No I/O."""

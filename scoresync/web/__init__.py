@@ -1,0 +1,1 @@
+"""The browser player and the console: an HTTP and WebSocket gateway beside a node."""

@@ -1,0 +1,83 @@
+"""The web server, on a thread of its own so that no browser can hold up the session."""
+
+import asyncio
+import logging
+import socket
+import threading
+from concurrent.futures import Future
+from contextlib import suppress
+from typing import Self
+
+from aiohttp import web
+from aiohttp.http_exceptions import HttpProcessingError
+
+from scoresync.net.station import Station
+from scoresync.web.hall import Hall
+from scoresync.web.routes import Routes
+from scoresync.web.tiles import Tilery
+
+
+class Gateway:
+    """Runs while its `with` block does."""
+
+    def __init__(self, station: Station, listener: socket.socket) -> None:
+        self._station, self._listener = station, listener
+        self._loop = asyncio.SelectorEventLoop()
+        self._thread = threading.Thread(target=self._run, name="scoresync-web", daemon=True)
+        self._started: Future[None] = Future()
+        self._stopping = asyncio.Event()
+        self._is_stirred = False
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        self._started.result()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._loop.call_soon_threadsafe(self._stopping.set)
+        self._thread.join(timeout=3)
+
+    def _run(self) -> None:
+        try:
+            with asyncio.Runner(loop_factory=lambda: self._loop) as runner:
+                runner.run(self._serve())
+        except Exception as error:
+            if self._started.done():
+                raise
+            self._started.set_exception(error)
+
+    async def _serve(self) -> None:
+        # aiohttp logs a traceback for each malformed request, such as a browser trying HTTPS first.
+        logging.getLogger("aiohttp.server").addFilter(_is_our_fault)
+        tilery = Tilery()
+        hall = Hall(self._station, tilery)
+        routes = Routes(self._station, hall, tilery)
+        runner = web.AppRunner(routes.application(), access_log=None, shutdown_timeout=0.2)
+        await runner.setup()
+        await web.SockSite(runner, self._listener, backlog=512).start()
+
+        def stir() -> None:
+            self._is_stirred = False
+            hall.stir()
+
+        def outlook_changed() -> None:
+            routes.note_fellows()
+            if hall.visitors and not self._is_stirred:
+                self._is_stirred = True
+                with suppress(RuntimeError):  # the loop has closed
+                    self._loop.call_soon_threadsafe(stir)
+
+        self._station.watchers.append(outlook_changed)
+        work = asyncio.create_task(hall.run())
+        self._started.set_result(None)
+        await self._stopping.wait()
+        work.cancel()
+        for visitor in hall.visitors:
+            visitor.abort()
+        await runner.cleanup()
+        tilery.close()
+
+
+def _is_our_fault(record: logging.LogRecord) -> bool:
+    error = record.exc_info[1] if record.exc_info else None
+    return not isinstance(error, HttpProcessingError | ConnectionError)

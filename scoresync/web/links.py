@@ -1,0 +1,15 @@
+"""The addresses that people are given."""
+
+from scoresync.net.discovery import local_addresses
+from scoresync.protocol.endpoints import Endpoint
+from scoresync.session.world import Profile
+from scoresync.web.access import Role, link_key
+
+DEFAULT_WEB_PORT = 8514
+
+
+def link(profile: Profile, role: Role) -> str:
+    address = f"http://{Endpoint(profile.host or local_addresses()[0], profile.web_port)}/"
+    if role == "viewer":
+        return address
+    return f"{address}{'console' * (role == 'conductor')}?key={link_key(profile.link_secret, role)}"

@@ -1,0 +1,84 @@
+"""What a page may send over its socket. static/js/types.js has the other direction."""
+
+from typing import Annotated
+
+import msgspec
+from msgspec import Meta, Struct
+
+from scoresync.ink.marks import Mark
+from scoresync.protocol.osc import ProtocolError
+from scoresync.protocol.sync import Name, Seconds
+
+MAX_REQUEST_BYTES = 64 * 1024
+
+_Side = Annotated[int, Meta(ge=64, le=8192)]
+_Pixels = Annotated[float, Meta(ge=-1e8, le=1e8)]
+_Length = Annotated[float, Meta(ge=1, le=1e8)]
+_Words = Annotated[str, Meta(max_length=1000)]
+
+
+class Request(Struct, frozen=True, tag=str.lower):
+    pass
+
+
+class Ping(Request, frozen=True):
+    sent: float
+
+
+class Report(Request, frozen=True):
+    delay: Seconds
+    clock_error: Seconds
+    has_score: bool
+
+
+class Show(Request, frozen=True):
+    """What this screen wants to see. `part` is a number, a name or nothing."""
+
+    name: Name
+    width: _Side
+    height: _Side
+    part: Name = ""
+    playhead: bool = True
+    switches: Annotated[tuple[Name, ...], Meta(max_length=16)] = ()
+
+
+class Act(Request, frozen=True):
+    """The action of a node in the scene, with the value of a slider."""
+
+    action: _Words
+    value: Annotated[float, Meta(ge=0, le=1)] | None = None
+
+
+class Command(Request, frozen=True):
+    address: Name
+    args: Annotated[tuple[int | float | _Words, ...], Meta(max_length=64)] = ()
+
+
+class Write(Request, frozen=True):
+    """`score` is the key of the score written on, and `number` comes back as a receipt."""
+
+    score: Name
+    number: int
+    marks: Annotated[tuple[Mark, ...], Meta(max_length=200)]
+
+
+class Erase(Request, frozen=True):
+    paper: Name
+    size: tuple[_Length, _Length]
+    start: tuple[_Pixels, _Pixels]
+    end: tuple[_Pixels, _Pixels]
+
+
+class Watch(Request, frozen=True):
+    """A console wants the table of devices."""
+
+
+_DECODER = msgspec.json.Decoder(Ping | Report | Show | Act | Command | Write | Erase | Watch)
+
+
+def read_request(data: str | bytes) -> Request:
+    try:
+        request: Request = _DECODER.decode(data)
+    except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
+        raise ProtocolError(f"unreadable request: {error}") from None
+    return request

@@ -1,0 +1,195 @@
+"""The addresses that the gateway answers, and the checks at its door."""
+
+import asyncio
+import io
+from collections.abc import Awaitable, Callable
+from importlib.resources import files
+from pathlib import Path
+from socket import SO_SNDBUF, SOL_SOCKET
+
+import segno
+from aiohttp import WSMsgType, web
+
+from scoresync import __version__
+from scoresync.errors import ScoresyncError
+from scoresync.net.station import Station
+from scoresync.protocol.endpoints import is_nearby, plain_host
+from scoresync.scene.fonts import Style, font_path
+from scoresync.session.state import NEVER
+from scoresync.web import access
+from scoresync.web.access import Role
+from scoresync.web.hall import MAX_VISITORS, Hall
+from scoresync.web.links import link
+from scoresync.web.requests import MAX_REQUEST_BYTES
+from scoresync.web.tiles import Busy, Order, Tilery
+from scoresync.web.uploads import receive_score
+from scoresync.web.visitor import Visitor, packed
+
+_Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
+
+_TYPES = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+}
+_PAGES = {"/": "/stand.html", "/console": "/console.html"}
+_HEADERS = {
+    # A page must be able to reach the session's other nodes, which may be at any address.
+    "Content-Security-Policy": "default-src 'self'; connect-src http: ws:; img-src 'self' blob:; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "no-referrer",
+}
+_FOR_EVER = {"Cache-Control": "max-age=31536000, immutable"}
+_SEND_BUFFER_BYTES = 64 * 1024
+_NUMBER = "[0-9]{1,8}"
+
+
+class Routes:
+    def __init__(self, station: Station, hall: Hall, tilery: Tilery) -> None:
+        self._station, self._hall, self._tilery = station, hall, tilery
+        self._files = _static_files()
+        self._web_ports = {station.profile.web_port}
+        self._is_uploading = False
+
+    def application(self) -> web.Application:
+        application = web.Application(middlewares=[self._door])
+        tile = "/".join(f"{{{name}:{_NUMBER}}}" for name in ("width", "height", "column", "row"))
+        application.add_routes(
+            [
+                *(web.get(path, self._static) for path in (*_PAGES, *self._files)),
+                web.get("/fonts/{weight:regular|bold}.ttf", self._font),
+                web.get("/socket", self._socket),
+                web.get(f"/tile/{{key}}/{{shade:light|dark}}/{tile}", self._tile),
+                web.get("/invitation", self._invitation),
+                web.post("/scores", self._add_score),
+            ]
+        )
+        return application
+
+    def note_fellows(self) -> None:
+        """A lost node's pages come here, so its port is remembered."""
+        if len(self._web_ports) < 1024:
+            self._web_ports.update(port for (_, port), _ in self._station.outlook.gateways)
+
+    @web.middleware
+    async def _door(self, request: web.Request, handler: _Handler) -> web.StreamResponse:
+        origin = request.headers.get("Origin")
+        if not is_nearby(plain_host(request.remote or "")):
+            raise web.HTTPForbidden(
+                text="Only loopback, private and link-local addresses are let in."
+            )
+        if not access.is_local_name(request.host):
+            raise web.HTTPForbidden(text="Use this machine's address, or its local name.")
+        is_foreign = origin is not None and not access.is_own_origin(origin, request.host)
+        if is_foreign and not (
+            access.is_fellow_origin(str(origin), self._web_ports) and self._role(request)
+        ):
+            raise web.HTTPForbidden(text="That page does not belong to this session.")
+        try:
+            response = await handler(request)
+        except Busy as error:
+            response = web.Response(status=503, text=str(error))
+        except ScoresyncError as error:
+            response = web.Response(status=400, text=str(error))
+        if not response.prepared:
+            response.headers.update({**_HEADERS, "Vary": "Origin"})
+            if is_foreign:
+                response.headers["Access-Control-Allow-Origin"] = str(origin)
+        return response
+
+    def _secrets(self) -> tuple[str, str]:
+        return self._station.outlook.states[-1].link_secret, self._station.profile.link_secret
+
+    def _role(self, request: web.Request) -> Role | None:
+        return access.role_of(request.query.get("key", ""), self._secrets())
+
+    def _need_conductor(self, request: web.Request) -> None:
+        if self._role(request) != "conductor":
+            raise web.HTTPForbidden(text="Only the conductor's link may do that.")
+
+    async def _static(self, request: web.Request) -> web.Response:
+        path = _PAGES.get(request.path, request.path)
+        return web.Response(
+            body=self._files[path],
+            content_type=_TYPES[Path(path).suffix],
+            charset="utf-8",
+            headers={"Cache-Control": "no-cache"},
+        )
+
+    async def _font(self, request: web.Request) -> web.FileResponse:
+        path = font_path(Style(bold=request.match_info["weight"] == "bold"))
+        return web.FileResponse(path, headers={**_FOR_EVER, "Content-Type": "font/ttf"})
+
+    async def _tile(self, request: web.Request) -> web.Response:
+        found = request.match_info
+        width, height, column, row = (int(found[n]) for n in ("width", "height", "column", "row"))
+        order = Order(found["key"], width, height, column, row, found["shade"] == "dark")
+        data = await self._tilery.tile(order)
+        if data is None:
+            return web.Response(status=404, text="There is no such tile.")
+        kind = "image/png" if data.startswith(b"\x89PNG") else "image/jpeg"
+        return web.Response(body=data, content_type=kind, headers=_FOR_EVER)
+
+    async def _invitation(self, request: web.Request) -> web.Response:
+        """The players' link, and its code, for the console to show."""
+        self._need_conductor(request)
+        address, code = link(self._station.profile, "player"), io.BytesIO()
+        segno.make(address, micro=False).save(code, "svg", light="white", border=3, omitsize=True)
+        return web.json_response({"link": address, "code": code.getvalue().decode()})
+
+    async def _add_score(self, request: web.Request) -> web.Response:
+        self._need_conductor(request)
+        if self._is_uploading:
+            raise Busy("another score is being added")
+        self._is_uploading = True
+        try:
+            return web.json_response(await receive_score(self._station, request))
+        finally:
+            self._is_uploading = False
+
+    async def _socket(self, request: web.Request) -> web.WebSocketResponse:
+        hall, state, role = self._hall, self._station.outlook.states[-1], self._role(request)
+        if len(hall.visitors) >= MAX_VISITORS:
+            raise Busy(f"the limit of {MAX_VISITORS} pages is reached")
+        if not state.session:
+            raise Busy("this device has yet to find its session")
+        socket = web.WebSocketResponse(max_msg_size=MAX_REQUEST_BYTES, compress=False, timeout=1)
+        await socket.prepare(request)
+        if line := request.get_extra_info("socket"):
+            # Left to itself, the system would queue megabytes of old scenes for a slow page.
+            line.setsockopt(SOL_SOCKET, SO_SNDBUF, _SEND_BUFFER_BYTES)
+        abort = request.transport.abort if request.transport else lambda: None
+        visitor = Visitor(
+            socket, role or "viewer", plain_host(request.remote or ""), abort, hall.stir
+        )
+        visitor.send(
+            packed(
+                "welcome",
+                version=__version__,
+                session=state.session,
+                commanded=state.commanded_at != NEVER,
+                role=visitor.role,
+                badKey=role is None and bool(request.query.get("key")),
+                # This one opens every node of the session, whichever of them printed the link.
+                key=access.link_key(next(filter(None, self._secrets()), ""), visitor.role),
+            )
+        )
+        delivery = asyncio.create_task(visitor.deliver())
+        hall.admit(visitor)
+        try:
+            async for incoming in socket:
+                if incoming.type in (WSMsgType.TEXT, WSMsgType.BINARY):
+                    hall.hear(visitor, incoming.data)
+                    await asyncio.sleep(0)  # a page with much to say takes turns with the rest
+        finally:
+            hall.dismiss(visitor)
+            delivery.cancel()
+        return socket
+
+
+def _static_files() -> dict[str, bytes]:
+    root = Path(str(files("scoresync.web") / "static"))
+    found = (path for path in root.rglob("*") if path.suffix in _TYPES)
+    return {"/" + path.relative_to(root).as_posix(): path.read_bytes() for path in found}

@@ -1,0 +1,204 @@
+// The conductor's console.
+
+/** @import { Score } from "./types.js" */
+/** @import { Moment } from "./session.js" */
+import { keepAwake } from "./awake.js";
+import { runDevices } from "./console-devices.js";
+import { SetList } from "./console-scores.js";
+import { cleanName, clockText, element, fill, find, make, randomId, update } from "./dom.js";
+import { watchGestures } from "./gestures.js";
+import { followTheSession } from "./home.js";
+import { Outbox } from "./outbox.js";
+import { Screen } from "./screen.js";
+import { Session } from "./session.js";
+import { Signals } from "./signals.js";
+import { Transport } from "./transport.js";
+
+// A mark keeps its location, in millionths, and so its place when the duration changes.
+const ACROSS = 1_000_000;
+
+const canvas = find("score", HTMLCanvasElement);
+const partChoice = find("part", HTMLSelectElement);
+const durationField = find("duration", HTMLInputElement);
+const markName = find("mark-name", HTMLInputElement);
+const session = new Session();
+const { link } = session;
+const screen = new Screen(canvas, session);
+const signals = new Signals(session);
+const transport = new Transport(session, signals);
+const outbox = new Outbox(session, () => {});
+const setList = new SetList(session, transport, signals);
+
+/** @param {Score | null} score */
+function nextLetter(score) {
+  const taken = new Set(score?.landmarks.map(([, name]) => name));
+  return (
+    [..."ABCDEFGHIJKLMNOPQRSTUVWXYZ"].find((letter) => !taken.has(letter)) ?? String(taken.size + 1)
+  );
+}
+
+/** @param {Score | null} score @param {number} duration */
+function showLandmarks(score, duration) {
+  const [landmarks, earliest] = [
+    duration > 0 ? (score?.landmarks ?? []) : [],
+    score?.earliest ?? 0,
+  ];
+  update(element("marks"), { hidden: duration <= 0 });
+  update(markName, { placeholder: nextLetter(score) });
+  fill(element("ticks"), [landmarks, duration, earliest], () =>
+    landmarks.map(([at, name]) => {
+      const tick = make(
+        "span",
+        {},
+        landmarks.length <= 16 ? name.replace(/^(Page|Slide) /, "").slice(0, 3) : "",
+      );
+      tick.style.left = `${(100 * (at - earliest)) / (duration - earliest)}%`;
+      return tick;
+    }),
+  );
+  fill(element("landmarks"), landmarks, () =>
+    landmarks.map(([at, name, id]) => {
+      const go = make(
+        "button",
+        { onclick: () => transport.seek(at) },
+        name,
+        make("small", {}, clockText(at + 0.01)),
+      );
+      const remove = make(
+        "button",
+        { onclick: () => outbox.put([{ id }]), ariaLabel: `Remove ${name}` },
+        "\u00d7",
+      );
+      return make("span", { className: "chip" }, go, ...(id ? [remove] : []));
+    }),
+  );
+}
+
+/** @param {Score | null} score */
+function showOptions(score) {
+  const [fields, values] = [score?.optionFields ?? [], score?.options ?? []];
+  fill(element("options"), [fields, values], () => {
+    const inputs = fields.map(([, least, most], n) =>
+      make("input", {
+        type: "number",
+        min: String(least),
+        max: String(most),
+        value: String(values[n] ?? least),
+        required: true,
+      }),
+    );
+    for (const input of inputs) {
+      input.onchange = () => {
+        if (!inputs.every((each) => each.reportValidity())) return;
+        transport.send("/Control/SetOptions", ...inputs.map((each) => each.valueAsNumber));
+      };
+    }
+    return fields.map(([name, least, most], n) =>
+      make("label", { hidden: least === most }, name, inputs[n]),
+    );
+  });
+}
+
+/** @param {Moment} moment */
+function showFrame(moment) {
+  const [score, { duration }] = [session.score, moment.state.timeline];
+  const isCountingIn = moment.state.countInUntil !== null;
+  signals.show(moment, "");
+  transport.show(moment);
+  setList.show(moment);
+  showLandmarks(score, duration);
+  showOptions(score);
+  update(find("controls", HTMLFieldSetElement), { disabled: link.role !== "conductor" });
+  update(element("watching"), { hidden: link.role === "conductor" || !link.session });
+  update(element("title"), { textContent: score?.identity[0] ?? "No score" });
+  update(element("composer"), { textContent: score?.problem ?? score?.identity[1] ?? "" });
+  update(element("motion"), {
+    textContent: isCountingIn ? "Counting in" : duration ? moment.motion : "No clock",
+    className: moment.motion,
+  });
+  update(element("turns"), { hidden: !screen.showing?.scene.turns });
+  update(element("duration-field"), { hidden: duration <= 0 });
+  update(durationField, { disabled: moment.motion !== "stopped" });
+  if (document.activeElement !== durationField)
+    update(durationField, { value: clockText(duration) });
+  fill(partChoice, score?.parts ?? [], () =>
+    (score?.parts ?? []).map((name, n) => new Option(name, String(n))),
+  );
+  if (document.activeElement !== partChoice)
+    update(partChoice, { value: String(screen.showing?.part ?? 0) });
+}
+
+/** @param {string} action @param {number} [value] */
+function act(action, value) {
+  if (action.startsWith("part ")) screen.ask({ part: action.slice(5) });
+  else if (/^(send|slide) /.test(action)) link.send("act", { action, value });
+}
+
+async function showInvitation() {
+  const response = await fetch(link.address("/invitation"));
+  if (!response.ok) return;
+  const { link: address, code } = await response.json();
+  const picture = find("code", HTMLImageElement);
+  URL.revokeObjectURL(picture.src);
+  picture.src = URL.createObjectURL(new Blob([code], { type: "image/svg+xml" }));
+  update(find("invitation", HTMLAnchorElement), { href: address, textContent: address });
+  element("invite").hidden = false;
+}
+
+element("cue-red").onclick = () => transport.send("/Control/CueLightRed");
+element("cue-green").onclick = () => transport.send("/Control/CueLightGreen");
+element("turn-back").onclick = () => act(screen.showing?.scene.turns?.[0] ?? "");
+element("turn-on").onclick = () => act(screen.showing?.scene.turns?.[1] ?? "");
+element("add-mark").onsubmit = (event) => {
+  event.preventDefault();
+  const { position, state } = session.moment();
+  const [text, x] = [
+    cleanName(markName.value) || nextLetter(session.score),
+    Math.max(position, 0) / state.timeline.duration,
+  ];
+  outbox.put([{ id: randomId(12), tool: "landmark", text, steps: [Math.round(x * ACROSS), 0] }]);
+  markName.value = "";
+};
+durationField.onchange = () => {
+  const typed = durationField.value.trim().replace(",", ".");
+  const seconds = typed.split(":").reduce((sum, part) => sum * 60 + Number(part), 0);
+  if (/^\d+(:[0-5]?\d){0,2}(\.\d+)?$/.test(typed)) transport.send("/Control/SetDuration", seconds);
+  else signals.say("Write the duration as seconds (200) or minutes (3:20).");
+  durationField.blur();
+};
+partChoice.onchange = () => {
+  screen.ask({ part: partChoice.value });
+  partChoice.blur();
+};
+addEventListener("keydown", (event) => {
+  if (
+    event.key !== " " ||
+    event.repeat ||
+    event.target !== document.body ||
+    link.role !== "conductor"
+  )
+    return;
+  event.preventDefault();
+  transport.toggle();
+});
+let openKey = "";
+link.on("programme", ({ score }) => {
+  // The next score may not have that part.
+  if (openKey && score?.key !== openKey) screen.ask({ part: "" });
+  openKey = score?.key ?? "";
+});
+link.on("welcome", ({ role }) => role === "conductor" && showInvitation().catch(() => {}));
+screen.wish.name = "Console";
+screen.onFrame = showFrame;
+watchGestures(canvas, screen, { act, tap: act, swipe: () => {}, isListening: () => true });
+runDevices(session, transport);
+followTheSession(
+  session,
+  () => document.activeElement instanceof HTMLInputElement,
+  () => ({}),
+);
+keepAwake();
+link.start();
+
+// For tests, benchmarks and the curious.
+Object.assign(globalThis, { scoresync: { session, screen } });

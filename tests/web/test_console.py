@@ -1,0 +1,95 @@
+import base64
+
+import pytest
+
+from tests.support import scores
+from tests.support.browsers import LAPTOP, PHONE
+from tests.support.processes import eventually
+from tests.support.sockets import UdpPatch
+from tests.web.conftest import DEMOS
+
+DROP = """([name, data]) => {
+  const dataTransfer = new DataTransfer();
+  dataTransfer.items.add(new File([Uint8Array.from(atob(data), (c) => c.charCodeAt(0))], name));
+  document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
+}"""
+
+
+def drop(console, name, data):
+    console.page.evaluate(DROP, [name, base64.b64encode(data).decode()])
+
+
+def test_transport_duration_and_marks(venue, tab, duet):
+    place = venue(duet)
+    console = tab(place.link("conductor"), LAPTOP)
+    page = console.page
+    page.fill("#duration", "3:20")
+    page.press("#duration", "Enter")
+    console.says("3:20", "#length")
+    page.locator("#slider").fill("50")
+    console.says("0:50", "#position")
+    eventually(lambda: place.moment.position == 50)
+    page.click("text=Mark here")
+    page.click("#toggle")
+    eventually(lambda: place.moment.position > 50)
+    page.click("#toggle")
+    eventually(lambda: place.moment.motion == "paused")
+    page.click("#reset")
+    eventually(lambda: place.moment.position == 0)
+    page.click("#landmarks >> text=0:50")
+    eventually(lambda: place.moment.position == pytest.approx(50))
+    page.click("[aria-label='Remove A']")
+    eventually(lambda: not place.marks)
+    page.click("#cue-green")
+    eventually(lambda: place.state.cue and place.state.cue[0] == "Green")
+
+
+def test_the_table_of_devices_and_a_message_to_one_stand(venue, tab, duet):
+    place = venue(duet)
+    other = venue(follows=place, name="Laptop")
+    oboe, tuba = (tab(place.link(), PHONE, part=name, name=name) for name in ("Oboe", "Tuba"))
+    console = tab(other.link("conductor"), PHONE)
+    with UdpPatch(place.station.profile.port):
+        for words in ("Server", "Laptop", "Patch", "Tuba"):
+            console.says(words, "#devices")
+    row = console.page.locator("#devices tr", has_text="Oboe")
+    eventually(lambda: row.inner_text().split()[-1] == "Yes" and row.inner_text().count(" ms") == 2)
+    console.page.select_option("#recipient", "Tuba")
+    console.page.fill("#message-text", "Softer")
+    console.page.press("#message-text", "Enter")
+    tuba.says("Softer", "#note")
+    assert not oboe.page.is_visible("#note")
+    assert console.ask("document.documentElement.scrollWidth") == PHONE[0]
+
+
+def test_a_dropped_score_joins_the_set_list_and_is_loaded_with_its_options(venue, tab, duet):
+    place = venue(duet)
+    other = venue(follows=place)
+    console = tab(other.link("conductor"), LAPTOP)
+    drop(console, "board.dsz", (DEMOS / "talkingboard.dsz").read_bytes())
+    console.says("Added")
+    console.page.click("#set-list >> text=Load")
+    eventually(lambda: place.state.listing.identity.type == "TalkingBoard" and place.renderer)
+    console.page.fill("#options input", "2")
+    console.page.press("#options input", "Enter")
+    eventually(lambda: place.moment.conditions.options == (2,))
+
+
+def test_a_dropped_file_that_cannot_be_played_changes_nothing(venue, tab, duet):
+    place = venue(duet)
+    console = tab(place.link("conductor"), LAPTOP)
+    drop(console, "torn.dsz", scores.zipped(scores.content(files={})))
+    console.says("score.png")
+    assert len(place.state.set_list) == 1
+
+
+def test_a_viewer_who_switches_the_buttons_on_still_cannot_conduct(venue, tab, duet):
+    place = venue(duet)
+    console = tab(place.link("viewer") + "console", LAPTOP)
+    assert console.page.is_disabled("#toggle")
+    console.ask("session.link.role = 'conductor'")
+    console.page.click("#toggle")
+    console.says("only watches")
+    drop(console, "more.dsz", (DEMOS / "radar.dsz").read_bytes())
+    console.says("Only the conductor")
+    assert (place.moment.motion, len(place.state.set_list)) == ("stopped", 1)
