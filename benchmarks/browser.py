@@ -41,6 +41,7 @@ def agreement(processes: Processes) -> None:
     stand = processes.play("--connect", server.address)
     link, traffic = server.link("player"), []
     port = urlsplit(link).port
+    relayed = link.replace(str(port), str(start_relay(port)), 1)
     with chromium() as browser, UdpPatch(server.port) as patch:
         tab = Tab(browser, (640, 480))
 
@@ -49,7 +50,7 @@ def agreement(processes: Processes) -> None:
                 socket.on(event, lambda data: traffic.append((time.time(), data)))
 
         tab.page.on("websocket", count)
-        tab.open(link.replace(str(port), str(start_relay(port)), 1), part=1).ready()
+        tab.open(relayed, part=1).ready()
         tab.page.evaluate(RECORD)
         tab.page.wait_for_timeout(2000)
         patch.send("/Control/Play")
@@ -76,15 +77,14 @@ def opening(processes: Processes) -> None:
         print("skipped: the corpus of other people's scores is not beside this checkout")
         return
     with zipfile.ZipFile(JUANITA) as package:
-        first = min(name for name in package.namelist() if name.lower().endswith("_1.png"))
-        (processes.folder / "first.png").write_bytes(package.read(first))
+        (processes.folder / "score.png").write_bytes(package.read("JuanitaNeilsenScore.png"))
     (processes.folder / "index.html").write_text(
-        '<img src=first.png height=716 onload="this.decode().then(() => dataset.decoded = 1)">'
+        '<img src=score.png height=716 onload="this.decode().then(() => dataset.decoded = 1)">'
     )
     serve_files = ("-u", "-m", "http.server", 0, "--bind", "127.0.0.1")
     plain = processes.start(sys.executable, *serve_files, cwd=processes.folder)
     links = {
-        "bare page with its first image": plain.says(r"http://127.0.0.1:\d+/")[0],
+        "bare page with the whole image": plain.says(r"http://127.0.0.1:\d+/")[0],
         "scoresync": processes.serve(JUANITA).link("player") + "&part=0",
     }
     medians = []

@@ -5,6 +5,7 @@ The baseline is a bare aiohttp server that passes each datagram on to every sock
 """
 
 import asyncio
+import gc
 import json
 import random
 import sys
@@ -25,6 +26,7 @@ lines = []
 async def line(request):
     ws = web.WebSocketResponse(compress=False); await ws.prepare(request); lines.append(ws)
     async for _ in ws: await ws.send_str('{"type":"pong"}')
+    return ws
 async def main():
     app = web.Application(); app.add_routes([web.get("/socket", line)])
     runner = web.AppRunner(app); await runner.setup()
@@ -91,6 +93,7 @@ async def _measure(link: str, kind: str, send) -> list[float]:
             size = {"width": 800 + 20 * (number % 20), "height": 700}
             await line.send_str(json.dumps({"type": "show", "name": f"Stand {number}", **size}))
             tasks += map(asyncio.create_task, (listen(number, line), ping(line)))
+        gc.freeze()  # a full collection here would count against the server
         await asyncio.sleep(3)
         for count in range(COMMANDS):
             heard.clear()

@@ -99,7 +99,8 @@ class Processes:
             if not self._quiet:
                 print("---", *process.args)
                 print(_without_codes(process.output)[-3000:])
-        assert not any("Traceback" in process.output for process in self._started)
+        for process in self._started:
+            assert "Traceback" not in process.output, process.output[-3000:]
 
     def start(self, *command, env=None, **options):
         """Each has a data folder of its own, as on a machine of its own."""
