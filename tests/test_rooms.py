@@ -11,6 +11,9 @@ ROOMS = [
     "timing",
     "scene",
     "ink",
+    "notation",
+    "milla",
+    "engrave",
     "library",
     "renderers",
     "session",
@@ -21,7 +24,7 @@ ROOMS = [
     "web",
     "cli",
 ]
-WITHOUT_IO = ("protocol", "timing", "ink", "renderers", "session")
+WITHOUT_IO = ("protocol", "timing", "ink", "notation", "milla", "engrave", "renderers", "session")
 
 
 def imports_of(room):

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from scoresync.renderers.base import Renderer
 
 ScorePath = Annotated[
-    Path, Argument(metavar="SCORE", help="A .dsz package, a folder, a PDF or an image.")
+    Path, Argument(metavar="SCORE", help="A .dsz package, a folder, notation, a PDF or an image.")
 ]
 
 
@@ -30,10 +30,12 @@ def render(
     duration: options.Duration = None,
     times: options.Times = None,
     seed: Annotated[int, Option(help="Decides the score's random choices.")] = 0,
+    rules: options.Rules = None,
 ) -> None:
     """Write what a screen shows at one moment, without controls."""
     from scoresync.cli.loading import load, naming
     from scoresync.cli.pictures import check_picture_name, write_picture
+    from scoresync.library.rule_files import read_rules
     from scoresync.library.sources import is_bare
     from scoresync.renderers.conditions import Conditions, View
     from scoresync.scene.track import Instant
@@ -44,7 +46,9 @@ def render(
     edited = seconds and not is_bare(path) and renderer.fit_duration(seconds)
     conditions = Conditions(edited or renderer.duration, seed)
     position = min(position, conditions.duration) if conditions.duration > 0 else position
-    view = View(*options.screen_size(size), renderer.part_number(part))
+    view = View(
+        *options.screen_size(size), renderer.part_number(part), rules=read_rules(tuple(rules or ()))
+    )
     with naming(path):
         write_picture(output, renderer, conditions, view, Instant(position, position))
 
@@ -68,6 +72,8 @@ def check(
         print("  parts:", ", ".join(f"{n} {name}" for n, name in enumerate(renderer.parts)))
         _decode_everything(renderer)
         _draw_every_part(renderer)
+    for remark in opus.findings.remarks:
+        print(f"  {remark}")
     for note in opus.findings.notes:
         print(f"  note: {note}")
     if opus.findings.notes:
@@ -106,7 +112,7 @@ def pack(
     """Make a package that an iPad opens too."""
     from scoresync.cli.loading import naming
     from scoresync.library import packing
-    from scoresync.library.sources import Description, image_files, is_bare, open_files
+    from scoresync.library.sources import Description, image_files, is_bare, is_notation, open_files
     from scoresync.renderers.opening import open_opus
 
     if output.suffix != ".dsz":
@@ -121,6 +127,8 @@ def pack(
         audio=audio,
         pages=pages,
     )
+    if is_notation(paths[0]):
+        raise ScoresyncError(f"for staff notation: scoresync engrave {paths[0]} -o {output}")
     of_images = len(paths) > 1 or is_bare(paths[0])
     if not of_images and description != Description():
         raise ScoresyncError(f"{paths[0]} describes itself: change its opus.xml instead of options")

@@ -16,7 +16,7 @@ from scoresync.cli.loading import load, naming
 from scoresync.errors import ScoresyncError
 from scoresync.library.ink_store import InkStore
 from scoresync.library.secret import link_secret
-from scoresync.library.sources import Description, blank_canvas, is_bare
+from scoresync.library.sources import Description, blank_canvas, blank_staves, is_bare
 from scoresync.library.store import Store
 from scoresync.net.shelf import DiskShelf
 from scoresync.net.sockets import Listeners, listen, listen_for_browsers
@@ -36,6 +36,8 @@ class Launch:
     description: Description = field(default_factory=Description)
     canvas_parts: int = 0
     """If not 0, a blank canvas with that many parts comes first in the set list."""
+    staves: int = 0
+    """The same for blank staves."""
     name: str | None = None
     data: Path | None = None
     host: str = ""
@@ -123,6 +125,8 @@ def _set_list(launch: Launch, shelf: DiskShelf) -> tuple[Listing, ...]:
     if launch.canvas_parts:
         blank = blank_canvas(launch.description.duration, launch.canvas_parts)
         listings += shelf.add(None, open_opus(blank))
+    if launch.staves:
+        listings += shelf.add(None, open_opus(blank_staves(launch.staves)))
     for path in launch.paths:
         opus = load(path, launch.description)
         with naming(path):

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from scoresync import __version__
-from scoresync.cli import demo, files, perform, remote
+from scoresync.cli import demo, engraver, files, perform, rates, remote
 from scoresync.errors import ScoresyncError
 
 app = typer.Typer(
@@ -31,8 +31,16 @@ for other in (
     remote.snapshot,
     files.check,
     files.pack,
+    engraver.engrave,
+    rates.rates,
 ):
     app.command()(other)
+milla = typer.Typer(
+    help="The formatting rules of staff notation.", no_args_is_help=True, rich_markup_mode=None
+)
+for tool in (engraver.check, engraver.explain, engraver.style):
+    milla.command()(tool)
+app.add_typer(milla, name="milla")
 
 
 def _print_version(wanted: bool) -> None:

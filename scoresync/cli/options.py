@@ -49,6 +49,12 @@ Times = Annotated[
         help="For pages: each one's time, with + between its systems' times: '60 20+20+25'.",
     ),
 ]
+Rules = Annotated[
+    list[Path] | None,
+    Option(
+        metavar="F.milla", help="Formatting rules over the house style, or `modern`. Repeatable."
+    ),
+]
 WholeTurns = Annotated[bool, Option("--whole-turns", help="For pages: no half-page turns.")]
 Dark = Annotated[bool, Option("--dark", help="Light on dark.")]
 Picture = Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .png or .svg file.")]

@@ -17,6 +17,7 @@ from scoresync.errors import ScoresyncError
 from scoresync.protocol.endpoints import DEFAULT_PORT, Endpoint, parse_endpoint
 
 if TYPE_CHECKING:
+    from scoresync.library.rule_watch import RuleWatch
     from scoresync.net.station import Station
     from scoresync.protocol.sync import Listing
 
@@ -24,11 +25,21 @@ Scores = Annotated[
     list[Path] | None,
     Argument(
         metavar="[SCORE]...",
-        help="A .dsz package, a folder, a PDF or an image; several make a set list.",
+        help="A .dsz package, a folder, notation, a PDF or an image; several make a set list.",
     ),
 ]
 Canvas = Annotated[
     bool, Option("--canvas", help="Start on a blank canvas, for a patch to draw on.")
+]
+Staves = Annotated[
+    int,
+    Option(
+        min=0,
+        max=128,
+        metavar="N",
+        help="Start on blank staves, for a patch to fill.",
+        show_default=False,
+    ),
 ]
 Parts = Annotated[int | None, Option(min=1, max=256, metavar="N", help="The blank canvas's parts.")]
 
@@ -41,6 +52,8 @@ def serve(
     whole_turns: options.WholeTurns = False,
     canvas: Canvas = False,
     parts: Parts = None,
+    staves: Staves = 0,
+    rules: options.Rules = None,
     name: options.Name = None,
     host: options.Host = "",
     port: options.Port = None,
@@ -57,6 +70,7 @@ def serve(
         score=score,
         description=options.description_of(duration, times, whole_turns),
         canvas_parts=_canvas_parts(canvas, parts),
+        staves=staves,
         name=name,
         data=data,
         host=host,
@@ -66,9 +80,10 @@ def serve(
         discovery=not no_discovery,
         is_server=True,
     )
+    watch = _watch(rules)
     with suppress(KeyboardInterrupt), reporting(), running(launch) as station:
         introduce(station, discovery=launch.discovery, port_was_chosen=port is not None)
-        keep_serving(station)
+        _keep_serving(station, watch)
 
 
 def play(
@@ -89,6 +104,8 @@ def play(
     whole_turns: options.WholeTurns = False,
     canvas: Canvas = False,
     parts: Parts = None,
+    staves: Staves = 0,
+    rules: options.Rules = None,
     name: options.Name = None,
     host: options.Host = "",
     port: options.Port = None,
@@ -101,12 +118,13 @@ def play(
     from scoresync.cli.launch import Launch, running
     from scoresync.player.window import Appearance, Window, open_display
 
-    appearance = Appearance(options.screen_size(size), fullscreen, dark, part)
+    appearance = Appearance(options.screen_size(size), fullscreen, dark, part, _watch(rules))
     launch = Launch(
         paths=tuple(scores or ()),
         score=score,
         description=options.description_of(duration, times, whole_turns),
         canvas_parts=_canvas_parts(canvas, parts),
+        staves=staves,
         name=name,
         data=data,
         host=host,
@@ -206,10 +224,31 @@ def _first_command(listing: "Listing | None", address: Endpoint) -> tuple[str, s
         return "To draw", f"{send} /Renderer/Command/canvas/addEllipse dot 0 412 284 200 200"
     if listing and listing.identity.type in ("Pages", "SlideShow") and not listing.duration:
         return "To turn", f"an arrow key or pedal on a stand, or {send} /Renderer/Turn 1"
+    if listing and listing.identity[:3] == ("Staves", "scoresync", "Notation"):
+        return "To write", f'{send} /Renderer/Extend 1 "c d e f"'
     return "To start", f"{send} /Control/Play"
 
 
-def keep_serving(station: "Station") -> None:
+def _watch(rules: list[Path] | None) -> "RuleWatch":
+    from scoresync.library.rule_watch import RuleWatch
+
+    watch = RuleWatch(tuple(rules or ()))
+    for warning in watch.warnings:
+        print(f"scoresync: warning: {warning}", file=sys.stderr)
+    return watch
+
+
+def _keep_serving(station: "Station", watch: "RuleWatch") -> None:
+    """The server's rules are every stand's. They are given again to each score that is loaded."""
+    given: object = None
     while not station.outlook.fatal:
-        time.sleep(0.5)
+        if news := watch.review(time.monotonic()):
+            logging.getLogger("scoresync").warning("%s", news)
+        state = station.outlook.states[-1]
+        renderer = station.shelf.renderer(state.listing) if state.listing else None
+        wanted = (state.session, state.seed, watch.sources)
+        if watch.sources and renderer and renderer.is_conducted and given != wanted:
+            given = wanted
+            station.send("/Renderer/Rules", *(text for source in watch.sources for text in source))
+        time.sleep(0.1 if watch.sources else 0.5)
     raise ScoresyncError(station.outlook.fatal)

@@ -1,21 +1,17 @@
 """Writes what a screen shows to a file."""
 
-import io
 from collections.abc import Iterable
 from pathlib import Path
-
-import pygame
 
 from scoresync.errors import ScoresyncError
 from scoresync.ink.marks import Mark, Reader
 from scoresync.ink.overlay import inked
 from scoresync.paint.pictures import Pictures
-from scoresync.paint.raster import STILL_PHASES, RasterPainter
+from scoresync.paint.still import to_png
 from scoresync.paint.svg import to_svg
 from scoresync.renderers.base import Renderer
 from scoresync.renderers.conditions import Conditions, View
 from scoresync.renderers.guard import attempt
-from scoresync.scene.nodes import Scene
 from scoresync.scene.track import Instant
 
 
@@ -34,15 +30,8 @@ def write_picture(
 ) -> None:
     scene = renderer.scene(conditions.around(instant.position, renderer.scene_seconds), view)
     scene = inked(scene, filter(Reader(view.device, view.part).sees, marks))
-    draw = to_svg if output.suffix.lower() == ".svg" else _png
+    draw = to_svg if output.suffix.lower() == ".svg" else to_png
     pictures = Pictures(renderer.score.files)
     output.write_bytes(
         attempt(renderer.score.identity.type, lambda: draw(scene, instant, pictures))
     )
-
-
-def _png(scene: Scene, instant: Instant, pictures: Pictures) -> bytes:
-    surface, png = pygame.Surface((scene.width, scene.height), 0, 32), io.BytesIO()
-    RasterPainter(pictures, STILL_PHASES).paint(surface, scene, instant)
-    pygame.image.save(surface, png, "png")
-    return png.getvalue()

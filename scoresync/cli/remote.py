@@ -31,6 +31,7 @@ _AWAITED_REPLY_SECONDS = 6.0
 _PATIENCE_SECONDS = 5.0
 _ANSWERS = {
     "/Master/GetStatus": "/Status",
+    "/Renderer/GetRates": "/External/Rates",
     "/Server/GetClientList": "/Server/ClientList",
     "/Server/GetScoreList": "/Server/ScoreList",
     "/Server/LoadRequest": "/Server/LoadComplete",

@@ -143,6 +143,16 @@ def zip_files(path: Path) -> Files:
     return Files(entries)
 
 
+def zip_names(path: Path) -> list[str]:
+    """None for a zip that cannot be read."""
+    try:
+        _check_zip_outline(path)
+        with zipfile.ZipFile(path) as archive:
+            return [name for name in archive.namelist() if not _is_clutter(name)]
+    except (*_ZIP_ERRORS, ScoreError):
+        return []
+
+
 def folder_files(folder: Path) -> Files:
     entries: dict[str, Entry] = {}
     folder = folder.resolve()

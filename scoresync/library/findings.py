@@ -15,6 +15,8 @@ class Findings:
     """The score plays, but not as written."""
     notes: list[str] = field(default_factory=list)
     """The score plays as written here, but would not on an iPad."""
+    remarks: list[str] = field(default_factory=list)
+    """Worth knowing, and nothing wrong."""
 
     def problem(self, text: str) -> None:
         if text not in self.problems:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from scoresync.library import images, limits, pdf
-from scoresync.library.files import OPUS, Entry, Files, folder_files, zip_files
+from scoresync.library import images, limits, notation_files, pdf
+from scoresync.library.files import OPUS, Entry, Files, folder_files, zip_files, zip_names
 from scoresync.library.findings import ScoreError
 from scoresync.protocol.arguments import label
 
@@ -44,13 +44,36 @@ def is_zip(path: Path) -> bool:
     return _head(path).startswith(b"PK")
 
 
+def is_notation(path: Path) -> bool:
+    """MusicXML, JMSL or Guido, which may be zipped."""
+    if is_zip(path):
+        return notation_files.is_zipped_notation(zip_names(path))
+    is_named = path.suffix.lower() in notation_files.SUFFIXES and path.name.lower() != OPUS
+    is_marked = any(root in _head(path) for root in (b"<score-", b"<jmslscoredoc"))
+    return path.is_file() and (is_named or is_marked)
+
+
+def is_package(path: Path) -> bool:
+    return is_zip(path) and not is_notation(path)
+
+
+def notation_bytes(path: Path) -> bytes:
+    try:
+        notation_files.check_notation_size(path.stat().st_size)
+        return path.read_bytes()
+    except OSError as error:
+        raise ScoreError(f"cannot be read: {error.strerror or error}") from None
+
+
 def open_files(path: Path, description: Description | None = None) -> Files:
-    """A package, a folder or its opus.xml, or a bare image or PDF."""
+    """A package, a folder or its opus.xml, notation, or a bare image or PDF."""
     try:
         if not path.exists():
             raise ScoreError("there is no such file or folder")
         if path.is_dir():
             return folder_files(path)
+        if is_notation(path):
+            return _notation(notation_bytes(path), (description and description.name) or path.stem)
         if is_zip(path):
             return zip_files(path)
         if path.name.lower() == OPUS:
@@ -60,7 +83,8 @@ def open_files(path: Path, description: Description | None = None) -> Files:
     except OSError as error:
         raise ScoreError(f"cannot be read: {error.strerror or error}") from None
     raise ScoreError(
-        f"not a score: give a .dsz package (a zip), a folder with an {OPUS}, a PDF or an image"
+        f"not a score: give a .dsz package (a zip), a folder with an {OPUS}, MusicXML, JMSL, "
+        "Guido, a PDF or an image"
     )
 
 
@@ -69,6 +93,22 @@ def blank_canvas(duration: float | None, parts: int) -> Files:
     prefs = Element("canvas")
     SubElement(prefs, "parts").text = str(parts)
     return _described({}, list(score.items()), prefs)
+
+
+def blank_staves(parts: int) -> Files:
+    return _notation(("{" + ",".join(["[_/1]"] * parts) + "}").encode(), "Staves", "scoresync")
+
+
+def _notation(data: bytes, stem: str, unknown: str = "Unknown") -> Files:
+    """Movements often share a title, so the file's name is the version."""
+    score = notation_files.remembered_notation(data)
+    fields: list[tuple[str, object]] = [
+        ("name", ": ".join(filter(None, (score.title, score.subtitle))) or label(stem) or "Music"),
+        ("composer", score.composer.strip(",; ") or unknown),
+        ("type", "Notation"),
+        ("filename", "notation"),
+    ]
+    return _described({"notation": Entry.of_bytes(data)}, fields, None, label(stem).casefold())
 
 
 def image_files(paths: list[Path], description: Description) -> Files:
@@ -123,9 +163,14 @@ def _page_prefs(description: Description) -> Element:
 
 
 def _described(
-    entries: dict[str, Entry], fields: list[tuple[str, object]], prefs: Element | None
+    entries: dict[str, Entry],
+    fields: list[tuple[str, object]],
+    prefs: Element | None,
+    version: str = "",
 ) -> Files:
     opus = Element("opus")
+    if version:
+        SubElement(opus, "version").text = version
     score = SubElement(opus, "score")
     if prefs is not None:
         entries = {**entries, _PREFS: Entry.of_bytes(xml_bytes(prefs))}

@@ -19,7 +19,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DECLARATION = re.compile(r"<\?xml\s[^>]*\?>")
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b"))
 
 
 def read_xml(files: Files, name: str, findings: Findings) -> Element:
@@ -38,8 +37,15 @@ def read_xml(files: Files, name: str, findings: Findings) -> Element:
     return root
 
 
+def decoded(data: bytes, name: str, findings: Findings) -> str:
+    """Any text file, however it was saved."""
+    return (
+        _decode(data, name, findings).replace("\ufeff", "").replace("\u200b", "").rstrip("\0\x1a")
+    )
+
+
 def xml_text(data: bytes, name: str, findings: Findings) -> str:
-    text = _decode(data, name, findings).translate(_INVISIBLE).rstrip("\0\x1a")
+    text = decoded(data, name, findings)
     # The declaration has done its work, and is in the way if anything stands before it.
     return _DECLARATION.sub(lambda match: "\n" * match[0].count("\n"), text, count=1)
 

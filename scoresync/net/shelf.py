@@ -13,7 +13,7 @@ from scoresync.errors import ScoresyncError
 from scoresync.library.files import check_package_size, zip_files
 from scoresync.library.findings import ScoreError
 from scoresync.library.packing import as_stored, write_zip
-from scoresync.library.sources import is_zip
+from scoresync.library.sources import is_package
 from scoresync.library.store import Arrival, Store
 from scoresync.protocol.arguments import label
 from scoresync.protocol.sync import Listing
@@ -47,7 +47,7 @@ class DiskShelf:
 
     def add(self, path: Path | None, opus: Opus) -> list[Listing]:
         """Takes in a score that the user named and that opened as `opus`."""
-        if path and is_zip(path):
+        if path and is_package(path):
             digest = self._store.add(partial(_copy, path))
         else:
             content = as_stored(opus.renderers[0].score.files)

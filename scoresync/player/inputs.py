@@ -29,6 +29,7 @@ _KEYS = {
     pygame.K_i: "panel instructions",
     pygame.K_p: "panel parts",
     pygame.K_l: "panel scores",
+    pygame.K_m: "panel marks",
     pygame.K_TAB: "panel devices",
     pygame.K_h: "panel help",
     pygame.K_F1: "panel help",
@@ -41,6 +42,8 @@ _TURNING_KEYS = {
     **dict.fromkeys((pygame.K_RIGHT, pygame.K_DOWN, pygame.K_PAGEDOWN), 1),
     **dict.fromkeys((pygame.K_SPACE, pygame.K_RETURN, pygame.K_KP_ENTER), 1),
 }
+_BROWSING_KEYS = {pygame.K_LEFT: 0, pygame.K_PAGEUP: 0, pygame.K_RIGHT: 1, pygame.K_PAGEDOWN: 1}
+_CHARACTERS = {"?": "panel help", "+": "rate Faster", "=": "rate Faster", "-": "rate Slower"}
 _FINGER_EVENTS = (pygame.FINGERDOWN, pygame.FINGERMOTION, pygame.FINGERUP)
 _MOUSE = "mouse"
 _SHORTCUT_MODIFIERS = pygame.KMOD_CTRL | pygame.KMOD_ALT | pygame.KMOD_GUI
@@ -83,11 +86,13 @@ class Inputs:
         self._fingers.flush()
 
     def _key(self, key: int, character: str) -> None:
-        action = "panel help" if character == "?" else _KEYS.get(key, "")
+        action = _CHARACTERS.get(character) or _KEYS.get(key, "")
         if action in ("part +1", "part -1") and self._most_scroll():
             self._stand.scroll_by(-int(action[-2:]) * 3 * _WHEEL_PIXELS, self._most_scroll())
         elif key in _TURNING_KEYS and (turns := self._turns()):
             self._stand.act(turns[_TURNING_KEYS[key]])
+        elif key in _BROWSING_KEYS and (browses := self._browses()):
+            self._stand.act(browses[_BROWSING_KEYS[key]])
         elif action:
             self._stand.act(action)
 
@@ -127,7 +132,9 @@ class Inputs:
             self._tap(start)
         elif abs(down) > max(_SWIPE_PIXELS, 2 * abs(across)) and not stand.now.panel:
             stand.act("part +1" if down < 0 else "part -1")
-        elif abs(across) > max(_SWIPE_PIXELS, 2 * abs(down)) and (turns := self._turns()):
+        elif abs(across) > max(_SWIPE_PIXELS, 2 * abs(down)) and (
+            turns := self._turns() or self._browses()
+        ):
             stand.act(turns[across < 0])
 
     def _tap(self, point: Point) -> None:
@@ -144,6 +151,10 @@ class Inputs:
     def _turns(self) -> tuple[str, str] | None:
         scene = self._scene()
         return scene.turns if scene else None
+
+    def _browses(self) -> tuple[str, str] | None:
+        scene = self._scene()
+        return scene.browses if scene else None
 
     def _own_control_at(self, point: Point) -> Box | None:
         """A hidden bar takes no taps: the first only brings it back."""

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from scoresync.library.numbers import length_text
+from scoresync.library.numbers import clock_text, length_text
 from scoresync.player.situation import Situation
 from scoresync.player.widgets import ACCENT, BRIGHT, DIM, RAISED, SLATE, box, label
 from scoresync.scene.fonts import shortened
@@ -17,7 +17,8 @@ KEY_HELP = (
     ("Enter", "Count in, then play"),
     ("Home", "Back to the start (not while playing)"),
     ("Left, Right", "Five seconds back or on (not while playing)"),
-    ("Arrows, pedal", "Turn pages, in a score that has no clock"),
+    ("Arrows, pedal", "Turn pages; in staff notation, look ahead"),
+    ("+, -", "Staff notation: faster or slower, for everybody"),
     ("Up, Down, swipe", "Next or previous part"),
     ("0 to 9", "That part; 0 is the full score"),
     ("R, G", "Red or green cue light, for everybody"),
@@ -25,7 +26,7 @@ KEY_HELP = (
     ("D", "Dark mode"),
     ("F", "Full screen"),
     ("I", "The score's instructions"),
-    ("P, L", "Parts; set list"),
+    ("P, L, M", "Parts; set list; marks to go to"),
     ("Tab", "Devices"),
     ("Ctrl+Q", "Quit"),
 )
@@ -123,6 +124,12 @@ def _table(now: Situation) -> _Table | None:
             for n, name in enumerate(now.renderer.parts)
         ]
         return _Table("Part on this stand", 300, (0, 0.12), rows)
+    if now.panel == "marks" and now.renderer:
+        places = now.renderer.landmarks(now.moment.conditions)
+        rows = [_Row((name, clock_text(at)), f"go {at!r}") for at, name in places]
+        return _Table(
+            "Go to, for everybody", 300, (0, 0.7), [_Row(("Start", "0:00"), "go 0"), *rows]
+        )
     if now.panel == "scores":
         rows = [
             _Row(

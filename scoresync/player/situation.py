@@ -7,7 +7,7 @@ from scoresync.player.pencil import Choice
 from scoresync.renderers.base import CONTROL_STRIP, Renderer
 from scoresync.session.outlook import Moment, Outlook
 
-Panel = Literal["", "devices", "scores", "parts", "instructions", "help"]
+Panel = Literal["", "devices", "scores", "parts", "marks", "instructions", "help"]
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from scoresync.protocol.osc import Message, Value
 from scoresync.protocol.sync import Listing
 from scoresync.renderers.base import Renderer
 from scoresync.renderers.conditions import View
-from scoresync.scene.actions import message_of
+from scoresync.scene.actions import LOOK_SECONDS, look_of, message_of
 from scoresync.scene.nodes import Scene
 from scoresync.session.core import log
 from scoresync.session.outlook import Outlook
@@ -68,7 +68,9 @@ class Stand:
         self._renderer: Renderer | None = None
         self._playhead, self._was_running = True, False
         self._switches: frozenset[str] = frozenset()
-        self._reset_asked_at = -math.inf
+        self.rules: tuple[tuple[str, str], ...] = ()
+        self._look: tuple[float, int] | None = None
+        self._looked_at = self._reset_asked_at = -math.inf
         self._panel: Panel = ""
         self._scroll = 0.0
         self._time = self._sought_at = -math.inf
@@ -80,7 +82,14 @@ class Stand:
     @property
     def view(self) -> View:
         return View(
-            self.now.width, self.now.height, self._part, self._name, self._playhead, self._switches
+            self.now.width,
+            self.now.height,
+            self._part,
+            self._name,
+            self._playhead,
+            self._switches,
+            self._look,
+            self.rules,
         )
 
     @property
@@ -99,6 +108,9 @@ class Stand:
             self.say(outlook.notice.text)
         if moment.is_running and not self._was_running:
             self._set_panel("")  # somebody else may start the piece, and the music must be seen
+            self._look = None
+        if moment.is_running and local_time > self._looked_at + LOOK_SECONDS:
+            self._look = None
         self._was_running = moment.is_running
         is_held = self._panel or self._dragged_to is not None
         # A score without a clock is always being performed.
@@ -167,7 +179,7 @@ class Stand:
             self._session.send("/Control/Pause" if running else "/Control/Play")
         elif action == "count in" and not running:
             self._session.send("/Control/CountIn")
-        elif verb in ("reset", "nudge", "load") and running:
+        elif verb in ("reset", "nudge", "load", "go") and running:
             # One stray key or pedal must not throw the whole ensemble out of the piece.
             self.say("Pause first: this moves everybody.", 2.5)
         elif verb == "reset" and not self._means_to_reset():
@@ -186,6 +198,7 @@ class Stand:
             self._choose_part(argument)
         elif verb == "panel":
             wanted = next(panel for panel in get_args(Panel) if panel == argument)
+            self._look = self._look if self._panel or wanted else None
             self._set_panel("" if wanted == self._panel else wanted)
         elif verb == "dark":
             self.dark = not self.dark
@@ -195,6 +208,13 @@ class Stand:
             self.write(partial(self.pencil.act, argument))
         elif verb == "ink":
             self.say("This score has nothing to write on.", 2.5)
+        elif verb == "look":
+            self._look, self._looked_at = look_of(argument, moment.position), self._time
+        elif verb == "rate" and self._renderer and self._renderer.is_conducted:
+            self._session.send(f"/Renderer/{argument}")
+        elif verb == "go":
+            self._seek(float(argument), finished=True)
+            self._set_panel("")
         elif verb == "switch":
             self._switches ^= {argument}
         elif verb == "send":
@@ -267,7 +287,7 @@ class Stand:
     def _open(self, renderer: Renderer | None) -> None:
         """The choice of part carries over to the next score of the set list."""
         self._renderer, self._part, self._playhead = renderer, 0, True
-        self._switches = frozenset()
+        self._switches, self._look = frozenset(), None
         self.wake()
         if self._panel != "devices":
             self._set_panel("")

@@ -6,7 +6,7 @@ import os
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import TextIO
@@ -14,6 +14,7 @@ from typing import TextIO
 import pygame
 
 from scoresync.errors import ScoresyncError
+from scoresync.library.rule_watch import RuleWatch
 from scoresync.net.bugs import BugGuard
 from scoresync.net.station import Station
 from scoresync.paint.raster import RasterPainter
@@ -38,6 +39,7 @@ class Appearance:
     fullscreen: bool = False
     dark: bool = False
     part: str = ""
+    rules: RuleWatch = field(default_factory=lambda: RuleWatch(()))
 
 
 def open_display() -> tuple[int, int]:
@@ -71,6 +73,7 @@ class Window:
             appearance.part,
             dark=appearance.dark,
         )
+        self._rules = appearance.rules
         self._inputs = Inputs(self._stand, self._scene, self._most_scroll)
         self._controls = RasterPainter()
         self._backing = Backing(lambda: station.outlook.at(local_time()), self._stand.say)
@@ -115,6 +118,9 @@ class Window:
             raise ScoresyncError(outlook.fatal)
         instant, wall = local_and_wall_time()
         now = self._stand.update(outlook, instant, *surface.get_size())
+        if news := self._rules.review(instant):
+            self._stand.report(news)
+        self._stand.rules = self._rules.sources
         self._follow_score(now)
         if self._sheet:
             marks = self._stand.pencil.visible(now.moment.state, self._stand.reader)

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import PurePosixPath
 from typing import Literal
 
@@ -37,6 +37,8 @@ class Renderer(ABC):
     """For the console: the name, least and most of each option."""
     differs_by_device = True
     """If it does not, browsers of one size and part share a scene."""
+    is_conducted = False
+    """Whether it takes `/Renderer/Rate` and `/Renderer/GoTo`, and so steers the transport."""
     plays_without_prefs = False
     """Whether a damaged prefs file is only reported, as it is by the app for some types."""
     first_part = 0
@@ -96,20 +98,23 @@ class Renderer(ABC):
         """A part by its number, name or file name, or by the start of a name if that is unique."""
         if not choice:
             return self.first_part
-        if choice.isdecimal() and len(choice) < 9 and int(choice) < len(self.parts):
-            return int(choice)
-        wanted = _letters(choice)
-        names = [_letters(name) for name in self.parts]
-        paths = [PurePosixPath(image) for image in self.score.images]
-        for matches in (
-            [n for n, name in enumerate(names) if name == wanted],
-            [n for n, p in enumerate(paths) if wanted in (_letters(p.stem), _letters(p.name))],
-            [n for n, name in enumerate(names) if wanted and name.startswith(wanted)],
-        ):
-            if len(matches) == 1:
-                return matches[0]
-        listing = ", ".join(f"{n} {name}" for n, name in enumerate(self.parts))
-        raise ScoreError(f"{self.score.identity.name} has no part {choice!r}; it has {listing}")
+        return number_of_part(self.parts, choice, self.score.identity.name, self.score.images)
+
+
+def number_of_part(parts: Sequence[str], choice: str, title: str, files: Sequence[str] = ()) -> int:
+    if not choice or (choice.isdecimal() and len(choice) < 9 and int(choice) < len(parts)):
+        return int(choice or 0)
+    wanted, names = _letters(choice), [_letters(name) for name in parts]
+    paths = [PurePosixPath(file) for file in files]
+    for matches in (
+        [n for n, name in enumerate(names) if name == wanted],
+        [n for n, p in enumerate(paths) if wanted in (_letters(p.stem), _letters(p.name))],
+        [n for n, name in enumerate(names) if wanted and name.startswith(wanted)],
+    ):
+        if len(matches) == 1:
+            return matches[0]
+    listing = ", ".join(f"{n} {name}" for n, name in enumerate(parts))
+    raise ScoreError(f"{title} has no part {choice!r}; it has {listing}")
 
 
 def _letters(text: str) -> str:

@@ -82,3 +82,7 @@ class View(NamedTuple):
     device: str = ""
     playhead: bool = True
     switches: frozenset[str] = frozenset()
+    look: tuple[float, int] | None = None
+    """While the player looks away from the music: from which position, and how many pages on."""
+    rules: tuple[tuple[str, str], ...] = ()
+    """This stand's own MILLA files: each one's name and text."""

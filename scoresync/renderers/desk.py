@@ -7,7 +7,7 @@ import msgspec
 from msgspec import Raw
 from msgspec.structs import replace
 
-from scoresync.protocol.decibel import Motion
+from scoresync.protocol.decibel import MAX_DURATION, Motion
 from scoresync.protocol.osc import Message, ProtocolError
 from scoresync.renderers.board import MAX_BOARD_BYTES, Write
 from scoresync.renderers.conditions import BLOBS, VALUES, BlobName, Conditions
@@ -33,6 +33,7 @@ class Desk:
         self.for_externals: list[Message] = []
         self.for_ipads: list[Message] | None = None
         self.answers: list[Message] = []
+        self.has_steered = False
 
     def put(self, table: str, key: str, value: object) -> None:
         """`value` is anything that msgspec writes as JSON. None deletes the key."""
@@ -71,6 +72,13 @@ class Desk:
 
     def forget(self, name: str) -> None:
         self.put(BLOBS, name, None)
+
+    def steer(self, position: float, duration: float) -> None:
+        """Moves the session to that place in a piece of that length, without stopping it."""
+        if not 0 < duration <= MAX_DURATION:
+            raise ProtocolError(f"the piece would be over the limit of {MAX_DURATION} seconds")
+        self.conditions, self.has_steered = replace(self.conditions, duration=duration), True
+        self.now = self.now._replace(position=min(max(position, 0.0), duration))
 
     def tell_externals(self, *messages: Message) -> None:
         self.for_externals += messages

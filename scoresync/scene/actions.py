@@ -26,6 +26,21 @@ def flips(switch: str) -> str:
     return f"switch {switch}"
 
 
+LOOKS_BACK = "look"
+LOOK_SECONDS = 15.0
+"""During play, a stand that has looked away returns to the music after this long."""
+
+
+def looks(pages: int, position: float | None = None) -> str:
+    """This screen shows what is that many pages on from the position, or from the present one."""
+    return f"look {pages}" if position is None else f"look {pages} {position:.4f}"
+
+
+def look_of(argument: str, present: float) -> tuple[float, int] | None:
+    pages, _, position = argument.partition(" ")
+    return (float(position or present), int(pages)) if pages else None
+
+
 def message_of(action: str, *more: Argument) -> Message:
     address, *args = json.loads(action.partition(" ")[2])
     return Message(address, (*args, *more))

@@ -121,3 +121,5 @@ class Scene(Struct, frozen=True):
     """The actions for a page back and a page on, which keys, pedals and swipes then give."""
     upcoming: tuple[Node, ...] = ()
     """Not shown, but likely to be soon: a painter may get their images ready."""
+    browses: tuple[str, str] | None = None
+    """As `turns`, but for a look at other pages on this screen alone. Space still plays."""

@@ -10,6 +10,7 @@ from scoresync.renderers.base import Event, Renderer
 from scoresync.renderers.board import Write
 from scoresync.renderers.desk import Desk, Sender
 from scoresync.session.state import Change, Edit, Load, Move, Options, State
+from scoresync.timing.timeline import Timeline
 
 
 class Clerk:
@@ -18,6 +19,7 @@ class Clerk:
     def __init__(self, renderer: Renderer, state: State, at: float) -> None:
         self._renderer, self._conditions = renderer, state.conditions
         self._now, self._motion = state.instant(at), state.timeline.motion_at(at)
+        self._at, self._before = at, (self._now.position, state.timeline.duration)
         self._writes: dict[tuple[str, str | None], Write] = {}
         self.new_blobs: dict[str, bytes] = {}
 
@@ -31,10 +33,20 @@ class Clerk:
     def edit(self) -> Edit | None:
         return Edit(tuple(self._writes.values())) if self._writes else None
 
+    def move(self) -> Move | None:
+        position, duration = self._now.position, self._conditions.duration
+        if (position, duration) == self._before:
+            return None
+        timeline = Timeline(duration, self._motion, position, self._at)
+        return Move("SetDuration" if position == self._before[0] else "Seek", timeline)
+
     def _consult(self, work: Callable[[Desk], None], sender: Sender) -> Desk:
         desk = Desk(self._conditions, self._now, self._motion, sender)
         work(desk)
         self._conditions = replace(self._conditions, board=desk.conditions.board)
+        if desk.has_steered:
+            self._conditions = replace(self._conditions, duration=desk.conditions.duration)
+            self._now = desk.now
         self.new_blobs |= desk.new_blobs
         for write in desk.writes:
             if write.key is None:

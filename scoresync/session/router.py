@@ -52,10 +52,12 @@ class Router:
     ) -> None:
         self._core, self._company, self._succession = core, company, succession
         self._audience = Audience(core, agenda, lambda: company.ipads)
-        self.stage = Stage(core, agenda, company, self._audience, self._report)
         self.herald = Herald(core, agenda, company, self._audience, self._report)
         self.sequencer = Sequencer(
             core, agenda, company, self._audience, self._release, self._changed
+        )
+        self.stage = Stage(
+            core, agenda, company, self._audience, self._report, self.sequencer.commit
         )
         self.programme = Programme(core, company, self.sequencer, self._audience)
         self._allowances: dict[str, Allowance] = {}
@@ -109,7 +111,10 @@ class Router:
         drawn_at = at
         if drawn_at is None:
             has_transport = any(incoming.family == "Control" for incoming in messages)
-            drawn_at = self.sequencer.stamp() if has_transport else self.stage.soonest()
+            may_steer = self._core.renderer is not None and self._core.renderer.is_conducted
+            drawn_at = (
+                self.sequencer.stamp() if has_transport or may_steer else self.stage.soonest()
+            )
         for is_drawing, run in groupby(messages, lambda incoming: incoming.family == "Renderer"):
             if is_drawing:
                 self.stage.receive(list(run), sender.kind, sender.guest, drawn_at)

@@ -12,6 +12,7 @@ from scoresync.session.company import Company
 from scoresync.session.core import Core
 from scoresync.session.ledger import to_wire
 from scoresync.session.lobby import Guest
+from scoresync.session.state import Move
 from scoresync.session.timers import Agenda
 from scoresync.session.uploads import Uploads
 
@@ -27,7 +28,9 @@ class Stage:
         company: Company,
         audience: Audience,
         report: Callable[[ProtocolError, Guest | None], None],
+        steer: Callable[[Move, float], None],
     ) -> None:
+        self._steer = steer
         self._core, self._company, self._audience, self._report = core, company, audience, report
         self._uploads = Uploads(agenda, self._tell_now, lambda error: report(error, None))
 
@@ -80,13 +83,14 @@ class Stage:
 
     def _commit(self, clerk: Clerk, at: float) -> None:
         edit, core = clerk.edit(), self._core
-        if edit is None:
-            return
-        for digest, data in clerk.new_blobs.items():
-            if len(data) <= _PUSHED_BYTES:
-                self._company.tell_members(sync.Blob(digest, data))
-            core.keep_blob(digest, data)
-        self._company.tell_members(sync.Commit(to_wire(core.ledger.record(edit, at))))
+        if edit is not None:
+            for digest, data in clerk.new_blobs.items():
+                if len(data) <= _PUSHED_BYTES:
+                    self._company.tell_members(sync.Blob(digest, data))
+                core.keep_blob(digest, data)
+            self._company.tell_members(sync.Commit(to_wire(core.ledger.record(edit, at))))
+        if move := clerk.move():
+            self._steer(move, at)
 
     def _tell_now(self, outgoing: Message) -> None:
         self._audience.tell_externals(outgoing, self._core.session_now)

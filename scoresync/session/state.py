@@ -150,7 +150,7 @@ def applied(state: State, change: Change, at: float) -> State:
                 timeline=timeline,
                 take=state.take + (verb == "Reset"),
                 paused_for=timeline.at - state.instant(timeline.at).live,
-                count_in_until=None,
+                count_in_until=state.count_in_until if verb == "SetDuration" else None,
                 commanded_at=at,
             )
         case CountIn(until):

@@ -40,6 +40,7 @@ def programme(
             "problem": problem,
             "parts": renderer.parts if renderer else (),
             "firstPart": renderer.first_part if renderer else 0,
+            "isConducted": bool(renderer and renderer.is_conducted),
             "earliest": renderer.earliest(conditions) if renderer else 0,
             "optionFields": renderer.option_fields if renderer else (),
             "options": [

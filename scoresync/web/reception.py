@@ -24,7 +24,11 @@ def obey(station: Station, visitor: Visitor, request: requests.Request) -> None:
     if visitor.role == "viewer":
         raise ScoresyncError(_ONLY_WATCHES)
     if isinstance(request, requests.Act):
-        _send(station, _action(visitor, request))
+        outgoing, listing = _action(visitor, request), station.outlook.states[-1].listing
+        renderer = listing and station.shelf.renderer(listing)
+        if renderer and renderer.is_conducted and visitor.role != "conductor":
+            raise ScoresyncError(_FOR_CONDUCTOR)
+        _send(station, outgoing)
     elif isinstance(request, requests.Write):
         _write(station, visitor, request)
     elif isinstance(request, requests.Erase):

@@ -40,6 +40,8 @@ class Show(Request, frozen=True):
     part: Name = ""
     playhead: bool = True
     switches: Annotated[tuple[Name, ...], Meta(max_length=16)] = ()
+    look: tuple[_Pixels, Annotated[int, Meta(ge=-99, le=99)]] | None = None
+    rules: Annotated[tuple[tuple[Name, str], ...], Meta(max_length=1)] = ()
 
 
 class Act(Request, frozen=True):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from scoresync.errors import ScoresyncError
 from scoresync.ink.marks import Mark, Reader
 from scoresync.ink.overlay import inked, takes_ink
+from scoresync.milla.rules import rules_of
 from scoresync.protocol.sync import Listing
 from scoresync.renderers.base import Renderer
 from scoresync.renderers.conditions import Conditions, View
@@ -95,7 +96,16 @@ class Scenery:
             else visitor.view.part
         )
         device = show.name if setting.renderer.differs_by_device else ""
-        view = View(show.width, show.height, part, device, show.playhead, frozenset(show.switches))
+        view = View(
+            show.width,
+            show.height,
+            part,
+            device,
+            show.playhead,
+            frozenset(show.switches),
+            show.look,
+            self._rules(visitor, show),
+        )
         is_same_view, visitor.view = view == visitor.view, view
         visitor.part_name = setting.renderer.parts[part]
         key = (view, show.name if show.name in self._owners and visitor.role != "viewer" else "")
@@ -115,6 +125,16 @@ class Scenery:
         except ScoresyncError as error:
             visitor.send(packed("refusal", text=f"{error}."))
             return renderer.first_part
+
+    def _rules(self, visitor: Visitor, show: Show) -> tuple[tuple[str, str], ...]:
+        """A file with a fault leaves those that the page had."""
+        try:
+            rules_of(show.rules)
+        except ScoresyncError as error:
+            fault = f"{str(error).splitlines()[0]}. The old rules stay."
+            visitor.tell("rules", packed("refusal", text=fault))
+            return visitor.view.rules if visitor.view else ()
+        return show.rules
 
     def _make(self, setting: Setting, key: _Key) -> _Made | str:
         if key not in self._made:

@@ -31,7 +31,7 @@ async def receive_score(station: Station, request: web.Request) -> dict[str, obj
         raise too_large
     with tempfile.TemporaryDirectory(prefix="scoresync-", ignore_cleanup_errors=True) as folder:
         # Only a plain ending of the sender's name reaches the disk.
-        path = Path(folder, "score" + (given.suffix if given.suffix[1:].isalnum() else "")[:8])
+        path = Path(folder, "score" + (given.suffix if given.suffix[1:].isalnum() else "")[:12])
         try:
             with path.open("wb") as file:
                 while chunk := await asyncio.wait_for(request.content.readany(), _STALL_SECONDS):

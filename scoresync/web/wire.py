@@ -28,6 +28,7 @@ class Writer:
             "height": new.height,
             "background": new.background,
             "turns": new.turns,
+            "browses": new.browses,
             "nodes": self._children(old.nodes if old else (), new.nodes),
             "upcoming": self._children(old.upcoming if old else (), new.upcoming),
         }

@@ -50,7 +50,7 @@ function showLandmarks(score, duration) {
       const tick = make(
         "span",
         {},
-        landmarks.length <= 16 ? name.replace(/^(Page|Slide) /, "").slice(0, 3) : "",
+        landmarks.length <= 16 ? name.replace(/^(Page|Slide|Bar) | \(\d+\)$/g, "").slice(0, 3) : "",
       );
       tick.style.left = `${(100 * (at - earliest)) / (duration - earliest)}%`;
       return tick;
@@ -116,6 +116,7 @@ function showFrame(moment) {
     textContent: isCountingIn ? "Counting in" : duration ? moment.motion : "No clock",
     className: moment.motion,
   });
+  update(element("conducting"), { hidden: !score?.isConducted });
   update(element("turns"), { hidden: !screen.showing?.scene.turns });
   update(element("duration-field"), { hidden: duration <= 0 });
   update(durationField, { disabled: moment.motion !== "stopped" });
@@ -130,6 +131,7 @@ function showFrame(moment) {
 
 /** @param {string} action @param {number} [value] */
 function act(action, value) {
+  if (screen.obeys(action)) return;
   if (action.startsWith("part ")) screen.ask({ part: action.slice(5) });
   else if (/^(send|slide) /.test(action)) link.send("act", { action, value });
 }
@@ -149,6 +151,15 @@ element("cue-red").onclick = () => transport.send("/Control/CueLightRed");
 element("cue-green").onclick = () => transport.send("/Control/CueLightGreen");
 element("turn-back").onclick = () => act(screen.showing?.scene.turns?.[0] ?? "");
 element("turn-on").onclick = () => act(screen.showing?.scene.turns?.[1] ?? "");
+element("slower").onclick = () => transport.send("/Renderer/Slower");
+element("as-written").onclick = () => transport.send("/Renderer/Rate", 1);
+element("faster").onclick = () => transport.send("/Renderer/Faster");
+element("replay").onclick = () => transport.send("/Renderer/ReplayRates");
+element("go-to").onsubmit = (event) => {
+  event.preventDefault();
+  const place = find("place", HTMLInputElement).value.trim();
+  if (place) transport.send("/Renderer/GoTo", /^\d{1,8}$/.test(place) ? Number(place) : place);
+};
 element("add-mark").onsubmit = (event) => {
   event.preventDefault();
   const { position, state } = session.moment();

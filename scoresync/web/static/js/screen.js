@@ -13,13 +13,21 @@ const SECONDS_AHEAD = [0, 0.5, 1, 2, 4];
 const PREPARE_MS = 100;
 const SURVEY_MS = 2000;
 const REPORT_MS = 3000;
+const LOOK_MS = 15_000;
 const MOST_WAIT_MS = 1000;
 
 /** @typedef {{at: number, part: number, takesInk: boolean, scene: Scene, waitsSince?: number}} Showing */
 
 export class Screen {
   /** What the gateway is asked for. */
-  wish = { name: "", part: "", playhead: true, switches: /** @type {string[]} */ ([]) };
+  wish = {
+    name: "",
+    part: "",
+    playhead: true,
+    switches: /** @type {string[]} */ ([]),
+    look: /** @type {[number, number] | null} */ (null),
+    rules: /** @type {[string, string][]} */ ([]),
+  };
   /** @type {Showing | null} */
   showing = null;
   wantsDark = false;
@@ -39,6 +47,8 @@ export class Screen {
   #size = { width: 0, height: 0, ratio: 1 };
   #preparedAt = -Infinity;
   #surveyedAt = -Infinity;
+  #lookedAt = -Infinity;
+  #wasRunning = false;
   #canvas;
   #session;
   #tiles;
@@ -79,6 +89,28 @@ export class Screen {
       width: this.#size.width,
       height: this.#size.height,
     });
+  }
+
+  /** Does an action that concerns this screen alone. False for any other. @param {string} action */
+  obeys(action) {
+    const [[verb, ...words], { switches }] = [action.split(" "), this.wish];
+    const name = words.join(" ");
+    if (verb === "playhead") {
+      this.ask({ playhead: false });
+    } else if (verb === "switch") {
+      this.ask({
+        switches: switches.includes(name)
+          ? switches.filter((each) => each !== name)
+          : [...switches, name],
+      });
+    } else if (verb === "look") {
+      const position = words[1] ? Number(words[1]) : this.#session.moment().position;
+      this.#lookedAt = performance.now();
+      this.ask({ look: name ? [position, Number(words[0])] : null });
+    } else {
+      return false;
+    }
+    return true;
   }
 
   refresh() {
@@ -155,6 +187,9 @@ export class Screen {
     const moment = this.#session.moment();
     this.onFrame(moment);
     if (!this.#session.link.clock.isSet) return;
+    const isStale = !this.#wasRunning || performance.now() > this.#lookedAt + LOOK_MS;
+    if (this.wish.look && moment.isRunning && isStale) this.ask({ look: null });
+    this.#wasRunning = moment.isRunning;
     this.#advance(moment);
     this.#paint(moment);
     this.#prepare(moment);

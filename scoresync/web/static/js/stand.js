@@ -13,13 +13,16 @@ import { Signals } from "./signals.js";
 import { Transport } from "./transport.js";
 
 const BAR_MS = 3000;
+const MOST_RULE_BYTES = 48_000;
 // Pedals pretend to be any of these.
 const BACK_KEYS = ["ArrowLeft", "ArrowUp", "PageUp", "Backspace"];
+const BROWSING_KEYS = ["ArrowLeft", "PageUp", "ArrowRight", "PageDown"];
 const ON_KEYS = ["ArrowRight", "ArrowDown", "PageDown", " ", "Enter"];
 
 const query = new URLSearchParams(location.search);
 const canvas = find("score", HTMLCanvasElement);
 const nameField = find("name", HTMLInputElement);
+const rulesField = find("rules", HTMLInputElement);
 const session = new Session();
 const { link } = session;
 const screen = new Screen(canvas, session);
@@ -78,16 +81,9 @@ function toggleFullScreen() {
 
 /** Some actions are this screen's own affair. @param {string} action @param {number} [value] */
 function act(action, value) {
-  const [verb, argument] = [action.split(" ", 1)[0], action.slice(action.indexOf(" ") + 1)];
-  const { switches } = screen.wish;
-  if (verb === "part") choosePart(Number(argument));
-  else if (verb === "playhead") screen.ask({ playhead: false });
-  else if (verb === "switch") {
-    screen.ask({
-      switches: switches.includes(argument)
-        ? switches.filter((s) => s !== argument)
-        : [...switches, argument],
-    });
+  if (screen.obeys(action)) return;
+  if (action.startsWith("part ")) {
+    choosePart(Number(action.slice(5)));
   } else if (link.health === "lost" || !link.send("act", { action, value })) {
     signals.say("Not sent: the session is out of reach.", 2);
   }
@@ -101,6 +97,7 @@ function onKey(event) {
     event.key.length === 1 ? event.key.toLowerCase() : event.key,
     screen.showing?.scene.turns,
   ];
+  const browses = screen.showing?.scene.browses;
   if (isPicking && key !== "Escape" && key !== "p") return;
   /** @type {Record<string, () => unknown>} */
   const keys = {
@@ -111,9 +108,13 @@ function onKey(event) {
     f: toggleFullScreen,
     p: () => (isPicking = !isPicking),
     w: () => (pencil.isOut = !pencil.isOut),
-    Escape: () => (isPicking = pencil.isOut = false),
+    Escape() {
+      isPicking = pencil.isOut = false;
+      screen.ask({ look: null });
+    },
   };
   if (turns && [...BACK_KEYS, ...ON_KEYS].includes(key)) act(turns[Number(ON_KEYS.includes(key))]);
+  else if (browses && BROWSING_KEYS.includes(key)) act(browses[Number(ON_KEYS.includes(key))]);
   else if (/^\d$/.test(key)) choosePart(Number(key));
   else if (Object.hasOwn(keys, key)) keys[key]();
   else return;
@@ -126,6 +127,7 @@ function showPicker() {
   if (!isPicking || !score) return;
   update(element("title"), { textContent: score.identity[0] });
   update(element("composer"), { textContent: score.identity[1] });
+  update(element("own-rules"), { hidden: !score.isConducted });
   update(element("watching"), { hidden: link.role !== "viewer" });
   fill(element("parts"), [score.parts, current], () =>
     score.parts.map((name, part) =>
@@ -171,6 +173,11 @@ screen.onFrame = showFrame;
 rename(query.get("name") ?? remembered("name") ?? "");
 setDark((query.get("dark") ?? remembered("dark")) === "1");
 nameField.onchange = () => rename(nameField.value);
+rulesField.onchange = async () => {
+  const [file] = rulesField.files ?? [];
+  if (file?.size > MOST_RULE_BYTES) signals.say("A rule file may have at most 48,000 characters.");
+  else screen.ask({ rules: file ? [[cleanName(file.name), await file.text()]] : [] });
+};
 element("part").onclick = () => (isPicking = true);
 element("picker").onclick = (event) => (isPicking &&= event.target !== event.currentTarget);
 element("dark").onclick = () => setDark(!screen.wantsDark);
@@ -197,7 +204,7 @@ watchGestures(canvas, screen, {
     else if (!screen.wish.playhead) screen.ask({ playhead: true });
   },
   swipe(way) {
-    const turns = screen.showing?.scene.turns;
+    const turns = screen.showing?.scene.turns ?? screen.showing?.scene.browses;
     if (way === "up" || way === "down") nextPart(way === "up" ? 1 : -1);
     else if (turns) act(turns[Number(way === "left")]);
   },

@@ -38,6 +38,7 @@
  * @property {number} height
  * @property {Colour} background
  * @property {[string, string] | null} turns
+ * @property {[string, string] | null} browses
  * @property {SceneNode[]} nodes
  * @property {SceneNode[]} upcoming
  *
@@ -61,6 +62,7 @@
  * @property {string | null} problem
  * @property {string[]} parts
  * @property {number} firstPart
+ * @property {boolean} isConducted
  * @property {number} earliest
  * @property {[string, number, number][]} optionFields
  * @property {(number | string)[]} options

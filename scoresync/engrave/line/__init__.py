@@ -1,0 +1,1 @@
+"""One system, drawn at its width. `system.py` has the order of the passes."""

@@ -1,0 +1,75 @@
+"""Marks as the nodes of a scene, with thin lines on whole pixels so that they stay black."""
+
+from collections.abc import Iterable, Iterator
+
+from scoresync.engrave.line.system import System
+from scoresync.engrave.marks import Mark, Shape, Symbol, Words
+from scoresync.engrave.pages import Page
+from scoresync.scene import outlines
+from scoresync.scene.nodes import WHITE, Bounds, Glyph, Group, Node, Path, Rectangle, Scene
+
+_STRETCH = 256
+"""Nodes are grouped by this many pixels across, so that a painter can pass over the unseen."""
+
+
+def system_nodes(system: System, space: float) -> tuple[Node, ...]:
+    """`space` is a staff space in pixels. The origin is the system's, and must be on a pixel."""
+    scale = space * system.scale
+    stretches: dict[int, list[Node]] = {}
+    extents: dict[int, Bounds] = {}
+    top, bottom = (system.top - 2) * scale, (system.bottom + 2) * scale
+    for lane, x, marks in system.runs():
+        dx, dy = x * scale, round(lane.y * scale) + _half_line(scale)
+        for mark in marks:
+            left, right = dx + mark.left * scale, dx + mark.right * scale
+            key = int(left // _STRETCH) if right - left < _STRETCH else -1000
+            stretches.setdefault(key, []).extend(_nodes(mark, dx, dy, scale))
+            low, _, high, _ = extents.get(key, (left, 0, right, 0))
+            extents[key] = min(low, left - scale), top, max(high, right + scale), bottom
+    return tuple(
+        Group(children=tuple(nodes), extent=extents[key] if system.slots else None)
+        for key, nodes in sorted(stretches.items())
+    )
+
+
+def marks_nodes(marks: Iterable[Mark], y: float, space: float) -> list[Node]:
+    dy = round(y * space) + _half_line(space)
+    return [node for mark in marks for node in _nodes(mark, 0, dy, space)]
+
+
+def page_scene(page: Page, space: float) -> Scene:
+    nodes = (
+        Group(x=round(x * space), y=round(y * space), children=system_nodes(system, space))
+        for system, x, y in page.systems
+    )
+    return Scene(round(page.width * space), round(page.height * space), WHITE, tuple(nodes))
+
+
+def _half_line(scale: float) -> float:
+    """A staff line of an odd number of pixels has its middle half way across one."""
+    return max(round(0.11 * scale), 1) % 2 / 2
+
+
+def _nodes(mark: Mark, dx: float, dy: float, scale: float) -> Iterator[Node]:
+    if isinstance(mark, Symbol):
+        x, y = dx + mark.x * scale, dy + mark.y * scale
+        yield Glyph(
+            x=round(x, 2), y=round(y, 2), name=mark.glyph, size=round(4 * scale * mark.scale, 2)
+        )
+    elif isinstance(mark, Words):
+        yield Group(x=dx, y=dy, children=(mark.node(scale),))
+    elif isinstance(mark, Shape):
+        x, y = mark.outline[0][1]
+        outline = outlines.transformed(mark.outline, (scale, 0, 0, scale, -x * scale, -y * scale))
+        data = "".join(step + " ".join([f"{v:.2f}" for v in values]) for step, values in outline)
+        stroke = mark.stroke and max(mark.stroke * scale, 1.0)
+        yield Path(x=round(dx + x * scale, 2), y=round(dy + y * scale, 2), data=data, stroke=stroke)
+    else:
+        x, width = _on_pixels(dx + mark.left * scale, dx + mark.right * scale)
+        y, height = _on_pixels(dy + mark.top * scale, dy + mark.bottom * scale)
+        yield Rectangle(x=x, y=y, width=width, height=height)
+
+
+def _on_pixels(start: float, end: float) -> tuple[int, int]:
+    size = max(round(end - start), 1)
+    return round((start + end - size) / 2 + 1e-6), size

@@ -1,0 +1,1 @@
+"""MILLA, the language of the formatting rules: parse, match, explain. No I/O."""

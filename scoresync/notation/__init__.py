@@ -1,0 +1,1 @@
+"""The score graph, its readers and its writer. No I/O."""

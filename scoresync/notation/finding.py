@@ -1,0 +1,40 @@
+"""From an id, or a part's name, to its place in a score."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from scoresync.notation.model import Figure, Score
+
+
+class Found(NamedTuple):
+    bar: int
+    part: int
+    figure: Figure
+
+
+def find_figure(score: Score, name: str) -> Found | None:
+    """By its own id, or by that of one of its heads, markers or syllables."""
+    for index, bar in enumerate(score.bars):
+        for part, cell in enumerate(bar.cells):
+            for figure in cell.figures:
+                nodes = (figure, *figure.heads, *figure.markers, *figure.lyrics)
+                if any(node.id == name for node in nodes):
+                    return Found(index, part, figure)
+    return None
+
+
+def part_names(score: Score) -> tuple[str, ...]:
+    """No two alike."""
+    names = [part.name[:60] or f"Part {number}" for number, part in enumerate(score.parts, 1)]
+    counts, seen = Counter(names), Counter[str]()
+    for index, name in enumerate(names):
+        seen[name] += 1
+        names[index] = f"{name} {seen[name]}" if counts[name] > 1 else name
+    return tuple(names)
+
+
+def with_part_alone(score: Score, part: int) -> Score:
+    bars = tuple(replace(bar, cells=(bar.cells[part],)) for bar in score.bars)
+    return replace(score, parts=(score.parts[part],), bars=bars, brackets=())

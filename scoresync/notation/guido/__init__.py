@@ -1,0 +1,1 @@
+"""Guido Music Notation."""

@@ -1,0 +1,1 @@
+"""The Notation type: staff notation, engraved on each stand, with pages that turn themselves."""

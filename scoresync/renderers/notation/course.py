@@ -1,0 +1,108 @@
+"""The lines that a stand goes through, in the order of playing."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from scoresync.engrave.layout import Layout
+from scoresync.engrave.line.system import System
+from scoresync.notation.playing import Visit
+
+_SHORT_REPEAT, _SHORT_SKIP = 2, 4
+_MOST_SQUEEZE = 1.12
+
+
+class Stay(NamedTuple):
+    """The time spent on one line before going to another."""
+
+    line: range
+    visits: list[Visit]
+    ends_run: bool
+
+    @property
+    def start(self) -> float:
+        return self.visits[0].start
+
+    @property
+    def end(self) -> float:
+        return self.visits[-1].end
+
+
+def runs_of(layout: Layout, visits: list[Visit]) -> list[tuple[range, list[Visit]]]:
+    """Stretches of measures with no long jump in them. Each is played before the next."""
+    groups: list[list[Visit]] = []
+    for visit in visits:
+        step = visit.bar - groups[-1][-1].bar if groups else None
+        if step is None or not -_SHORT_REPEAT < step <= _SHORT_SKIP + 1:
+            groups.append([])
+        groups[-1].append(visit)
+    numbers = ([measure_of(layout, visit.bar) for visit in group] for group in groups)
+    return [(range(min(n), max(n) + 1), group) for n, group in zip(numbers, groups, strict=True)]
+
+
+def stays_of(
+    layout: Layout,
+    runs: list[tuple[range, list[Visit]]],
+    lines_of: Callable[[range], Iterable[range]],
+) -> list[Stay]:
+    stays: list[Stay] = []
+    known: dict[range, list[range]] = {}
+    for run, visits in runs:
+        if run not in known:
+            known[run] = list(lines_of(run))
+        lines, first = known[run], len(stays)
+        starts = [line.start for line in lines]
+        for visit in visits:
+            line = lines[bisect_right(starts, measure_of(layout, visit.bar)) - 1]
+            if len(stays) == first or stays[-1].line != line:
+                stays.append(Stay(line, [], line.stop == run.stop))
+            stays[-1].visits.append(visit)
+    return stays
+
+
+def measure_of(layout: Layout, bar: int) -> int:
+    return bisect_right(layout.measures.starts, bar) - 1
+
+
+def steady_lines(layout: Layout, width: float, run: range, breaks: set[int]) -> Iterator[range]:
+    """For music that is changing: old lines keep their `breaks` (bars), and new ones fill up.
+
+    The best breaks would move the page under the player's eyes with each new bar.
+    """
+    starts, last = layout.measures.starts, max(breaks, default=0)
+    kept = [n for n in run[1:] if starts[n] in breaks]
+    for first, end in pairwise([run.start, *kept, run.stop]):
+        squeeze = _MOST_SQUEEZE if starts[first] < last else 1.0
+        start, used = first, 0.0
+        for number in range(first, end):
+            widths = layout.measures[number].widths
+            if number > start and used + widths.natural > width * squeeze:
+                yield range(start, number)
+                start = number
+            used = used if number > start else layout.margin.widths[number == 0] + widths.opening
+            used += widths.natural
+        yield range(start, end)
+
+
+def cursor_keys(
+    system: System, visits: Iterable[Visit], *, by_bar: bool = False
+) -> list[tuple[float, float]]:
+    """Seconds as written, and the x that the music has then reached."""
+    slots = {slot.measure.first_bar: number for number, slot in enumerate(system.slots)}
+    firsts, keys = list(slots), list[tuple[float, float]]()
+    for visit in visits:
+        number = max(bisect_right(firsts, visit.bar) - 1, 0)
+        slot, following = system.slots[number], system.slots[number + 1 : number + 2]
+        measure, end = slot.measure, following[0].xs[0] if following else slot.xs[-1]
+        if len(measure.bars) > 1:
+            step, index = (end - slot.xs[0]) / len(measure.bars), visit.bar - measure.first_bar
+            keys += [
+                (visit.start, slot.xs[0] + step * index),
+                (visit.end, slot.xs[0] + step * (index + 1)),
+            ]
+            continue
+        columns = list(zip(measure.columns.times[:-1], slot.xs, strict=False))
+        keys += [(visit.seconds_at(time), x) for time, x in columns[: 1 if by_bar else None]]
+        keys.append((visit.end, end))
+    return keys

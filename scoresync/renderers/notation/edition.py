@@ -1,0 +1,100 @@
+"""The score as it stands, with what patches have sent; and all that is worked out from it."""
+
+import zlib
+from bisect import bisect_right
+from collections import Counter
+from functools import cached_property
+
+from msgspec import Struct
+
+from scoresync.engrave.layout import Layout
+from scoresync.engrave.measures import Setter
+from scoresync.engrave.style import Style
+from scoresync.library.notation_files import read_notation
+from scoresync.notation.model import Score
+from scoresync.notation.playing import tempo_map
+from scoresync.notation.settings import Transposition
+from scoresync.notation.splicing import Growing, spliced
+from scoresync.notation.transposing import at_concert_pitch
+
+_EDITIONS_KEPT, _STYLES_KEPT = 3, 6
+
+
+class Passage(Struct, frozen=True, array_like=True):
+    """`data` is the file that was sent, compressed. `parts` is how many it has."""
+
+    number: int
+    part: int
+    parts: int
+    replaces: bool
+    data: bytes
+
+
+class Edition:
+    def __init__(
+        self, music: Growing, passages: tuple[Passage, ...], earlier: "Edition | None"
+    ) -> None:
+        self.music, self.score, self.passages = music, music.score, passages
+        self.visits = tempo_map(self.score)
+        self.seconds = self.visits[-1].end
+        self._starts = [visit.start for visit in self.visits]
+        self._setters: dict[tuple[Style, bool], Setter] = {}
+        self._inherited: dict[tuple[Style, bool], Setter] = dict(
+            earlier._setters if earlier else {}
+        )
+        self._layouts: dict[tuple[Style, bool, int], Layout] = {}
+
+    def visit_at(self, seconds: float) -> int:
+        return max(bisect_right(self._starts, seconds + 1e-4) - 1, 0)
+
+    @cached_property
+    def turns(self) -> list[int]:
+        """For each visit: how often its bar has been played, with this time."""
+        counts, turns = Counter[int](), []
+        for visit in self.visits:
+            counts[visit.bar] += 1
+            turns.append(counts[visit.bar])
+        return turns
+
+    @cached_property
+    def transposes(self) -> bool:
+        values = (c.to for bar in self.score.bars for cell in bar.cells for c in cell.changes)
+        return any(isinstance(to, Transposition) and to.semitones % 12 for to in values)
+
+    def layout(self, style: Style, part: int, concert_pitch: bool = False) -> Layout:
+        """Part 0 is the full score."""
+        key = (style, concert_pitch)
+        if (found := self._layouts.get((*key, part))) is None:
+            if len(self._setters) > _STYLES_KEPT:
+                self._setters, self._layouts = {}, {}
+            if (setter := self._setters.get(key)) is None:
+                score = at_concert_pitch(self.score) if concert_pitch else self.score
+                setter = self._setters[key] = Setter(score, style, self._inherited.pop(key, None))
+            parts = (part - 1,) if part else tuple(range(len(self.score.parts)))
+            found = self._layouts[*key, part] = Layout(setter, parts)
+        return found
+
+
+class Editions:
+    """Any device works out the same edition from the same passages."""
+
+    def __init__(self, score: Score) -> None:
+        self.first = Edition(Growing.of(score), (), None)
+        self._recent: list[Edition] = []
+
+    def of(self, passages: tuple[Passage, ...]) -> Edition:
+        known = [
+            e for e in (self.first, *self._recent) if e.passages == passages[: len(e.passages)]
+        ]
+        base = max(known, key=lambda edition: len(edition.passages))
+        if len(base.passages) == len(passages):
+            return base
+        music = base.music
+        for each in passages[len(base.passages) :]:
+            passage = read_notation(
+                zlib.decompress(each.data), music.meter_at(each.part, each.replaces)
+            )
+            music = spliced(music, each.part, passage, each.replaces, f"x{each.number}.")
+        edition = Edition(music, passages, self._recent[-1] if self._recent else self.first)
+        self._recent = [*self._recent[1 - _EDITIONS_KEPT :], edition]
+        return edition
