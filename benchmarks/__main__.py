@@ -4,7 +4,17 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import agreement, browser, canvas_commands, canvas_frames, crowd, frames, takeover
+from benchmarks import (
+    agreement,
+    browser,
+    canvas_commands,
+    canvas_frames,
+    corpus,
+    crowd,
+    engraving,
+    frames,
+    takeover,
+)
 from tests.support.processes import Processes
 
 BENCHMARKS = {
@@ -18,6 +28,10 @@ BENCHMARKS = {
     "browser": browser.agreement,
     "opening": browser.opening,
     "crowd": crowd.run,
+    "engraving": engraving.speed,
+    "turning": engraving.turning,
+    "corpus": corpus.engraved,
+    "roundtrip": corpus.round_trip,
 }
 
 names = sys.argv[1:] or list(BENCHMARKS)

@@ -131,3 +131,13 @@ write(
     | duet_pages("flute", ["Flute"])
     | duet_pages("cello", ["Cello"]),
 )
+slipway = Path(__file__).parents[1] / "slipway.gmn"
+write(
+    "quartet",
+    "Slipway",
+    "Notation",
+    0,
+    tags("filename", slipway.name),
+    "",
+    {slipway.name: slipway.read_bytes()},
+)

@@ -16,6 +16,7 @@ class Demo(NamedTuple):
 
 DEMOS = {
     "estuary": Demo((0, 2)),
+    "quartet": Demo((0, 2)),
     "canvas": Demo((0, 1), scripts.loom),
     "talkingboard": Demo((0, 0)),
     "rodinia": Demo((5, 1), scripts.confluence),

@@ -1,17 +1,14 @@
 """One line on which distance is time, for a score that scrolls at a steady speed."""
 
-from itertools import pairwise
 from typing import NamedTuple
 
 from scoresync.engrave import barlines, signatures
 from scoresync.engrave.layout import Layout
 from scoresync.engrave.line.row import Slot
 from scoresync.engrave.line.system import System, draw_system
-from scoresync.engrave.measures import Measure
 from scoresync.notation.playing import Visit
 
 _CROWDED_SHARE = 0.97
-_BETWEEN_RUNS = 1.0
 
 
 class Timed(NamedTuple):
@@ -36,37 +33,28 @@ def timed_line(layout: Layout, visits: list[Visit], origin: float, speed: float)
     sizes, lag = layout.style.sizes, 0.0
     runs: list[tuple[float, list[Slot]]] = []
     left = 0.0
-    for index, (visit, after) in enumerate(pairwise([*visits, None])):
-        assert visit
-        measure, opens = (
-            layout.measures[visit.bar],
-            not index or visits[index - 1].bar + 1 != visit.bar,
-        )
-        head = _head(layout, measure, opens)
-        if opens:
-            margin = layout.margin.widths[not index]
-            left = left + _BETWEEN_RUNS + margin if index else origin - head - measure.columns.lead
-            runs.append((left - margin, []))
+    heads = [
+        _head(layout, before, visit) for before, visit in zip([None, *visits], visits, strict=False)
+    ]
+    for index, visit in enumerate(visits):
+        measure, head = layout.measures[visit.bar], heads[index]
+        if not index:
+            left = origin - head - measure.columns.lead
+            runs.append((left - layout.margin.widths[True] - 1, []))
+        elif visits[index - 1].bar + 1 != visit.bar:
+            runs.append((left + 1e-6, []))
         wanted = [origin + speed * visit.seconds_at(time) for time in measure.columns.times]
         tail = barlines.closing_width(measure.bars[0], sizes)
-        if after:
-            jumps, following = after.bar != visit.bar + 1, layout.measures[after.bar]
-            wanted[-1] -= tail + _head(layout, following, jumps) + following.columns.lead
-            wanted[-1] -= (_BETWEEN_RUNS + layout.margin.widths[False]) * jumps
-        xs = _nearest(
-            left + head + measure.columns.lead, wanted, [r.least for r in measure.columns.rubbers]
-        )
+        if index + 1 < len(visits):
+            wanted[-1] -= (
+                tail + heads[index + 1] + layout.measures[visits[index + 1].bar].columns.lead
+            )
+        least = [rubber.least for rubber in measure.columns.rubbers]
+        xs = _nearest(left + head + measure.columns.lead, wanted, least)
         lag = max(lag, *(abs(x - aim) / speed for x, aim in zip(xs[:-1], wanted, strict=False)))
         shift, slots = runs[-1]
-        slots.append(
-            Slot(
-                measure,
-                left - shift,
-                left + head - shift,
-                [x - shift for x in xs],
-                xs[-1] + tail - shift,
-            )
-        )
+        own = [x - shift for x in xs]
+        slots.append(Slot(measure, left - shift, left + head - shift, own, own[-1] + tail))
         left = xs[-1] + tail
     systems = [
         (
@@ -85,15 +73,20 @@ def timed_line(layout: Layout, visits: list[Visit], origin: float, speed: float)
     return Timed(systems, lag)
 
 
-def lead_in(layout: Layout) -> float:
+def lead_in(layout: Layout, first: Visit) -> float:
     """The room before the first note."""
-    first = layout.measures[0]
-    return layout.margin.widths[True] + _head(layout, first, True) + first.columns.lead + 2
+    lead = layout.measures[first.bar].columns.lead
+    return layout.margin.widths[True] + _head(layout, None, first) + lead + 2
 
 
-def _head(layout: Layout, measure: Measure, opens: bool) -> float:
-    signature = signatures.signature_width(measure.staves, measure.before, opens)
-    return signature + 0.6 * opens + barlines.opening_width(measure.bars[0], layout.style.sizes)
+def _head(layout: Layout, before: Visit | None, visit: Visit) -> float:
+    """After a jump the clefs and keys are given again only if they differ."""
+    measure = layout.measures[visit.bar]
+    repeat = barlines.opening_width(measure.bars[0], layout.style.sizes)
+    jumps = before is None or before.bar + 1 != visit.bar
+    if before and jumps and layout.measures[before.bar].ending == measure.staves:
+        return repeat
+    return signatures.signature_width(measure.staves, measure.before, jumps) + 0.6 * jumps + repeat
 
 
 def _nearest(first: float, wanted: list[float], least: list[float]) -> list[float]:

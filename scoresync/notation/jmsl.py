@@ -169,7 +169,9 @@ class _Reader:
                 if level := _DYNAMICS[whole(note.get("DYN"), "DYN", 0, 8, 0)]:
                     cell.directions.append(Direction(f"{name}.d", "dynamic", figure.offset, level))
                 if text := self._label(note):
-                    words = Direction(f"{name}.w", "words", figure.offset, text, is_italic=False)
+                    words = Direction(
+                        f"{name}.w", "chord", figure.offset, text
+                    )  # to keep by its note
                     cell.directions.append(words)
         cell.length = max(cell.length, offset)
 

@@ -38,7 +38,9 @@ class ScrollingPackage:
         self._names = ["Score", *(part_names(setter.score)[part] for part in parts)]
         whole = self._layouts[0]
         self._space = min(_LARGEST_SPACE, _HEIGHT / (_USUAL_STAFF * whole.staves + 6))
-        self._start = math.ceil(max(map(lead_in, self._layouts)) * self._space)
+        self._start = math.ceil(
+            max(lead_in(each, self._visits[0]) for each in self._layouts) * self._space
+        )
         self._duration = math.ceil(self._visits[-1].end + 1)
         length = self._start + speed_for(whole, self._visits) * self._space * self._duration
         self._tiles = math.ceil(length / _TILE_WIDTH)
@@ -78,10 +80,12 @@ class ScrollingPackage:
 
     def _painted(self, line: Timed) -> Iterator[bytes]:
         space, size = self._space, (self._tile_width, _HEIGHT)
+        top, bottom = min(s.top for _, s in line.systems), max(s.bottom for _, s in line.systems)
+        y = round((_HEIGHT - (top + bottom) * space) / 2)
         runs = tuple(
             Group(
                 x=round(x * space),
-                y=round((_HEIGHT - (s.top + s.bottom) * space) / 2),
+                y=y,
                 children=system_nodes(s, space),
             )
             for x, s in line.systems

@@ -61,8 +61,12 @@ class _Forms:
         if isinstance(mark, Shape):
             pen, paint = (f"{mark.stroke:.3f} w", "S") if mark.stroke else ("", "f")
             return f"q 1 0 0 1 {dx:.3f} {dy:.3f} cm {pen} {_path(mark.outline)} {paint} Q"
+        # As a stroke: viewers thicken a thin filled rectangle to whole pixels.
         width, height = mark.right - mark.left, mark.bottom - mark.top
-        return f"{mark.left + dx:.3f} {mark.top + dy:.3f} {width:.3f} {height:.3f} re f"
+        x, y = dx + (mark.left + mark.right) / 2, dy + (mark.top + mark.bottom) / 2
+        across, down = (width / 2, 0.0) if width > height else (0.0, height / 2)
+        ends = f"{x - across:.3f} {y - down:.3f} m {x + across:.3f} {y + down:.3f} l"
+        return f"{min(width, height):.3f} w {ends} S"
 
     def _use(self, name: str, outline: Outline, x: float, y: float, size: float) -> str:
         number, _ = self.outlines.setdefault(name, (len(self.outlines), outline))

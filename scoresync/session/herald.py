@@ -6,6 +6,7 @@ so the cues that fell into a takeover come late instead of never.
 
 import math
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 
 from scoresync.protocol import osc, sync
 from scoresync.protocol.endpoints import Endpoint, is_nearby
@@ -72,7 +73,10 @@ class Herald:
 
     def _cues(self, start: float, end: float) -> Iterator[tuple[float, Message]]:
         """With their session times. Each stretch of one timeline is asked for in its last state."""
-        core, states = self._core, self._core.ledger.states()
+        core, every = self._core, self._core.ledger.states()
+        # One that lasts no time is only half of a change, such as a new rate without its duration.
+        lasting = (a for a, b in pairwise(every) if a is every[0] or a.changed_at != b.changed_at)
+        states = [*lasting, every[-1]]
         for state, after in zip(states, (*states[1:], None), strict=True):
             timeline = state.timeline
             is_over = after is None or after.timeline is not timeline or after.changed_at > end

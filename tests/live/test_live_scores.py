@@ -1,5 +1,6 @@
 """Live scores in real processes: the official client, the Python API and an installed plugin."""
 
+import json
 import logging
 import subprocess
 import sys
@@ -138,3 +139,19 @@ def test_the_example_plugin_is_installed_and_played(processes, tmp_path):
     assert "failed" not in stand.output
     lacking = ("snapshot", "--connect", server.address, "-o", tmp_path / "none.png")
     assert "'Pendulums' cannot be played" in processes.run(*lacking, status=1)
+
+
+def test_a_quartet_with_the_servers_rules_and_a_saved_rate_curve(processes, tmp_path):
+    (rules := tmp_path / "mine.milla").write_text("insIF ALWAYS THEN StemUp;")
+    server = processes.serve(ROOT / "examples" / "slipway.gmn", "--rules", rules)
+    stand = processes.play("--connect", server.address, "--part", "cello", "--rules", rules)
+    stand.shows("stopped")
+    before = snapshot(processes, server.address, "--part", "cello")
+    rules.write_text("insIF ALWAYS THEN StemDwn;")
+    server.says("read again")
+    assert (snapshot(processes, server.address, "--part", "cello") != before).mean() > 0.002
+    rules.write_text("insIF ALWAYS THEN Nowhere;")
+    stand.says("line 1, column 19: there is no RULEINS Nowhere. The old rules stay")
+    (curve := tmp_path / "run.json").write_text('{"version": 1, "rates": [[0, 0.9], [12.5, 1.1]]}')
+    processes.run("rates", server.address, "--replay", curve, "--save", tmp_path / "again.json")
+    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(curve.read_text())

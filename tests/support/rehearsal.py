@@ -48,4 +48,5 @@ class Rehearsal:
         method(what, desk)
         blobs = Blobs({**self.conditions.blobs.held, **desk.new_blobs})
         self.conditions = replace(desk.conditions, blobs=blobs)
+        self.position = desk.now.position
         return desk

@@ -93,3 +93,21 @@ def test_a_viewer_who_switches_the_buttons_on_still_cannot_conduct(venue, tab, d
     drop(console, "more.dsz", (DEMOS / "radar.dsz").read_bytes())
     console.says("Only the conductor")
     assert (place.moment.motion, len(place.state.set_list)) == ("stopped", 1)
+
+
+def test_the_conductor_sets_the_rate_and_goes_to_a_mark_and_a_player_only_looks(venue, tab):
+    place = venue(DEMOS / "quartet.dsz")
+    console, written = tab(place.link("conductor"), LAPTOP), place.state.timeline.duration
+    console.page.click("#slower")
+    console.page.fill("#place", "A")
+    console.page.press("#place", "Enter")
+    eventually(lambda: place.moment.position == pytest.approx(8 * 240 / 104 / 0.98))
+    stand = tab(place.link(), PHONE, part=0)
+    stand.ask("session.link.send('act', {action: 'send [\"/Renderer/Faster\"]'})")
+    stand.says("Only the conductor")
+    before = stand.picture
+    stand.page.keyboard.press("PageDown")
+    eventually(lambda: (stand.picture != before).mean() > 0.05)
+    stand.page.keyboard.press("Escape")
+    eventually(lambda: (stand.picture == before).all())
+    assert place.state.timeline.duration == pytest.approx(written / 0.98)

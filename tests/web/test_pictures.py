@@ -37,6 +37,7 @@ def assert_same_picture(page, place, size=TABLET, part=0, **view):
         ("estuary", 0),
         ("flashcards", 0),
         ("pages", 1),
+        ("quartet", 0),
         ("radar", 0),
         ("rodinia", 0),
         ("rodinia", 1),

@@ -93,7 +93,7 @@ def _shares(action: Action, meter: Meter) -> list[float]:
     if len(sums) > 1:
         return sums
     beats, size = meter.terms[0][0][0], 3 if action.groups == "THREES" else 1
-    return [size] * (beats // size) + [beats % size] * bool(beats % size)
+    return [float(min(size, beats - start)) for start in range(0, beats, size)]
 
 
 def _runs(voice: list[Chord], groups: _Groups | None, is_ruled: bool) -> list[Beam]:

@@ -4,17 +4,19 @@ from dataclasses import dataclass, field
 
 from msgspec.structs import replace
 
+from scoresync.engrave.bar.cell import SetCell
 from scoresync.engrave.bar.pitches import time_of
 from scoresync.engrave.lettering import direction_marks
 from scoresync.engrave.line.lane import Lane
 from scoresync.engrave.line.row import Row
 from scoresync.engrave.marks import Mark, box_of, dashes, moved, polyline
-from scoresync.notation.model import Side, Span
+from scoresync.notation.model import Direction, Side, Span
 
 _GAP, _BETWEEN, _CHAIN = 0.5, 0.45, 3.0
 _LEAST_BELOW, _LEAST_ABOVE = 2.3, 1.1
 _AXIS = 0.55
 """A hairpin's middle, above the baseline of the letters."""
+_SNAP = 0.1
 _MOST_NUDGE, _LEAST_HAIRPIN = 3.5, 1.6
 
 
@@ -36,7 +38,7 @@ def draw_dynamics(row: Row) -> None:
             if direction.kind in ("dynamic", "words", "sign"):
                 marks, x = (
                     direction_marks(direction, row.sizes),
-                    slot.x_at(time_of(direction.offset)),
+                    slot.x_at(_time_of(direction, cell)),
                 )
                 left, top, right, bottom = box_of(marks)
                 x = min(x, row.slots[-1].right - right)
@@ -87,6 +89,17 @@ def draw_rows(row: Row, kind: str) -> None:
     for (staff, above), lines in rows.items():
         for line in lines:
             row.lanes[staff].stack(line, 0, above, _GAP, 1.6)
+
+
+def _time_of(direction: Direction, cell: SetCell) -> float:
+    """Programs save a dynamic where the mouse left it, and it belongs under the note beside."""
+    time = time_of(direction.offset)
+    near = (chord.time for chord in cell.chords if chord.tones and abs(chord.time - time) < _SNAP)
+    return (
+        min(near, key=lambda each: abs(each - time), default=time)
+        if direction.kind == "dynamic"
+        else time
+    )
 
 
 def _place(row: Row, staff: int, side: Side, is_usually_above: bool) -> tuple[int, bool]:

@@ -19,7 +19,9 @@ _BRACKET_ROOM = {"brace": 1.7, "bracket": 1.1, "square": 0.9, "line": 0.7}
 _NAME_GAP, _LONGEST_NAME = 0.8, 13.0
 
 
-def draw_signatures(lanes: list[Lane], slots: list[Slot], first: int, shows_next: bool) -> None:
+def draw_signatures(
+    lanes: list[Lane], slots: list[Slot], first: int, shows_next: bool, sizes: Parameters
+) -> None:
     """`first` is the index of these lanes' first among all the system's staves."""
     own = slice(first, first + len(lanes))
 
@@ -30,7 +32,8 @@ def draw_signatures(lanes: list[Lane], slots: list[Slot], first: int, shows_next
     for slot in slots:
         measure, opens = slot.measure, slot is slots[0]
         name, before = measure.bars[0].id, measure.before
-        if opens or before != measure.staves:
+        has_room = slot.start - slot.left > barlines.opening_width(measure.bars[0], sizes) + 0.01
+        if has_room and (opens or before != measure.staves):
             put(signatures.signature(name, measure.staves, before, opens_line=opens)[0], slot.left)
         if measure.after == measure.ending or (slot is slots[-1] and not shows_next):
             continue

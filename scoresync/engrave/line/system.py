@@ -102,7 +102,8 @@ def draw_system(
     _stack_parts(rows, height, style)
     whole = Lane(-1, 0, 0)
     frame.draw_barlines(whole, margin.barline_groups(rows), slots, style.sizes)
-    margin.draw(whole, rows, slots[0].left, is_first)
+    if slots[0].left >= margin.widths[is_first]:  # not where it runs on from another
+        margin.draw(whole, rows, slots[0].left, is_first)
     for number, lane in enumerate(lanes):
         lane.marks[:0] = frame.staff_lines(lane, number, slots, end, style.sizes.staff_line)
     top = min(lanes[0].top, -lanes[0].reach - 1.5)
@@ -150,7 +151,7 @@ def _part_lanes(
     for is_final in (False, True):
         ys = accumulate(gaps, initial=0.0)
         lanes = [Lane(part, end, reach, y) for reach, y in zip(reaches, ys, strict=True)]
-        frame.draw_signatures(lanes, slots, first, shows_next)
+        frame.draw_signatures(lanes, slots, first, shows_next, style.sizes)
         row = Row(style, slots, number, lanes, spans)
         _draw_row(row)
         needed = [

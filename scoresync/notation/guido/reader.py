@@ -13,6 +13,7 @@ from scoresync.notation.guido.voice import Event, Outline, Voice
 from scoresync.notation.model import (
     ZERO,
     Anchor,
+    Bracket,
     Change,
     Figure,
     Head,
@@ -36,6 +37,8 @@ def read_guido(text: str, meter: Meter | None = None) -> Score:
     staves = sorted({event.staff for voice in voices for event in voice.events})
     for staff in staves:
         draft.add_part(outline.names.get(staff, ""))
+    if len(staves) > 1:
+        draft.brackets.append(Bracket("g1", 0, len(staves) - 1))
     end = max((voice.time for voice in voices), default=ZERO)
     if staves and end:
         builder = _Builder(draft, outline, _bar_starts(outline, end, meter or Meter()), staves)

@@ -144,5 +144,7 @@ class Cursor:
                 if span.kind in ("ottava", "pedal") and len(waiting) == 1:
                     end = Anchor(self.bar.id, self.cell.length or ZERO)
                     cell.spans.append(replace(span, end=end))
+                elif span.kind == "trill":
+                    cell.spans.append(span)
                 else:
                     self.draft.pass_over(f"a {family} that has no end")

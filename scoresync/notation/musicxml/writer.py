@@ -11,6 +11,7 @@ from scoresync.notation.model import ZERO, Bar, Cell, Change, Score, Span
 from scoresync.notation.musicxml.direction_writer import direction_of, line_of, sign_of
 from scoresync.notation.musicxml.elements import add
 from scoresync.notation.musicxml.note_writer import NoteWriter
+from scoresync.notation.musicxml.numbering import numbered_spans
 from scoresync.notation.settings import LETTERS, Clef, Key, Lines, Meter, Transposition
 
 _PROLOGUE = (
@@ -62,7 +63,7 @@ class _PartWriter:
         self._whole = math.lcm(*(time.denominator for time in self._times()), 4)
         self._ends: dict[str, list[tuple[Fraction, Span, str, int]]] = {}
         on_figures: dict[str, list[tuple[Span, str, int]]] = {}
-        for span, number in self._numbered_spans():
+        for span, number in numbered_spans(score, part):
             for anchor, edge in ((span.start, "start"), (span.end, "stop")):
                 if anchor.figure:
                     on_figures.setdefault(anchor.figure, []).append((span, edge, number))
@@ -90,17 +91,6 @@ class _PartWriter:
             yield from (a.offset for span in cell.spans for a in (span.start, span.end))
             for items in (cell.figures, cell.changes, cell.directions, bar.signs):
                 yield from (item.offset for item in items)
-
-    def _numbered_spans(self) -> Iterator[tuple[Span, int]]:
-        """A number is free again from the bar after its last span's end."""
-        places = {bar.id: index for index, bar in enumerate(self._score.bars)}
-        busy: dict[tuple[str, int], int] = {}
-        for index, bar in enumerate(self._score.bars):
-            for span in sorted(bar.cells[self._part].spans, key=lambda span: span.start.offset):
-                family = span.kind.replace("diminuendo", "crescendo")
-                number = min(range(1, 17), key=lambda n: max(busy.get((family, n), -1), index - 1))
-                busy[family, number] = places.get(span.end.bar, index)
-                yield span, number
 
     def _write_cell(self, measure: Element, bar: Bar, cell: Cell, *, is_first: bool) -> None:
         """Whatever is not a figure goes among the first voice, with an offset if need be."""

@@ -35,7 +35,7 @@ def conduct(incoming: Message, desk: Desk, edition: Edition) -> None:
     if verb == "GoTo":
         desk.steer(pace.position(_target(incoming, edition, now)), pace.duration)
     elif verb == "GetRates":
-        curve = last if pace.curve == AS_WRITTEN else pace.curve
+        curve = last if len(last) > len(pace.curve) == 1 else pace.curve
         desk.tell_externals(
             message("/External/Rates", *(number for key in curve for number in key))
         )

@@ -110,7 +110,8 @@ class NotationRenderer(Renderer):
                 int(label) if label.isdecimal() and len(label) < 9 else label,
                 edition.turns[index],
             )
-            yield pace.position(visit.start), told
+            # Clear of rounding, so that a jump or a new rate at the very bar line cannot lose it.
+            yield round(pace.position(visit.start), 5) + 2e-5, told
 
     def landmarks(self, conditions: Conditions) -> Iterable[tuple[float, str]]:
         edition = self._edition(conditions)

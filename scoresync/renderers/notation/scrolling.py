@@ -33,6 +33,8 @@ class Scrolling:
         tallest = max(_USUAL_STAFF * layout.staves, *(strip.height + 2 for strip in self._strips))
         space = min(space * 1.4, height / tallest)
         self.space = float(int(space)) if space >= 5 else space
+        top, bottom = min(s.top for s in self._strips), max(s.bottom for s in self._strips)
+        self._y = round((area[1] + area[3] - (top + bottom) * self.space) / 2)
         self._lefts, left = [], 0.0
         self._keys: list[tuple[float, float]] = []
         for strip, (_, played) in zip(self._strips, self._runs, strict=True):
@@ -73,7 +75,7 @@ class Scrolling:
         low, high = min(xs) - self._area[2], max(xs) + self._area[2]
         stretches, panels, changes = [], list[Node](), []
         for index, (strip, (_, visits)) in enumerate(zip(self._strips, self._runs, strict=True)):
-            left, y = self._lefts[index], self._y(strip)
+            left, y = self._lefts[index], self._y
             if left > high or left + strip.width * self.space < low:
                 continue
             seen = [g for g in self._nodes(index) if _reaches(g, low - left, high - left)]
@@ -111,9 +113,6 @@ class Scrolling:
             only=steps(0, changes) if isinstance(shift, Track) else 0,
         )
         return [Group(id="music", x=shift, children=tuple(stretches)), held]
-
-    def _y(self, strip: System) -> int:
-        return round((self._area[1] + self._area[3] - (strip.top + strip.bottom) * self.space) / 2)
 
     def _panel(self, strip: System, number: int, y: int) -> Group:
         """Empty until the line's own clefs have left the screen."""
