@@ -6,6 +6,7 @@ from scoresync.notation import vocabulary
 from scoresync.notation.model import Figure, Head, Marker, Span
 from scoresync.notation.musicxml import names
 from scoresync.notation.musicxml.elements import add
+from scoresync.notation.settings import Meter
 
 _TYPE_OF = {value: name for name, value in names.TYPES.items()}
 _SHAPE_OF = {shape: name for name, shape in names.SHAPES.items()}
@@ -20,6 +21,7 @@ class NoteWriter:
     def __init__(self, whole: int, staves: int, spans: dict[str, list[tuple[Span, str, int]]]):
         self._whole, self._staves, self._spans = whole, staves, spans
         self._in_word: dict[tuple[int, int], bool] = {}
+        self.meter = Meter()
 
     def write(self, measure: Element, voice: list[Figure], index: int) -> None:
         figure = voice[index]
@@ -62,7 +64,9 @@ class NoteWriter:
                 add(pitch, "alter", f"{head.pitch.alter:g}")
             add(pitch, "octave", head.pitch.octave)
         else:
-            holder = add(note, "unpitched" if head else "rest", measure="yes" * figure.fills_bar)
+            # Readers stretch a bar's rest to the meter, so that of a short bar must not say so.
+            is_whole = figure.fills_bar and figure.duration >= self.meter.length
+            holder = add(note, "unpitched" if head else "rest", measure="yes" * is_whole)
             if place := head.pitch if head else figure.rest_at:
                 add(holder, "display-step", place.letter)
                 add(holder, "display-octave", place.octave)

@@ -95,10 +95,13 @@ class _PartWriter:
     def _write_cell(self, measure: Element, bar: Bar, cell: Cell, *, is_first: bool) -> None:
         """Whatever is not a figure goes among the first voice, with an offset if need be."""
         others: list[tuple[Fraction, Element]] = []
+        meters = (change.to for change in cell.changes if isinstance(change.to, Meter))
+        self._notes.meter = next(meters, self._notes.meter)
         changes = {at: list(run) for at, run in groupby(cell.changes, attrgetter("offset"))}
         for at, run in ({ZERO: [], **changes} if is_first else changes).items():
             others.append((at, self._attributes(run, is_first and not at)))
-        others += [(sign.offset, sign_of(sign)) for sign in bar.signs if self._part == 0]
+        signs = bar.signs if self._part == 0 else ()
+        others += [(min(sign.offset, bar.length), sign_of(sign)) for sign in signs]
         others += [(each.offset, direction_of(each, self._staves)) for each in cell.directions]
         for at, span, edge, number in self._ends.get(bar.id, ()):
             others.append((at, line_of(span, edge, number, self._staves)))

@@ -33,13 +33,17 @@ def cursor(system: System, visits: list[Visit], pace: Pace, space: float) -> Rec
 def veils(system: System, visits: list[Visit], space: float) -> list[Node]:
     """Over the bars that are not played this time."""
     played, scale = {visit.bar for visit in visits}, space * system.scale
-    y, height = round(system.top * scale) - 1, round((system.bottom - system.top) * scale) + 2
-    skipped = [slot for slot in system.slots if slot.measure.first_bar not in played]
-    edges = ((round(slot.start * scale), round(slot.right * scale) + 1) for slot in skipped)
-    return [
-        Rectangle(x=left, y=y, width=right - left, height=height, colour=WHITE, opacity=0.72)
-        for left, right in edges
-    ]
+    top, bottom = round(system.top * scale) - 1, round(system.bottom * scale) + 1
+    staff = max(round((system.staves[0] - 1) * scale), top)
+    nodes: list[Node] = []
+    for slot in (slot for slot in system.slots if slot.measure.first_bar not in played):
+        # Over the staff, a tempo starts before the music, and the next bar's mark before its line.
+        over = (slot.left, max(slot.right - 1.5, slot.left), top, staff)
+        for left, right, y, end in (over, (slot.start, slot.right, staff, bottom)):
+            x = round(left * scale)
+            width = round(right * scale) + 1 - x
+            nodes.append(Rectangle(x=x, y=y, width=width, height=end - y, colour=WHITE, opacity=0.72))
+    return nodes
 
 
 def rest_counts(system: System, visits: list[Visit], pace: Pace, space: float) -> list[Node]:
