@@ -264,7 +264,7 @@ def test_the_test_suite_comes_back_from_our_own_musicxml():
 
 
 def test_music21_reads_the_same_pitches_and_rhythms_after_a_round_trip(tmp_path):
-    for name in ("bach/bwv171.6.mxl", "schumann_robert/dichterliebe_no2.xml"):
+    for name in ("bach/bwv69.6.xml", "schumann_robert/dichterliebe_no2.xml"):
         path = music.MUSIC21 / "corpus" / name
         (copy := tmp_path / "copy.musicxml").write_bytes(write_musicxml(read(path)))
         assert music.as_music21_reads(copy) == music.as_music21_reads(path)
