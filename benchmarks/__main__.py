@@ -11,6 +11,7 @@ from benchmarks import (
     canvas_frames,
     corpus,
     crowd,
+    editing,
     engraving,
     frames,
     takeover,
@@ -30,6 +31,9 @@ BENCHMARKS = {
     "crowd": crowd.run,
     "engraving": engraving.speed,
     "turning": engraving.turning,
+    "rehearsal": editing.convergence,
+    "edit": editing.delay,
+    "undo": editing.undo,
     "corpus": corpus.engraved,
     "roundtrip": corpus.round_trip,
 }

@@ -20,12 +20,11 @@ from scoresync.library.rule_files import read_rules
 from scoresync.library.sources import notation_bytes
 from scoresync.library.xml_reader import decoded
 from scoresync.milla.rules import rules_of
-from scoresync.notation.finding import part_names, with_part_alone
+from scoresync.notation.finding import number_of_part, part_names, with_part_alone
 from scoresync.notation.model import Score
 from scoresync.notation.musicxml.writer import write_musicxml
 from scoresync.notation.transposing import at_concert_pitch
 from scoresync.paint.engraved_svg import page_svg
-from scoresync.renderers.base import number_of_part
 
 __all__ = ["Engraved", "engrave"]
 
@@ -55,16 +54,42 @@ def engrave(
     fit: Fit | None = None,
 ) -> Engraved:
     """`output`'s ending says what to write. A ScoresyncError leaves older files as they were."""
-    source, output, warnings = Path(source), Path(output), list[str]()
+    source, output = Path(source), Path(output)
+    if output.exists() and source.exists() and output.samefile(source):
+        raise ScoresyncError(f"{output}: that is the score itself; give another name")
+    return engrave_score(
+        score_at(source),
+        source,
+        output,
+        part=part,
+        rules=rules,
+        parameters=parameters,
+        concert_pitch=concert_pitch,
+        weight=weight,
+        fit=fit,
+    )
+
+
+def engrave_score(
+    score: Score,
+    source: _Path,
+    output: Path,
+    *,
+    part: int | str = 0,
+    rules: Iterable[_Path] = (),
+    parameters: _Path | None = None,
+    concert_pitch: bool = False,
+    weight: Weight | None = None,
+    fit: Fit | None = None,
+) -> Engraved:
+    """`source` only names it."""
+    source, warnings = Path(source), list[str]()
     if output.suffix.lower() not in SUFFIXES:
         raise ScoresyncError(f"{output}: the name must end in one of {', '.join(SUFFIXES)}")
     if not output.parent.is_dir():
         raise ScoresyncError(f"{output}: there is no folder {output.parent}")
-    if output.exists() and source.exists() and output.samefile(source):
-        raise ScoresyncError(f"{output}: that is the score itself; give another name")
     sources = read_rules(tuple(map(Path, rules)), warnings)
     style = style_of(rules_of(sources), _parameters(parameters), weight, fit)
-    score = score_at(source)
     warnings += (f"{source}: left out: {loss}" for loss in score.losses)
     number = number_of_part(
         ("Full score", *part_names(score)), str(part), score.title or source.name

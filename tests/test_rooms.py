@@ -14,6 +14,7 @@ ROOMS = [
     "notation",
     "milla",
     "engrave",
+    "editing",
     "library",
     "renderers",
     "session",
@@ -24,7 +25,17 @@ ROOMS = [
     "web",
     "cli",
 ]
-WITHOUT_IO = ("protocol", "timing", "ink", "notation", "milla", "engrave", "renderers", "session")
+WITHOUT_IO = (
+    "protocol",
+    "timing",
+    "ink",
+    "notation",
+    "milla",
+    "engrave",
+    "editing",
+    "renderers",
+    "session",
+)
 
 
 def imports_of(room):

@@ -15,6 +15,7 @@ import platformdirs
 from scoresync.cli.loading import load, naming
 from scoresync.errors import ScoresyncError
 from scoresync.library.ink_store import InkStore
+from scoresync.library.journal_store import JournalStore
 from scoresync.library.secret import link_secret
 from scoresync.library.sources import Description, blank_canvas, blank_staves, is_bare
 from scoresync.library.store import Store
@@ -80,8 +81,9 @@ def running(launch: Launch) -> Iterator[Station]:
             link_secret=link_secret(store.data_folder) if listeners else "",
         )
         ink = InkStore(store.data_folder) if listeners else None
+        journals = JournalStore(store.data_folder) if listeners else None
         station = cleanup.enter_context(
-            Station(profile, listeners, shelf, ink, discovery=launch.discovery)
+            Station(profile, listeners, shelf, ink, journals, discovery=launch.discovery)
         )
         if web:
             cleanup.enter_context(Gateway(station, web))

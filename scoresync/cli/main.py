@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from scoresync import __version__
-from scoresync.cli import demo, engraver, files, perform, rates, remote
+from scoresync.cli import demo, editor, engraver, files, perform, rates, remote
 from scoresync.errors import ScoresyncError
 
 app = typer.Typer(
@@ -22,7 +22,8 @@ app = typer.Typer(
 for command in (demo.demo, perform.serve, perform.play):
     app.command()(command)
 # A negative number is an argument, not an option.
-app.command(context_settings={"ignore_unknown_options": True})(remote.send)
+for lenient in (remote.send, editor.edit):
+    app.command(context_settings={"ignore_unknown_options": True})(lenient)
 for other in (
     remote.monitor,
     remote.status,

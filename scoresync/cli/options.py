@@ -55,6 +55,13 @@ Rules = Annotated[
         metavar="F.milla", help="Formatting rules over the house style, or `modern`. Repeatable."
     ),
 ]
+Role = Annotated[
+    str,
+    Option(help="For edits; believed only on the server's own machine.", show_default=False),
+]
+Version = Annotated[
+    str, Option(metavar="NAME", help="Which version. Default: the open one.", show_default=False)
+]
 WholeTurns = Annotated[bool, Option("--whole-turns", help="For pages: no half-page turns.")]
 Dark = Annotated[bool, Option("--dark", help="Light on dark.")]
 Picture = Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .png or .svg file.")]

@@ -14,10 +14,12 @@ from typer import Argument, Option
 from scoresync.cli import options
 from scoresync.cli.reporting import reporting
 from scoresync.errors import ScoresyncError
+from scoresync.protocol.arguments import label
 from scoresync.protocol.endpoints import DEFAULT_PORT, Endpoint, parse_endpoint
 
 if TYPE_CHECKING:
     from scoresync.library.rule_watch import RuleWatch
+    from scoresync.net.ensemble_keeper import EnsembleKeeper
     from scoresync.net.station import Station
     from scoresync.protocol.sync import Listing
 
@@ -54,6 +56,10 @@ def serve(
     parts: Parts = None,
     staves: Staves = 0,
     rules: options.Rules = None,
+    ensemble: Annotated[
+        Path | None,
+        Option(metavar="F.toml", help="Groups and permissions for editing. Made if it is missing."),
+    ] = None,
     name: options.Name = None,
     host: options.Host = "",
     port: options.Port = None,
@@ -64,6 +70,7 @@ def serve(
 ) -> None:
     """Lead a session, without a window."""
     from scoresync.cli.launch import Launch, running
+    from scoresync.net.ensemble_keeper import EnsembleKeeper
 
     launch = Launch(
         paths=tuple(scores or ()),
@@ -82,8 +89,11 @@ def serve(
     )
     watch = _watch(rules)
     with suppress(KeyboardInterrupt), reporting(), running(launch) as station:
+        keeper = EnsembleKeeper(station, ensemble) if ensemble else None
+        if keeper:
+            keeper.settle()
         introduce(station, discovery=launch.discovery, port_was_chosen=port is not None)
-        _keep_serving(station, watch)
+        _keep_serving(station, watch, keeper)
 
 
 def play(
@@ -95,6 +105,7 @@ def play(
     size: options.Size = "1024x768",
     fullscreen: Annotated[bool, Option("--fullscreen", help="Fill the screen.")] = False,
     dark: options.Dark = False,
+    role: options.Role = "",
     trace: Annotated[
         Path | None, Option(metavar="FILE", help="Write a line of JSON for each frame.")
     ] = None,
@@ -118,7 +129,9 @@ def play(
     from scoresync.cli.launch import Launch, running
     from scoresync.player.window import Appearance, Window, open_display
 
-    appearance = Appearance(options.screen_size(size), fullscreen, dark, part, _watch(rules))
+    appearance = Appearance(
+        options.screen_size(size), fullscreen, dark, part, _watch(rules), label(role)
+    )
     launch = Launch(
         paths=tuple(scores or ()),
         score=score,
@@ -215,7 +228,11 @@ def invite(station: "Station") -> None:
         print(*(f"  {on}{row}{off}" for row in code.getvalue().splitlines()), "", sep="\n")
     print(f"  To watch:        {link(profile, 'viewer')}")
     print(f"  For players:     {link(profile, 'player')}")
-    print(f"  For a conductor: {link(profile, 'conductor')}\n")
+    print(f"  For a conductor: {link(profile, 'conductor')}")
+    if not profile.scores or any(each.identity.type == "Notation" for each in profile.scores):
+        print(f"  For leaders:     {link(profile, 'leader')}")
+        print(f"  For the archive: {link(profile, 'archivist')}")
+    print()
 
 
 def _first_command(listing: "Listing | None", address: Endpoint) -> tuple[str, str]:
@@ -238,7 +255,7 @@ def _watch(rules: list[Path] | None) -> "RuleWatch":
     return watch
 
 
-def _keep_serving(station: "Station", watch: "RuleWatch") -> None:
+def _keep_serving(station: "Station", watch: "RuleWatch", keeper: "EnsembleKeeper | None") -> None:
     """The server's rules are every stand's. They are given again to each score that is loaded."""
     given: object = None
     while not station.outlook.fatal:
@@ -250,5 +267,7 @@ def _keep_serving(station: "Station", watch: "RuleWatch") -> None:
         if watch.sources and renderer and renderer.is_conducted and given != wanted:
             given = wanted
             station.send("/Renderer/Rules", *(text for source in watch.sources for text in source))
+        if keeper:
+            keeper.review()
         time.sleep(0.1 if watch.sources else 0.5)
     raise ScoresyncError(station.outlook.fatal)

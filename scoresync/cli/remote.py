@@ -47,20 +47,22 @@ def send(
     args: Annotated[list[str] | None, Argument(metavar="[ARG]...")] = None,
 ) -> None:
     """Send one OSC message as an external, and print the answer if there is one."""
-    if not re.fullmatch(r"/(Control|Renderer|Master|Server)(/\S+)?", address):
+    if not re.fullmatch(r"/(Control|Renderer|Master|Server|Edit)(/\S+)?", address):
         raise ScoresyncError(
-            f"{address!r}: an external may send /Control/..., /Renderer/..., /Master/... "
-            "and /Server/..."
+            f"{address!r}: an external may send /Control/..., /Renderer/..., /Edit/..., "
+            "/Master/... and /Server/..."
         )
     outgoing = Message(address, tuple(_value(address, typed) for typed in args or ()))
     awaited = _ANSWERS.get(address)
+    if outgoing.family == "Edit" and address.lower() != "/edit/show":
+        awaited = "/External/Edited"
     with External(parse_endpoint(server)) as external:
         external.send(outgoing)
         deadline = time.monotonic() + (_AWAITED_REPLY_SECONDS if awaited else _REPLY_SECONDS)
         while incoming := external.receive(deadline - time.monotonic()):
             if incoming.address in _REFUSALS:
                 raise ScoresyncError(label(" ".join(map(str, incoming.args)), 400))
-            if incoming.address == awaited:
+            if incoming.address in (awaited, "/External/Figure"):
                 print(_line(incoming))
             if incoming.address in (awaited, address):
                 return
@@ -101,7 +103,7 @@ def status(
     launch = Launch(name=name, connect=parse_endpoint(server), listens=False, needs_score=False)
     with reporting(logging.WARNING), running(launch) as station:
         station.watch_devices(True)
-        outlook = _wait(
+        outlook = wait_for(
             station, lambda outlook: bool(outlook.devices and outlook.states[-1].session)
         )
         moment = outlook.at(station.clock())
@@ -151,12 +153,14 @@ def snapshot(
             if state.listing and (problem := station.shelf.problem(state.listing)):
                 raise ScoresyncError(f"cannot show {state.listing.identity}: {problem}")
             return bool(
-                state.listing and station.shelf.renderer(state.listing) and not moment.awaits_blobs
+                state.listing
+                and station.shelf.renderer(state.listing)
+                and not (moment.awaits_blobs or moment.awaits_edits)
             )
 
         renderer = None
         while renderer is None:
-            moment = _wait(station, has_score).at(station.clock())
+            moment = wait_for(station, has_score).at(station.clock())
             renderer = (
                 station.shelf.renderer(moment.state.listing) if moment.state.listing else None
             )
@@ -187,7 +191,7 @@ def discover(
     print_table(("Session", "Address", "Led by"), rows)
 
 
-def _wait(station: "Station", is_ready: Callable[["Outlook"], bool]) -> "Outlook":
+def wait_for(station: "Station", is_ready: Callable[["Outlook"], bool]) -> "Outlook":
     """Gives up when nothing has moved for a while, so a long transfer may take its time."""
     progress: object = (None, 0)
     deadline = time.monotonic() + _PATIENCE_SECONDS

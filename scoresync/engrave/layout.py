@@ -13,9 +13,18 @@ _NUMBERS_ON_A_STRIP = 4
 
 
 class Layout:
-    def __init__(self, setter: Setter, parts: tuple[int, ...], *, gathers: bool = True) -> None:
+    def __init__(
+        self,
+        setter: Setter,
+        parts: tuple[int, ...],
+        *,
+        gathers: bool = True,
+        earlier: "Layout | None" = None,
+    ) -> None:
         self.setter, self.parts, self.style = setter, parts, setter.style
-        self.measures = Measures(setter, parts, gathers=gathers)
+        self.measures: Measures = Measures(
+            setter, parts, gathers=gathers, earlier=earlier.measures if earlier else None
+        )
         self.margin = Margin(setter.score, parts, setter.style.sizes)
 
     @property

@@ -1,6 +1,9 @@
 """The bars of the chosen parts, as measures that know how wide they must be."""
 
 import math
+from bisect import bisect_right
+from itertools import compress, count
+from operator import is_not
 from typing import NamedTuple
 
 from scoresync.engrave import barlines, signatures
@@ -49,10 +52,22 @@ class Setter:
         """It takes over from an `earlier` one whatever has not changed."""
         self.score, self.style = score, style
         self._places = {bar.id: index for index, bar in enumerate(score.bars)}
-        self._cells: dict[tuple[int, int], SetCell] = {}
-        is_heir = earlier is not None and earlier.style is style
-        self._inherited = earlier._cells if earlier and is_heir else {}
+        self._cells: dict[tuple[str, int], SetCell] = {}
+        heir = earlier if earlier and earlier.style is style else None
+        self._inherited: dict[tuple[str, int], SetCell] = (
+            heir._inherited | heir._cells if heir else {}
+        )
         self._parts: dict[int, _Part] = {}
+        if heir and heir._places == self._places:
+            changed = [
+                (a, b) for a, b in zip(heir.score.bars, score.bars, strict=True) if a is not b
+            ]
+            self._parts = {
+                part: own
+                for part, own in list(heir._parts.items())
+                if heir.score.parts == score.parts
+                and all(a.cells[part] is b.cells[part] for a, b in changed)
+            }
 
     def part(self, part: int) -> "_Part":
         if part not in self._parts:
@@ -69,12 +84,13 @@ class Setter:
         return Context(staves, length, upbeat, tuple(own.ottavas.get(bar, ())))
 
     def cell(self, bar: int, part: int) -> SetCell:
-        if (found := self._cells.get((bar, part))) is None:
+        place = self.score.bars[bar].id, part
+        if (found := self._cells.get(place)) is None:
             cell, context = self.score.bars[bar].cells[part], self.context(bar, part)
-            found = self._inherited.get((bar, part))
+            found = self._inherited.get(place)
             if found is None or found.cell is not cell or found.context != context:
                 found = set_cell(cell, context, self.style)
-            self._cells[bar, part] = found
+            self._cells[place] = found
         return found
 
 
@@ -117,13 +133,20 @@ class _Part:
 class Measures:
     """Made as they are asked for. In a single part, bars of rest are gathered."""
 
-    def __init__(self, setter: Setter, parts: tuple[int, ...], *, gathers: bool = True) -> None:
+    def __init__(
+        self,
+        setter: Setter,
+        parts: tuple[int, ...],
+        *,
+        gathers: bool = True,
+        earlier: "Measures | None" = None,
+    ) -> None:
         self.setter, self.parts = setter, parts
         self._own = [setter.part(part) for part in parts]
         bars, gathers = setter.score.bars, gathers and len(parts) == 1
         self.starts = [n for n in range(len(bars)) if not (gathers and n and self._is_gathered(n))]
         """The index of each measure's first bar."""
-        self._made: dict[int, Measure] = {}
+        self._made: dict[int, Measure] = self._heritage(earlier) if earlier else {}
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -132,6 +155,29 @@ class Measures:
         if number not in self._made:
             self._made[number] = self._measure(number)
         return self._made[number]
+
+    def reaches(self, measure: Measure) -> list[list[Reach] | None]:
+        return [own.reaches.get(measure.first_bar) for own in self._own]
+
+    def _heritage(self, earlier: "Measures") -> dict[int, Measure]:
+        """Those that are still right, if nothing has changed that runs on from bar to bar."""
+        then, now = earlier.setter, self.setter
+        is_alike = (
+            then.style is now.style
+            and (earlier.starts, earlier.parts) == (self.starts, self.parts)
+            and all(
+                (a.starts, a.ends, a.ottavas) == (b.starts, b.ends, b.ottavas)
+                for a, b in zip(earlier._own, self._own, strict=True)
+            )
+        )
+        made = dict(earlier._made) if is_alike else {}
+        for index in compress(count(), map(is_not, then.score.bars, now.score.bars)):
+            number = bisect_right(self.starts, index) - 1
+            made.pop(number, None)
+            old, new = then.score.bars[index], now.score.bars[index]
+            if (old.length, old.times) != (new.length, new.times):  # the next may be its upbeat
+                made.pop(number + 1, None)
+        return made
 
     def _is_gathered(self, index: int) -> bool:
         """Whether this bar and the one before are rests with nothing to show between them."""

@@ -1,19 +1,37 @@
 """Marks as the nodes of a scene, with thin lines on whole pixels so that they stay black."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Mapping
+
+from msgspec.structs import replace
 
 from scoresync.engrave.line.system import System
 from scoresync.engrave.marks import Mark, Shape, Symbol, Words
 from scoresync.engrave.pages import Page
 from scoresync.scene import outlines
-from scoresync.scene.nodes import WHITE, Bounds, Glyph, Group, Node, Path, Rectangle, Scene
+from scoresync.scene.nodes import (
+    BLACK,
+    WHITE,
+    Bounds,
+    Colour,
+    Glyph,
+    Group,
+    Node,
+    Path,
+    Rectangle,
+    Scene,
+)
 
 _STRETCH = 256
 """Nodes are grouped by this many pixels across, so that a painter can pass over the unseen."""
 
 
-def system_nodes(system: System, space: float) -> tuple[Node, ...]:
-    """`space` is a staff space in pixels. The origin is the system's, and must be on a pixel."""
+def system_nodes(
+    system: System, space: float, colours: Mapping[str, Colour] | None = None
+) -> tuple[Node, ...]:
+    """`space` is a staff space in pixels. The origin is the system's, and must be on a pixel.
+
+    `colours` are by the id of a mark or of its figure.
+    """
     scale = space * system.scale
     stretches: dict[int, list[Node]] = {}
     extents: dict[int, Bounds] = {}
@@ -23,7 +41,8 @@ def system_nodes(system: System, space: float) -> tuple[Node, ...]:
         for mark in marks:
             left, right = dx + mark.left * scale, dx + mark.right * scale
             key = int(left // _STRETCH) if right - left < _STRETCH else -1000
-            stretches.setdefault(key, []).extend(_nodes(mark, dx, dy, scale))
+            colour = colours and (colours.get(mark.id) or colours.get(mark.figure))
+            stretches.setdefault(key, []).append(_node(mark, dx, dy, scale, colour or BLACK))
             low, _, high, _ = extents.get(key, (left, 0, right, 0))
             extents[key] = min(low, left - scale), top, max(high, right + scale), bottom
     return tuple(
@@ -34,7 +53,7 @@ def system_nodes(system: System, space: float) -> tuple[Node, ...]:
 
 def marks_nodes(marks: Iterable[Mark], y: float, space: float) -> list[Node]:
     dy = round(y * space) + _half_line(space)
-    return [node for mark in marks for node in _nodes(mark, 0, dy, space)]
+    return [_node(mark, 0, dy, space, BLACK) for mark in marks]
 
 
 def page_scene(page: Page, space: float) -> Scene:
@@ -50,24 +69,22 @@ def _half_line(scale: float) -> float:
     return max(round(0.11 * scale), 1) % 2 / 2
 
 
-def _nodes(mark: Mark, dx: float, dy: float, scale: float) -> Iterator[Node]:
+def _node(mark: Mark, dx: float, dy: float, scale: float, colour: Colour) -> Node:
     if isinstance(mark, Symbol):
-        x, y = dx + mark.x * scale, dy + mark.y * scale
-        yield Glyph(
-            x=round(x, 2), y=round(y, 2), name=mark.glyph, size=round(4 * scale * mark.scale, 2)
-        )
-    elif isinstance(mark, Words):
-        yield Group(x=dx, y=dy, children=(mark.node(scale),))
-    elif isinstance(mark, Shape):
+        x, y, size = dx + mark.x * scale, dy + mark.y * scale, round(4 * scale * mark.scale, 2)
+        return Glyph(x=round(x, 2), y=round(y, 2), name=mark.glyph, size=size, colour=colour)
+    if isinstance(mark, Words):
+        return Group(x=dx, y=dy, children=(replace(mark.node(scale), colour=colour),))
+    if isinstance(mark, Shape):
         x, y = mark.outline[0][1]
         outline = outlines.transformed(mark.outline, (scale, 0, 0, scale, -x * scale, -y * scale))
         data = "".join(step + " ".join([f"{v:.2f}" for v in values]) for step, values in outline)
+        x, y = round(dx + x * scale, 2), round(dy + y * scale, 2)
         stroke = mark.stroke and max(mark.stroke * scale, 1.0)
-        yield Path(x=round(dx + x * scale, 2), y=round(dy + y * scale, 2), data=data, stroke=stroke)
-    else:
-        x, width = _on_pixels(dx + mark.left * scale, dx + mark.right * scale)
-        y, height = _on_pixels(dy + mark.top * scale, dy + mark.bottom * scale)
-        yield Rectangle(x=x, y=y, width=width, height=height)
+        return Path(x=x, y=y, data=data, stroke=stroke, colour=colour)
+    x, width = _on_pixels(dx + mark.left * scale, dx + mark.right * scale)
+    y, height = _on_pixels(dy + mark.top * scale, dy + mark.bottom * scale)
+    return Rectangle(x=x, y=y, width=width, height=height, colour=colour)
 
 
 def _on_pixels(start: float, end: float) -> tuple[int, int]:

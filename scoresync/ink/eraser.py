@@ -7,11 +7,41 @@ from itertools import pairwise
 from scoresync.ink.marks import ACROSS, Mark
 from scoresync.ink.overlay import drawn
 from scoresync.scene.frame import overlap
+from scoresync.scene.nodes import Scene, Spot
+from scoresync.scene.placement import place
+from scoresync.scene.track import Instant
 
 REACH = 12
 """In pixels of the image as it is shown."""
 
 _Point = tuple[float, float]
+
+
+def touched_on(
+    scene: Scene, instant: Instant, marks: Iterable[Mark], paper: str, start: _Point, end: _Point
+) -> list[Mark]:
+    """Ink on notes lies on many small papers, so a stroke given on one must try them all."""
+    marks = list(marks)
+    inked = {mark.paper for mark in marks} | {paper}
+    spots = [
+        (leaf.node, leaf.frame)
+        for leaf in place(scene, instant, hidden=True)
+        if isinstance(leaf.node, Spot) and leaf.node.paper in inked and leaf.opacity > 0
+    ]
+    found = (
+        mark
+        for own, origin in spots
+        if own.paper == paper
+        for spot, frame in spots
+        for mark in touched(
+            marks,
+            spot.paper,
+            (spot.width, spot.height),
+            frame.from_screen(*origin.to_screen(*start)),
+            frame.from_screen(*origin.to_screen(*end)),
+        )
+    )
+    return list(dict.fromkeys(found))
 
 
 def touched(

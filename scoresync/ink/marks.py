@@ -1,4 +1,4 @@
-"""A mark, in the coordinates of the image that it lies on.
+"""A mark, in the coordinates of the image or the note that it lies on.
 
 Each has an id that is never used again, and of two versions the later wins. So any two stores of
 marks can be merged, in any order: a stand that was away loses nothing, and revives nothing.

@@ -1,15 +1,16 @@
-"""Lays marks over the images of a scene, so that every painter shows them."""
+"""Lays marks over the images and spots of a scene, so that every painter shows them."""
 
 from collections.abc import Iterable
 from functools import lru_cache
 from itertools import pairwise
+from operator import is_
 
 from msgspec.structs import replace
 
 from scoresync.ink.marks import ACROSS, Mark
 from scoresync.protocol.arguments import label
 from scoresync.scene.frame import Frame, union
-from scoresync.scene.nodes import Bounds, Ellipse, Group, Image, Node, Path, Scene, Text
+from scoresync.scene.nodes import Bounds, Ellipse, Group, Node, Paper, Path, Scene, Text
 from scoresync.scene.shapes import reach_of
 
 _HIGHLIGHT_OPACITY = 0.35
@@ -24,8 +25,10 @@ def inked(scene: Scene, marks: Iterable[Mark]) -> Scene:
     def over(node: Node) -> Node:
         if isinstance(node, Group):
             children = tuple(map(over, node.children))
-            return node if children == node.children else replace(node, children=children)
-        if isinstance(node, Image) and node.paper in on_paper:
+            return (
+                node if all(map(is_, children, node.children)) else replace(node, children=children)
+            )
+        if isinstance(node, Paper) and node.paper in on_paper:
             return _with_marks(node, on_paper[node.paper])
         return node
 
@@ -56,7 +59,7 @@ def drawn(mark: Mark, width: float, height: float) -> tuple[Node, Bounds]:
     return replace(node, id=mark.id, opacity=opacity), Frame(x, y).bounds(reach_of(node))
 
 
-def _with_marks(image: Image, marks: list[Mark]) -> Group:
+def _with_marks(image: Paper, marks: list[Mark]) -> Group:
     """In stretches, so that a long score costs only the marks on the screen."""
     stretches: dict[float, tuple[list[Node], Bounds]] = {}
     for mark in sorted(marks, key=lambda mark: (mark.tool != "highlighter", mark.id)):

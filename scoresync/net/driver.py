@@ -16,7 +16,7 @@ from scoresync.net.sockets import Listeners
 from scoresync.protocol.endpoints import Endpoint
 from scoresync.session.node import Node
 from scoresync.session.timers import Allowance
-from scoresync.session.world import Profile, Shelf
+from scoresync.session.world import Profile, Shelf, Vault
 
 MAX_INBOX_BYTES = 12 * 2**20
 _DATAGRAM_OVERHEAD = 256
@@ -36,6 +36,7 @@ class Driver:
         profile: Profile,
         listeners: Listeners | None,
         shelf: Shelf,
+        vault: Vault,
         clock: Callable[[], float],
     ) -> None:
         self._loop = asyncio.get_running_loop()
@@ -53,7 +54,7 @@ class Driver:
         self.watchers: list[Callable[[], None]] = []
         self.advertised: str | None = None
         self.advert_changed = asyncio.Event()
-        self._node = Node(profile, self, shelf, clock())
+        self._node = Node(profile, self, shelf, vault, clock())
         self.outlook = self._node.outlook()
         """Replaced whole after each batch of events, so any thread may read it."""
 

@@ -11,14 +11,16 @@ from typing import Self
 import msgspec
 
 from scoresync.library.ink_store import InkStore
+from scoresync.library.journal_store import JournalStore
 from scoresync.net.discovery import Discovery
 from scoresync.net.driver import Driver, Event
 from scoresync.net.ink_keeper import InkKeeper
 from scoresync.net.shelf import DiskShelf
 from scoresync.net.sockets import Listeners
+from scoresync.net.vault import DiskVault
 from scoresync.protocol.osc import Message, Value, message
 from scoresync.protocol.service_names import Sighting
-from scoresync.protocol.sync import Device, Listing
+from scoresync.protocol.sync import Answer, Ask, Device, Listing
 from scoresync.session.node import Node
 from scoresync.session.outlook import Outlook
 from scoresync.session.world import Profile
@@ -36,6 +38,7 @@ class Station:
         listeners: Listeners | None,
         shelf: DiskShelf,
         ink_store: InkStore | None = None,
+        journal_store: JournalStore | None = None,
         *,
         discovery: bool = False,
         clock: Callable[[], float] = local_time,
@@ -48,6 +51,9 @@ class Station:
         self._started: Future[Driver] = Future()
         self._stopping = asyncio.Event()
         self._device_watchers: frozenset[str] = frozenset()
+        self._vault = DiskVault(
+            journal_store, lambda done: self._post(lambda node, now: node.resume(done, now))
+        )
         self.ink = InkKeeper(ink_store, lambda: self.outlook.states[-1], self._command)
         self.watchers = [lambda: self.ink.notice(self._started.result().outlook.states[-1])]
         """Called on the network's thread with each new outlook, so they must be quick."""
@@ -62,6 +68,7 @@ class Station:
         self.ink.close()
         self._loop.call_soon_threadsafe(self._stopping.set)
         self._thread.join(timeout=3)
+        self._vault.close()
         self.shelf.close()
 
     @property
@@ -70,6 +77,10 @@ class Station:
 
     def send(self, address: str, *args: Value) -> None:
         self._command(message(address, *args))
+
+    def ask(self, ask: Ask, done: Callable[[Answer], None]) -> None:
+        """An edit, which is kept until the session answers. `done` must be quick."""
+        self._post(lambda node, now: node.ask(ask, done, now))
 
     def show_part(self, name: str) -> None:
         self._post(lambda node, now: node.show_part(name, now))
@@ -106,7 +117,7 @@ class Station:
             self._started.set_exception(error)
 
     async def _serve(self) -> None:
-        driver = Driver(self.profile, self._listeners, self.shelf, self.clock)
+        driver = Driver(self.profile, self._listeners, self.shelf, self._vault, self.clock)
         self.shelf.on_change = lambda: self._post(Node.shelf_changed)
         driver.watchers = self.watchers
         self._started.set_result(driver)

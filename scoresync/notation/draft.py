@@ -199,7 +199,7 @@ def _finished_cell(bar: BarDraft, part: int) -> Cell:
     if len({figure.voice for figure in figures}) > 1:
         figures.sort(key=_offset)
     if any(figure.ratio for figure in figures):
-        draft.spans += _unmarked_tuplets(bar.id, figures, draft.spans)
+        draft.spans += unmarked_tuplets(bar.id, figures, draft.spans)
     return Cell(
         tuple(figures),
         tuple(sorted(draft.changes, key=_offset)),
@@ -209,7 +209,7 @@ def _finished_cell(bar: BarDraft, part: int) -> Cell:
     )
 
 
-def _unmarked_tuplets(bar: str, figures: list[Figure], spans: list[Span]) -> list[Span]:
+def unmarked_tuplets(bar: str, figures: list[Figure], spans: list[Span]) -> list[Span]:
     """A group ends as soon as it adds up to an ordinary length."""
     starts = {span.start.figure: span.end for span in spans if span.kind == "tuplet"}
     groups: list[list[Figure]] = []

@@ -1,10 +1,13 @@
 """From an id, or a part's name, to its place in a score."""
 
 from collections import Counter
+from collections.abc import Sequence
+from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from scoresync.errors import ScoresyncError
 from scoresync.notation.model import Figure, Score
 
 
@@ -38,3 +41,23 @@ def part_names(score: Score) -> tuple[str, ...]:
 def with_part_alone(score: Score, part: int) -> Score:
     bars = tuple(replace(bar, cells=(bar.cells[part],)) for bar in score.bars)
     return replace(score, parts=(score.parts[part],), bars=bars, brackets=())
+
+
+def number_of_part(parts: Sequence[str], choice: str, title: str, files: Sequence[str] = ()) -> int:
+    if not choice or (choice.isdecimal() and len(choice) < 9 and int(choice) < len(parts)):
+        return int(choice or 0)
+    wanted, names = _letters(choice), [_letters(name) for name in parts]
+    paths = [PurePosixPath(file) for file in files]
+    for matches in (
+        [n for n, name in enumerate(names) if name == wanted],
+        [n for n, p in enumerate(paths) if wanted in (_letters(p.stem), _letters(p.name))],
+        [n for n, name in enumerate(names) if wanted and name.startswith(wanted)],
+    ):
+        if len(matches) == 1:
+            return matches[0]
+    listing = ", ".join(f"{n} {name}" for n, name in enumerate(parts))
+    raise ScoresyncError(f"{title} has no part {choice!r}; it has {listing}")
+
+
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalnum, text.casefold()))

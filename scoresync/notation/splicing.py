@@ -50,14 +50,19 @@ def spliced(old: Growing, part: int, passage: Score, replaces: bool, prefix: str
             )
             bars[index] = _with_cells(bar, {target: _silence(bar, target, kept)})
         ends[target] = 0 if replaces else ends[target]
-    places = {bar.id: f"m{start + n + 1}" for n, bar in enumerate(passage.bars)}
+    taken = {bar.id for bar in bars}
+    fresh = (f"m{n + 1}" for n in range(len(bars), start + len(passage.bars)))
+    names = [*(bar.id for bar in bars), *(prefix * (name in taken) + name for name in fresh)]
+    places = {bar.id: names[start + n] for n, bar in enumerate(passage.bars)}
     for index, new_bar in enumerate(passage.bars, start):
         meters = [c for c in new_bar.cells[0].changes if isinstance(c.to, Meter)]
         meter = next((c.to for c in meters if isinstance(c.to, Meter)), meter)
         if new_bar is passage.bars[-1]:
             new_bar = replace(new_bar, length=max(new_bar.length, meter.length))
         if index >= max(ends):
-            bars[index : index + 1] = [_fresh(bars, index, new_bar, len(parts), meters[:1])]
+            bars[index : index + 1] = [
+                _fresh(bars, index, replace(new_bar, id=names[index]), len(parts), meters[:1])
+            ]
         bar = bars[index]
         cells = {
             target: _renamed_cell(cell, bar.cells[target].changes, prefix, places)
@@ -81,7 +86,6 @@ def _fresh(bars: list[Bar], index: int, model: Bar, parts: int, meters: list[Cha
     before = bars[index - 1].label if index else "0"
     bar = replace(
         model,
-        id=f"m{index + 1}",
         label=str(int(before) + 1 if before.isdecimal() else index + 1),
         signs=bars[index].signs if index < len(bars) else (),
     )

@@ -34,11 +34,11 @@ def _transposed(score: Score, way: int) -> Score:
                 if isinstance(to := change.to, Transposition):
                     is_octave = way > 0 and 12 * to.steps == 7 * to.semitones
                     by = _NONE if is_octave else Transposition(way * to.steps, way * to.semitones)
-                    intervals[part], key = by, _moved_key(keys[part], by)
+                    intervals[part], key = by, moved_key(keys[part], by)
                     changes.append(Change(f"{change.id}.k", change.offset, change.staff, key))
                     change = change if way < 0 or is_octave else replace(change, to=_NONE)
                 elif isinstance(to, Key):
-                    keys[part], change = to, replace(change, to=_moved_key(to, intervals[part]))
+                    keys[part], change = to, replace(change, to=moved_key(to, intervals[part]))
                 changes.append(change)
             cells.append(_moved_cell(cell, changes, intervals[part]))
         bars.append(replace(bar, cells=tuple(cells)))
@@ -58,7 +58,7 @@ def _moved_cell(cell: Cell, changes: list[Change], by: Transposition) -> Cell:
     return replace(cell, figures=figures, changes=tuple(sorted(changes, key=lambda c: c.offset)))
 
 
-def _moved_key(key: Key, by: Transposition) -> Key:
+def moved_key(key: Key, by: Transposition) -> Key:
     if key.own:
         pitches = (moved(Pitch(*sign), by) for sign in key.own)
         return replace(key, own=tuple((p.step % 7, p.alter) for p in pitches if p.alter))

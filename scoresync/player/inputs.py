@@ -8,7 +8,7 @@ import pygame
 from scoresync.player.fingers import Fingers, Point
 from scoresync.player.stand import Stand
 from scoresync.player.writing import Writing
-from scoresync.scene.nodes import Box, Scene
+from scoresync.scene.nodes import Box, Scene, Spot
 from scoresync.scene.placement import Hit, hit
 from scoresync.scene.track import Instant
 
@@ -43,6 +43,15 @@ _TURNING_KEYS = {
     **dict.fromkeys((pygame.K_SPACE, pygame.K_RETURN, pygame.K_KP_ENTER), 1),
 }
 _BROWSING_KEYS = {pygame.K_LEFT: 0, pygame.K_PAGEUP: 0, pygame.K_RIGHT: 1, pygame.K_PAGEDOWN: 1}
+_KEY_NAMES = {
+    pygame.K_LEFT: "ArrowLeft",
+    pygame.K_RIGHT: "ArrowRight",
+    pygame.K_UP: "ArrowUp",
+    pygame.K_DOWN: "ArrowDown",
+    pygame.K_DELETE: "Delete",
+    pygame.K_BACKSPACE: "Backspace",
+    pygame.K_ESCAPE: "Escape",
+}
 _CHARACTERS = {"?": "panel help", "+": "rate Faster", "=": "rate Faster", "-": "rate Slower"}
 _FINGER_EVENTS = (pygame.FINGERDOWN, pygame.FINGERMOTION, pygame.FINGERUP)
 _MOUSE = "mouse"
@@ -67,7 +76,9 @@ class Inputs:
         stand, is_finger = self._stand, getattr(event, "touch", False)
         if stand.now.pencil and self._writing.takes(event):
             return
-        if event.type == pygame.KEYDOWN and not event.mod & _SHORTCUT_MODIFIERS:
+        if action := self.scene_key(event):
+            stand.act(action)
+        elif event.type == pygame.KEYDOWN and not event.mod & _SHORTCUT_MODIFIERS:
             self._key(event.key, getattr(event, "unicode", ""))
         elif event.type in _FINGER_EVENTS:
             self._finger(event)
@@ -81,6 +92,13 @@ class Inputs:
         elif event.type == pygame.MOUSEBUTTONUP and event.button == pygame.BUTTON_LEFT:
             self._fingers.release(_MOUSE)
             self._release(event.pos)
+
+    def scene_key(self, event: pygame.Event) -> str:
+        """The action that the score itself gives that key, if any."""
+        scene = self._scene()
+        if event.type != pygame.KEYDOWN or event.mod & _SHORTCUT_MODIFIERS or scene is None:
+            return ""
+        return dict(scene.keys).get(_KEY_NAMES.get(event.key) or getattr(event, "unicode", ""), "")
 
     def end_frame(self) -> None:
         self._fingers.flush()
@@ -140,10 +158,13 @@ class Inputs:
     def _tap(self, point: Point) -> None:
         stand = self._stand
         action = self._pressed.action if self._pressed else ""
-        if not action and (found := self._score_at(point)):
+        tapped, scene = "", self._scene()
+        if not action and scene and (found := self._score_at(point)):
             action = found.node.action
+            if isinstance(found.node, Spot) and scene.tap:
+                action, tapped = scene.tap, found.node.paper
         if action:
-            stand.act(action)
+            stand.act(action, tapped)
             stand.wake()
         else:
             stand.tap_elsewhere()

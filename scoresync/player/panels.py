@@ -23,6 +23,7 @@ KEY_HELP = (
     ("0 to 9", "That part; 0 is the full score"),
     ("R, G", "Red or green cue light, for everybody"),
     ("W, Ctrl+Z", "Write on the score; undo"),
+    ("Tap a note", "Staff notation: the palette; then A to G write notes"),
     ("D", "Dark mode"),
     ("F", "Full screen"),
     ("I", "The score's instructions"),

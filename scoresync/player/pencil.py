@@ -17,7 +17,7 @@ from scoresync.ink.marks import (
     new_id,
 )
 from scoresync.protocol.sync import Listing
-from scoresync.scene.nodes import Colour, Image, Scene
+from scoresync.scene.nodes import Colour, Paper, Scene, Spot
 from scoresync.scene.placement import Placed, place
 from scoresync.scene.track import Instant
 from scoresync.session.state import State
@@ -107,7 +107,7 @@ class Pencil:
         self._follow(sight.state)
         self.finish()
         leaf, (tool, colour, layer, _) = _nearest_paper(sight, point), self._choice
-        if leaf is None or not isinstance(image := leaf.node, Image):
+        if leaf is None or not isinstance(image := leaf.node, Paper):
             return
         self._paper, self._last = image.paper, leaf.frame.from_screen(*point)
         if tool == "eraser":
@@ -128,12 +128,16 @@ class Pencil:
 
     def move(self, sight: Sight, point: _Point) -> None:
         leaf = _nearest_paper(sight, point, self._paper) if self._paper else None
-        if leaf is None or not isinstance(image := leaf.node, Image) or self.is_typing:
+        if leaf is None or not isinstance(image := leaf.node, Paper) or self.is_typing:
             return
         here, draft = leaf.frame.from_screen(*point), self._draft
         if draft is None:
             seen, size = self.visible(sight.state, sight.reader), (image.width, image.height)
             gone = eraser.touched(seen, image.paper, size, self._last, here)
+            if isinstance(image, Spot):
+                gone = eraser.touched_on(
+                    sight.scene, sight.instant, seen, image.paper, self._last, here
+                )
             self._last, self._erased = here, self._erased + gone
             self._put([Mark(mark.id) for mark in gone])
         elif math.dist(here, self._last) >= _LEAST_STEP and len(draft.steps) < 2 * MAX_POINTS:
@@ -178,22 +182,28 @@ def _nearest_paper(sight: Sight, point: _Point, name: str = "") -> Placed | None
     """The margins count too, since a part may be too thin to write on."""
 
     def distance(leaf: Placed) -> float:
-        assert isinstance(leaf.node, Image)
-        box = leaf.frame.bounds((0, 0, leaf.node.width, leaf.node.height))
+        assert isinstance(leaf.node, Paper)
+        width, height = leaf.node.width, leaf.node.height
+        middle = (width / 2, height / 2, width / 2, height / 2)
+        box = leaf.frame.bounds(middle if isinstance(leaf.node, Spot) else (0, 0, width, height))
         (x, y), gap = point, 0.0
         for left, top, right, bottom in (box, leaf.clip.window):
             gap += math.hypot(max(left - x, x - right, 0), max(top - y, y - bottom, 0))
         return gap
 
-    leaves = (leaf for leaf in reversed(place(sight.scene, sight.instant)))
+    leaves = (
+        leaf
+        for leaf in reversed(place(sight.scene, sight.instant, hidden=True))
+        if leaf.opacity > 0
+    )
     papers = [
         p
         for p in leaves
-        if isinstance(p.node, Image) and p.node.paper and name in ("", p.node.paper)
+        if isinstance(p.node, Paper) and p.node.paper and name in ("", p.node.paper)
     ]
     return min(papers, key=distance, default=None)
 
 
-def _in_units(point: _Point, image: Image) -> tuple[int, int]:
+def _in_units(point: _Point, image: Paper) -> tuple[int, int]:
     x, y = point[0] / image.width * ACROSS, point[1] / image.height * DOWN
     return round(min(max(x, -40 * ACROSS), 40 * ACROSS)), round(min(max(y, -ACROSS), ACROSS))

@@ -8,12 +8,13 @@ from typing import Protocol, get_args
 from scoresync.errors import ScoresyncError
 from scoresync.ink.marks import Reader
 from scoresync.player import bar, panels, signals
+from scoresync.player.editor import Editor
 from scoresync.player.ink_bar import ink_bar
 from scoresync.player.pencil import Inkwell, Pencil, Sight
 from scoresync.player.situation import Panel, Situation
 from scoresync.player.widgets import SLATE
 from scoresync.protocol.osc import Message, Value
-from scoresync.protocol.sync import Listing
+from scoresync.protocol.sync import Answer, Ask, Listing
 from scoresync.renderers.base import Renderer
 from scoresync.renderers.conditions import View
 from scoresync.scene.actions import LOOK_SECONDS, look_of, message_of
@@ -40,6 +41,8 @@ class Scores(Protocol):
 class Session(Protocol):
     def send(self, address: str, *args: Value) -> None: ...
 
+    def ask(self, ask: Ask, done: Callable[[Answer], None]) -> None: ...
+
     def show_part(self, name: str) -> None: ...
 
     def watch_devices(self, watching: bool) -> None: ...
@@ -59,9 +62,11 @@ class Stand:
         part: str = "",
         *,
         dark: bool = False,
+        role: str = "",
     ) -> None:
         self._session, self._scores, self._name = session, scores, name
         self.dark, self.pencil = dark, Pencil(inkwell)
+        self._editor = Editor(session.ask, name, role)
         self.takes_ink = False
         """Whether the scene on the screen has anything to write on."""
         self._wanted_part, self._part = part, 0
@@ -90,6 +95,7 @@ class Stand:
             self._switches,
             self._look,
             self.rules,
+            self._editor.pick,
         )
 
     @property
@@ -106,6 +112,10 @@ class Stand:
         if outlook.notice and outlook.notice.local_time != self._noticed_at:
             self._noticed_at = outlook.notice.local_time
             self.say(outlook.notice.text)
+        if news := self._editor.news():
+            self.say(news)
+        if moment.is_running:
+            self._editor.choose("")  # a stray touch must not cover the music
         if moment.is_running and not self._was_running:
             self._set_panel("")  # somebody else may start the piece, and the music must be seen
             self._look = None
@@ -169,10 +179,11 @@ class Stand:
 
     def tap_elsewhere(self) -> None:
         self._playhead = True
+        self._editor.choose("")
         self._set_panel("")
         self.wake()
 
-    def act(self, action: str) -> None:
+    def act(self, action: str, tapped: str = "") -> None:
         verb, _, argument = action.partition(" ")
         moment, running = self.now.moment, self.now.moment.is_running
         if verb == "toggle":
@@ -215,6 +226,10 @@ class Stand:
         elif verb == "go":
             self._seek(float(argument), finished=True)
             self._set_panel("")
+        elif verb == "pick" and not running:
+            self._editor.choose(argument)
+        elif verb == "edit" and self._renderer and self._renderer.work:
+            self._editor.edit(action, tapped, self._part, self._renderer.work.key)
         elif verb == "switch":
             self._switches ^= {argument}
         elif verb == "send":
@@ -288,6 +303,7 @@ class Stand:
         """The choice of part carries over to the next score of the set list."""
         self._renderer, self._part, self._playhead = renderer, 0, True
         self._switches, self._look = frozenset(), None
+        self._editor.choose("")
         self.wake()
         if self._panel != "devices":
             self._set_panel("")

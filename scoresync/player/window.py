@@ -40,6 +40,7 @@ class Appearance:
     dark: bool = False
     part: str = ""
     rules: RuleWatch = field(default_factory=lambda: RuleWatch(()))
+    role: str = ""
 
 
 def open_display() -> tuple[int, int]:
@@ -72,6 +73,7 @@ class Window:
             station.profile.name,
             appearance.part,
             dark=appearance.dark,
+            role=appearance.role,
         )
         self._rules = appearance.rules
         self._inputs = Inputs(self._stand, self._scene, self._most_scroll)
@@ -177,6 +179,8 @@ class Window:
         key = event.key if event.type == pygame.KEYDOWN else None
         if self._stand.now.pencil and (self._stand.pencil.is_typing or key == pygame.K_ESCAPE):
             key = None  # it is the pencil's
+        elif self._inputs.scene_key(event):
+            key = None
         quits = key == pygame.K_q and event.mod & (pygame.KMOD_CTRL | pygame.KMOD_GUI)
         leaves_fullscreen = (
             key == pygame.K_ESCAPE and self._fullscreen and not self._stand.now.panel

@@ -18,9 +18,14 @@ from scoresync.protocol.osc import Message, ProtocolError
 VERSION = 1
 MAX_PIECE_BYTES = 512 * 1024
 MAX_SET_LIST = 256
+MAX_WORD = 32_000
+MAX_RECORDS_AT_ONCE = 500
 
 Digest = Annotated[str, Meta(pattern=r"\A[0-9a-f]{64}\Z")]
 Name = Annotated[str, Meta(max_length=100, pattern=r"\A[^\x00-\x1f\x7f-\x9f]*\Z")]
+Token = Annotated[str, Meta(pattern=r"\A[0-9a-z]{10}\Z")]
+"""Drawn at random by whoever asks for an edit, so that asking again does no harm."""
+Words = Annotated[tuple[Annotated[str, Meta(max_length=MAX_WORD)], ...], Meta(max_length=64)]
 Port = Annotated[int, Meta(ge=0, le=65535)]
 Count = Annotated[int, Meta(ge=0, le=2**53)]
 Time = Annotated[float, Meta(ge=-1e11, le=1e11)]
@@ -60,6 +65,14 @@ class Device(Struct, frozen=True):
     delay: float | None = None
     clock_error: float | None = None
     has_score: bool | None = None
+
+
+class Tip(Struct, frozen=True):
+    """How far the journal of a score's edits goes. `link` is a hash of all its records."""
+
+    work: Name = ""
+    count: Count = 0
+    link: Name = ""
 
 
 class Sync(Struct, frozen=True):
@@ -219,6 +232,55 @@ class Claim(Sync, frozen=True):
     score: Identity | None
     set_list: tuple[Identity, ...]
     awaited: tuple[Name, ...]
+
+
+class Ask(Sync, frozen=True):
+    """An edit. `role` is what its author claims, and `key` that of a printed link."""
+
+    token: Token
+    words: Words
+    author: Name
+    part: Name = ""
+    role: Name = ""
+    key: Name = ""
+    work: Name = ""
+    """Of the score that it is meant for, if the author knows."""
+
+
+class Offer(Sync, frozen=True):
+    """Records that this node holds and the session lacks. Each is answered as an `Ask` is."""
+
+    work: Name
+    records: Annotated[tuple[tuple[Name, bytes], ...], Meta(max_length=MAX_RECORDS_AT_ONCE)]
+    """Each after the link that it followed there."""
+
+
+class Answer(Sync, frozen=True):
+    """With an `error` nothing has changed. Otherwise the edit is on disk and on the secondary."""
+
+    token: Token
+    error: str = ""
+    command: Count = 0
+    id: Name = ""
+    remark: str = ""
+    """What its author should know besides."""
+
+
+class WantRecords(Sync, frozen=True):
+    """Those after the first of these tips that the primary holds."""
+
+    tips: Annotated[tuple[Tip, ...], Meta(min_length=1, max_length=64)]
+
+
+class Records(Sync, frozen=True):
+    after: Tip
+    records: tuple[bytes, ...]
+
+
+class Kept(Sync, frozen=True):
+    """The secondary has the journal this far."""
+
+    tip: Tip
 
 
 _DECODERS = {f"/Sync/{kind.__name__}": msgspec.json.Decoder(kind) for kind in Sync.__subclasses__()}

@@ -2,12 +2,13 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
-from pathlib import PurePosixPath
+from collections.abc import Iterable
 from typing import Literal
 
-from scoresync.library.findings import ScoreError
+from scoresync.editing.journal import Journal
+from scoresync.editing.work import Work
 from scoresync.library.opus import Score, part_names
+from scoresync.notation.finding import number_of_part
 from scoresync.protocol.osc import Message, Value
 from scoresync.renderers.conditions import Conditions, View
 from scoresync.renderers.desk import Desk
@@ -43,6 +44,8 @@ class Renderer(ABC):
     """Whether a damaged prefs file is only reported, as it is by the app for some types."""
     first_part = 0
     """The part that a stand starts on. Swiping does not go below it."""
+    work: Work | None = None
+    """Staff notation that can be edited. Not for plugins, any more than `edited`."""
 
     def __init__(self, score: Score) -> None:
         self.score = score
@@ -62,6 +65,9 @@ class Renderer(ABC):
         """The session has just done this."""
         if event == "Reset":
             desk.clear()
+
+    def edited(self, before: Journal | None, desk: Desk) -> None:  # noqa: B027
+        """The journal has changed, from `before` if that is known."""
 
     def cues(self, conditions: Conditions, start: float, end: float) -> Iterable[Cue]:
         """What to send at each position from `start` up to, but not including, `end`.
@@ -99,23 +105,3 @@ class Renderer(ABC):
         if not choice:
             return self.first_part
         return number_of_part(self.parts, choice, self.score.identity.name, self.score.images)
-
-
-def number_of_part(parts: Sequence[str], choice: str, title: str, files: Sequence[str] = ()) -> int:
-    if not choice or (choice.isdecimal() and len(choice) < 9 and int(choice) < len(parts)):
-        return int(choice or 0)
-    wanted, names = _letters(choice), [_letters(name) for name in parts]
-    paths = [PurePosixPath(file) for file in files]
-    for matches in (
-        [n for n, name in enumerate(names) if name == wanted],
-        [n for n, p in enumerate(paths) if wanted in (_letters(p.stem), _letters(p.name))],
-        [n for n, name in enumerate(names) if wanted and name.startswith(wanted)],
-    ):
-        if len(matches) == 1:
-            return matches[0]
-    listing = ", ".join(f"{n} {name}" for n, name in enumerate(parts))
-    raise ScoreError(f"{title} has no part {choice!r}; it has {listing}")
-
-
-def _letters(text: str) -> str:
-    return "".join(filter(str.isalnum, text.casefold()))

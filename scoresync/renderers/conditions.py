@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 from msgspec import Struct
 from msgspec.structs import replace
 
+from scoresync.editing.journal import NO_JOURNAL, Journal
 from scoresync.protocol.osc import Value
 from scoresync.protocol.sync import Count, Digest
 from scoresync.renderers.board import EMPTY, Board, Table
@@ -50,6 +51,8 @@ class Conditions(Struct, frozen=True):
     blobs: Blobs = NO_BLOBS
     since: float = 0.0
     """For a renderer with `scene_seconds`: the position from which this scene is needed."""
+    journal: Journal = NO_JOURNAL
+    """The edits of staff notation, as far as they have reached this device."""
 
     def chance(self, *purpose: object) -> random.Random:
         """The same numbers on every device for one purpose. Include `take` to draw afresh."""
@@ -73,6 +76,16 @@ class Conditions(Struct, frozen=True):
         return replace(self, since=position // scene_seconds * scene_seconds)
 
 
+class Pick(NamedTuple):
+    """The note that a player has tapped; and who they are, which decides their palette."""
+
+    words: str
+    """Its id, and then whatever the palette has to remember."""
+    name: str = ""
+    role: str = ""
+    by_link: bool = False
+
+
 class View(NamedTuple):
     """What one screen chooses for itself."""
 
@@ -86,3 +99,4 @@ class View(NamedTuple):
     """While the player looks away from the music: from which position, and how many pages on."""
     rules: tuple[tuple[str, str], ...] = ()
     """This stand's own MILLA files: each one's name and text."""
+    pick: Pick | None = None

@@ -8,6 +8,8 @@ from functools import partial
 from pathlib import PurePath
 from typing import TypeVar
 
+from scoresync.editing.journal import Journal
+from scoresync.editing.work import Work
 from scoresync.errors import ScoresyncError
 from scoresync.protocol import osc
 from scoresync.protocol.arguments import label
@@ -53,6 +55,7 @@ class Guarded(Renderer):
         self.option_fields = tuple((str(n), int(a), int(b)) for n, a, b in inner.option_fields)
         self.differs_by_device = bool(inner.differs_by_device)
         self.is_conducted = bool(inner.is_conducted)
+        self.work = inner.work if isinstance(inner.work, Work) else None
         if not abs(self.duration) <= MAX_DURATION or self.first_part not in range(len(self.parts)):
             raise ValueError("its duration or its first_part is out of range")
         self._reported: set[str] = set()
@@ -71,6 +74,9 @@ class Guarded(Renderer):
 
     def changed(self, event: Event, desk: Desk) -> None:
         self._at_desk(partial(self.inner.changed, event, desk), desk)
+
+    def edited(self, before: Journal | None, desk: Desk) -> None:
+        self._at_desk(partial(self.inner.edited, before, desk), desk)
 
     def cues(self, conditions: Conditions, start: float, end: float) -> list[Cue]:
         def gather() -> list[Cue]:

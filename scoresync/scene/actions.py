@@ -41,6 +41,28 @@ def look_of(argument: str, present: float) -> tuple[float, int] | None:
     return (float(position or present), int(pages)) if pages else None
 
 
+CHOSEN_ID, TAPPED_ID, NEW_ID = "$", "&", "+"
+"""A player puts these ids in: those of its picked note, of the one tapped, and of what is made."""
+
+
+def picks(words: str) -> str:
+    """Sets this screen's `View.pick`, or with nothing clears it."""
+    return f"pick {words}".strip()
+
+
+def edits(then: str, *words: str) -> str:
+    """Asks for that edit, and `then` picks that id. With nothing the pick stays; `-` clears it."""
+    return "edit " + json.dumps([then, *words])
+
+
+def edit_of(action: str, pick: str, tapped: str, made: str) -> tuple[list[str], str]:
+    """The words to ask, and the pick that follows. static/js/editor.js does the same."""
+    (chosen, _, state), (then, *words) = pick.partition(" "), json.loads(action.partition(" ")[2])
+    ids = {CHOSEN_ID: chosen, TAPPED_ID: tapped}
+    after = {"": pick, "-": "", TAPPED_ID: tapped, NEW_ID: f"{made} {state}"}
+    return [ids.get(word, word) for word in words], after.get(then, f"{then} {state}").strip()
+
+
 def message_of(action: str, *more: Argument) -> Message:
     address, *args = json.loads(action.partition(" ")[2])
     return Message(address, (*args, *more))

@@ -60,6 +60,15 @@ class Image(Box, frozen=True, kw_only=True):
     """Ink lies on the images that have this name, whatever their size or part."""
 
 
+class Spot(Box, frozen=True, kw_only=True):
+    """Unseen, but it takes touches and ink. Of several at a point, the one centred nearest does."""
+
+    paper: str = ""
+
+
+Paper = Image | Spot
+
+
 class Rectangle(Box, frozen=True, kw_only=True):
     """Like every shape it is filled, or with a `stroke` drawn as a line that wide on its edge."""
 
@@ -123,3 +132,7 @@ class Scene(Struct, frozen=True):
     """Not shown, but likely to be soon: a painter may get their images ready."""
     browses: tuple[str, str] | None = None
     """As `turns`, but for a look at other pages on this screen alone. Space still plays."""
+    keys: tuple[tuple[str, str], ...] = ()
+    """Keys, named as browsers name them, whose actions come before the player's own."""
+    tap: str = ""
+    """What a tap on a note does, if not to pick it."""

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from msgspec import Struct
 
 from scoresync.scene.frame import Frame, overlap
-from scoresync.scene.nodes import Bounds, Box, Group, Node, Scene
+from scoresync.scene.nodes import Bounds, Box, Group, Node, Scene, Spot
 from scoresync.scene.shapes import reach_of
 from scoresync.scene.track import Animated, Instant, Track
 
@@ -128,7 +128,7 @@ class Placer:
     def _visit(self, node: Node, setting: _Setting, leaves: list[Placed], remember: bool) -> None:
         (parent, inherited, clip, roams), first_track = setting, len(self._tracks)
         opacity = inherited * min(self._value(node.opacity), 1)
-        if opacity <= 0 and not self._hidden:
+        if (opacity <= 0 or type(node) is Spot) and not self._hidden:
             return
         x, y = self._value(node.x), self._value(node.y)
         x, y = parent.to_screen(x, y) if x or y else (parent.x, parent.y)
@@ -220,6 +220,10 @@ class Hit(NamedTuple):
     node: Box
     frame: Frame
 
+    @property
+    def centre(self) -> tuple[float, float]:
+        return self.frame.to_screen(self.node.width / 2, self.node.height / 2)
+
     def height_at(self, x: float, y: float) -> float:
         """Of a point on the screen: 0 at the box's foot, and 1 at its top."""
         return min(max(1 - self.frame.from_screen(x, y)[1] / self.node.height, 0.0), 1.0)
@@ -227,10 +231,20 @@ class Hit(NamedTuple):
 
 def hit(scene: Scene, instant: Instant, x: float, y: float) -> Hit | None:
     """The topmost box with an action under a point."""
-    for leaf in reversed(place(scene, instant, hidden=True)):
-        node, (left, top, right, bottom) = leaf.node, leaf.clip.window
-        if node.action and isinstance(node, Box) and left <= x < right and top <= y < bottom:
-            across, down = leaf.frame.from_screen(x, y)
-            if 0 <= across < node.width and 0 <= down < node.height:
-                return Hit(node, leaf.frame)
-    return None
+    hits = [
+        Hit(leaf.node, leaf.frame)
+        for leaf in reversed(place(scene, instant, hidden=True))
+        if leaf.node.action and isinstance(leaf.node, Box) and _is_under(leaf, leaf.node, x, y)
+    ]
+    if not (hits and isinstance(hits[0].node, Spot)):
+        return next(iter(hits), None)
+    spots = (each for each in hits if isinstance(each.node, Spot))
+    return min(spots, key=lambda each: math.dist(each.centre, (x, y)))
+
+
+def _is_under(leaf: Placed, box: Box, x: float, y: float) -> bool:
+    (left, top, right, bottom), (across, down) = leaf.clip.window, leaf.frame.from_screen(x, y)
+    is_there = (
+        left <= x < right and top <= y < bottom and (leaf.opacity > 0 or type(box) is not Spot)
+    )
+    return is_there and 0 <= across < box.width and 0 <= down < box.height

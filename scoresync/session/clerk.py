@@ -5,6 +5,7 @@ from functools import partial
 
 from msgspec.structs import replace
 
+from scoresync.editing.journal import NO_JOURNAL, Journal
 from scoresync.protocol.osc import Message
 from scoresync.renderers.base import Event, Renderer
 from scoresync.renderers.board import Write
@@ -16,8 +17,10 @@ from scoresync.timing.timeline import Timeline
 class Clerk:
     """All that one clerk gathers goes into the log as one entry, and so shows in one frame."""
 
-    def __init__(self, renderer: Renderer, state: State, at: float) -> None:
-        self._renderer, self._conditions = renderer, state.conditions
+    def __init__(
+        self, renderer: Renderer, state: State, at: float, journal: Journal = NO_JOURNAL
+    ) -> None:
+        self._renderer, self._conditions = renderer, replace(state.conditions, journal=journal)
         self._now, self._motion = state.instant(at), state.timeline.motion_at(at)
         self._at, self._before = at, (self._now.position, state.timeline.duration)
         self._writes: dict[tuple[str, str | None], Write] = {}
@@ -29,6 +32,9 @@ class Clerk:
 
     def changed(self, event: Event, sender: Sender = "session") -> Desk:
         return self._consult(partial(self._renderer.changed, event), sender)
+
+    def edited(self, before: Journal | None) -> Desk:
+        return self._consult(partial(self._renderer.edited, before), "session")
 
     def edit(self) -> Edit | None:
         return Edit(tuple(self._writes.values())) if self._writes else None

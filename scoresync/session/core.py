@@ -4,6 +4,8 @@ import logging
 import random
 from typing import NamedTuple
 
+from scoresync.editing.journal import NO_JOURNAL
+from scoresync.editing.work import Work
 from scoresync.protocol.arguments import label
 from scoresync.protocol.decibel import Motion
 from scoresync.protocol.endpoints import Endpoint
@@ -15,7 +17,7 @@ from scoresync.session.ledger import Ledger, Snapshot
 from scoresync.session.link import Link
 from scoresync.session.state import State
 from scoresync.session.timers import Agenda, Allowance, Timers
-from scoresync.session.world import Network, Profile, Shelf
+from scoresync.session.world import Network, Profile, Shelf, Vault
 from scoresync.timing.clock import SessionClock
 from scoresync.timing.estimator import ClockEstimator
 
@@ -37,8 +39,10 @@ class Notice(NamedTuple):
 
 
 class Core:
-    def __init__(self, profile: Profile, network: Network, shelf: Shelf, now: float) -> None:
-        self.profile, self.network, self.shelf = profile, network, shelf
+    def __init__(
+        self, profile: Profile, network: Network, shelf: Shelf, vault: Vault, now: float
+    ) -> None:
+        self.profile, self.network, self.shelf, self.vault = profile, network, shelf, vault
         self.started_at = self.awake_since = now
         self.timers = Timers(now)
         self.chance = random.Random(profile.node)
@@ -49,7 +53,7 @@ class Core:
         self.sightings: dict[str, Sighting] = {}
         self.externals: dict[Endpoint, int] = {}
         """The externals that registered here, with their protocol versions."""
-        self.blobs = NO_BLOBS
+        self.blobs, self.journal = NO_BLOBS, NO_JOURNAL
         self.cued_until = 0.0
         """The session time up to which some primary has sent the score's cues."""
         self.part = ""
@@ -88,6 +92,10 @@ class Core:
     @property
     def renderer(self) -> Renderer | None:
         return self.shelf.renderer(self.state.listing) if self.state.listing else None
+
+    @property
+    def work(self) -> Work | None:
+        return renderer.work if (renderer := self.renderer) else None
 
     def listings(self) -> list[Listing]:
         """The session's scores, the current one first."""

@@ -8,6 +8,7 @@ from scoresync.protocol import decibel, osc, sync
 from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.osc import Message, message
 from scoresync.session import externals
+from scoresync.session.copyist import Channel, Copyist
 from scoresync.session.core import Core, log
 from scoresync.session.courier import Courier
 from scoresync.session.dial import Dial
@@ -35,11 +36,12 @@ class Follower:
         core: Core,
         lobby: Lobby,
         courier: Courier,
+        copyist: Copyist,
         transitions: Transitions,
         first: Target,
         missing: tuple[sync.Contact, ...] = (),
     ) -> None:
-        self._core, self._lobby, self._courier = core, lobby, courier
+        self._core, self._lobby, self._courier, self._copyist = core, lobby, courier, copyist
         self._transitions, self._first, self._missing = transitions, first, missing
         self._agenda = core.agenda()
         self._standby = Standby(core, self._agenda)
@@ -86,6 +88,10 @@ class Follower:
     def source_of(self, listing: sync.Listing) -> Link | None:
         uplink = self._live_uplink()
         return uplink.link if isinstance(uplink, SyncUplink) and uplink.may_fetch else None
+
+    def channel(self) -> Channel | None:
+        uplink = self._live_uplink()
+        return uplink if isinstance(uplink, SyncUplink) and uplink.link.is_open else None
 
     def blob_sources(self) -> list[Link]:
         uplink = self._live_uplink()
@@ -136,7 +142,7 @@ class Follower:
     def found(self, dial: Dial, welcome: sync.Welcome | None) -> None:
         core, former = self._core, self._uplink
         uplink = (
-            SyncUplink(core, dial, self, self._courier, welcome)
+            SyncUplink(core, dial, self, self._courier, self._copyist, welcome)
             if welcome
             else IpadUplink(core, dial, self, self._refuse_ipad)
         )
@@ -156,6 +162,7 @@ class Follower:
             self._relay(endpoint.host, osc.encode(request))
         for command in self._take_commands():
             self.command(command)
+        self._copyist.review()
 
     def found_nobody(self, *, primary_lives: bool) -> None:
         core, uplink = self._core, self._uplink

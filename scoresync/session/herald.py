@@ -8,6 +8,8 @@ import math
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
+from msgspec.structs import replace
+
 from scoresync.protocol import osc, sync
 from scoresync.protocol.endpoints import Endpoint, is_nearby
 from scoresync.protocol.osc import Message, ProtocolError
@@ -88,7 +90,7 @@ class Herald:
             if renderer is None or first >= last:
                 continue
             try:
-                cues = renderer.cues(state.conditions, first, last)
+                cues = renderer.cues(replace(state.conditions, journal=core.journal), first, last)
                 yield from ((timeline.time_of(position), cue) for position, cue in cues)
             except ProtocolError as error:
                 if core.now > self._faulted_at + _FAULT_SECONDS:

@@ -50,6 +50,7 @@ class Guest:
         self.joined_at = 0.0
         self.scores: list[Identity] | None = None
         self.report: sync.Report | None = None
+        self.kept = sync.Tip()
         self.round_trips: deque[float] = deque(maxlen=9)
         self.allowance = Allowance(COMMANDS_PER_SECOND, COMMAND_BURST)
 

@@ -3,12 +3,15 @@
 After any event, call `poll`, which says when it must be called again.
 """
 
+from collections.abc import Callable
+
 from scoresync.protocol import osc, sync
 from scoresync.protocol.arguments import label
 from scoresync.protocol.endpoints import Endpoint, is_nearby
 from scoresync.protocol.osc import Message, ProtocolError
 from scoresync.protocol.service_names import Sighting
 from scoresync.session import externals
+from scoresync.session.copyist import Copyist
 from scoresync.session.core import Core, log
 from scoresync.session.courier import Courier
 from scoresync.session.dial import Dial
@@ -22,7 +25,7 @@ from scoresync.session.primary import Primary
 from scoresync.session.role import Inheritance, Role
 from scoresync.session.search import MOST_PATIENCE, Target
 from scoresync.session.state import State
-from scoresync.session.world import Network, Profile, Shelf
+from scoresync.session.world import Network, Profile, Shelf, Vault
 from scoresync.timing.timeline import Timeline
 
 _STALL_SECONDS = 0.3
@@ -31,21 +34,26 @@ _MOST_SIGHTINGS = 64
 
 
 class Node:
-    def __init__(self, profile: Profile, network: Network, shelf: Shelf, now: float) -> None:
-        core = self._core = Core(profile, network, shelf, now)
+    def __init__(
+        self, profile: Profile, network: Network, shelf: Shelf, vault: Vault, now: float
+    ) -> None:
+        core = self._core = Core(profile, network, shelf, vault, now)
         self._lobby = Lobby(core)
         porter = Porter(core, lambda: self._role.blob_sources())
         self._courier = Courier(core, lambda listing: self._role.source_of(listing), porter)
+        self._copyist = Copyist(core, lambda: self._role.channel(), lambda: self._role.review())
         self._watches_devices = False
         self._gateways: tuple[tuple[Endpoint, bool], ...] = ()
         self._devices: tuple[sync.Device, ...] = ()
         core.agenda().every(_DEVICE_LIST_SECONDS, self._look_around)
         if profile.connect:
             first = Target(profile.connect, 0.0, eager=False)
-            self._become(Follower(core, self._lobby, self._courier, self, first))
+            self._become(Follower(core, self._lobby, self._courier, self._copyist, self, first))
         else:
             core.ledger = Ledger(Snapshot(state=self._founding_state()))
-            self._become(Primary(core, self._lobby, self._courier, self, Inheritance()))
+            self._become(
+                Primary(core, self._lobby, self._courier, self._copyist, self, Inheritance())
+            )
 
     # The only two changes of role.
 
@@ -54,11 +62,13 @@ class Node:
         core.clock = core.clock.held(core.now)
         core.ledger.term += 1
         log.info("Taking over as the server, on port %d.", core.profile.port)
-        self._become(Primary(core, self._lobby, self._courier, self, inheritance))
+        self._become(Primary(core, self._lobby, self._courier, self._copyist, self, inheritance))
 
     def follow(self, dial: Dial, missing: tuple[sync.Contact, ...]) -> None:
         first = Target(dial.endpoint, MOST_PATIENCE / 2, eager=bool(dial.node), dial=dial)
-        self._become(Follower(self._core, self._lobby, self._courier, self, first, missing))
+        self._become(
+            Follower(self._core, self._lobby, self._courier, self._copyist, self, first, missing)
+        )
 
     # Events from the network.
 
@@ -124,6 +134,15 @@ class Node:
         self._advance(now)
         self._role.command(command)
 
+    def ask(self, ask: sync.Ask, done: Callable[[sync.Answer], None], now: float) -> None:
+        self._advance(now)
+        self._copyist.ask(ask, done)
+
+    def resume(self, done: Callable[[], None], now: float) -> None:
+        """The vault has finished a task."""
+        self._advance(now)
+        done()
+
     def show_part(self, name: str, now: float) -> None:
         self._core.part = label(name)
         self.shelf_changed(now)
@@ -141,6 +160,7 @@ class Node:
         self._advance(now)
         self._role.review()
         self._courier.review()
+        self._copyist.review()
 
     def leave(self, now: float) -> None:
         self._advance(now)
@@ -169,11 +189,13 @@ class Node:
             core.fatal,
             core.blobs,
             self._gateways,
+            core.journal,
         )
 
     def _become(self, role: Role) -> None:
         self._role = self._lobby.host = role
         role.start()
+        self._copyist.review()
 
     def _founding_state(self) -> State:
         profile = self._core.profile
@@ -212,5 +234,6 @@ class Node:
     def _look_around(self) -> None:
         self._courier.review()
         self._courier.porter.tidy()
+        self._copyist.review()
         self._gateways = self._role.gateways()
         self._devices = self._role.devices() if self._watches_devices else ()

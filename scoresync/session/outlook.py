@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from scoresync.editing.journal import NO_JOURNAL, Journal
 from scoresync.protocol.decibel import Motion
 from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.sync import Device
@@ -25,6 +26,7 @@ class Moment(NamedTuple):
     position: float
     motion: Motion
     blobs: Blobs = NO_BLOBS
+    journal: Journal = NO_JOURNAL
 
     @property
     def instant(self) -> Instant:
@@ -32,12 +34,16 @@ class Moment(NamedTuple):
 
     @property
     def conditions(self) -> Conditions:
-        return replace(self.state.conditions, blobs=self.blobs)
+        return replace(self.state.conditions, blobs=self.blobs, journal=self.journal)
 
     @property
     def awaits_blobs(self) -> bool:
         named = self.state.board.table(BLOBS, BlobName).values()
         return any(blob.digest not in self.blobs.held for blob in named)
+
+    @property
+    def awaits_edits(self) -> bool:
+        return self.state.edits.count > 0 and not self.journal.holds(self.state.edits)
 
     @property
     def is_running(self) -> bool:
@@ -58,10 +64,13 @@ class Outlook:
     fatal: str | None = None
     blobs: Blobs = NO_BLOBS
     gateways: tuple[tuple[Endpoint, bool], ...] = ()
+    journal: Journal = NO_JOURNAL
 
     def at(self, local_time: float) -> Moment:
         now = self.clock.read(local_time)
         index = bisect_right(self.states, now, lo=1, key=attrgetter("changed_at"))
         state = self.states[index - 1]
         timeline = state.timeline
-        return Moment(now, state, timeline.position_at(now), timeline.motion_at(now), self.blobs)
+        return Moment(
+            now, state, timeline.position_at(now), timeline.motion_at(now), self.blobs, self.journal
+        )

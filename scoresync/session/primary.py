@@ -8,6 +8,7 @@ from scoresync.protocol.endpoints import Endpoint, is_nearby
 from scoresync.protocol.osc import Message, ProtocolError, message
 from scoresync.session import externals
 from scoresync.session.company import Company
+from scoresync.session.copyist import Channel, Copyist
 from scoresync.session.core import Core, log
 from scoresync.session.courier import Courier
 from scoresync.session.dial import Dial
@@ -26,15 +27,18 @@ _SAID_GOODBYE = "it was closed"
 
 
 class Primary:
+    leads, is_secondary = True, False
+
     def __init__(
         self,
         core: Core,
         lobby: Lobby,
         courier: Courier,
+        copyist: Copyist,
         transitions: Transitions,
         inheritance: Inheritance,
     ) -> None:
-        self._core, self._lobby, self._courier = core, lobby, courier
+        self._core, self._lobby, self._courier, self._copyist = core, lobby, courier, copyist
         self._transitions, self._inheritance = transitions, inheritance
         agenda = self._agenda = core.agenda()
         company = self._company = Company(core)
@@ -63,6 +67,7 @@ class Primary:
         self._company.review()
         self._succession.review()
         self._router.programme.review()
+        self._router.registrar.review()
         self._rivals.review()
 
     def stalled(self, seconds: float) -> None:
@@ -78,6 +83,18 @@ class Primary:
     def source_of(self, listing: sync.Listing) -> Link | None:
         holders = (guest for guest in self._company.members if guest.holds(listing))
         return next((guest.link for guest in holders), None)
+
+    def channel(self) -> Channel:
+        return self
+
+    def carry(self, note: sync.Sync) -> None:
+        """From this node's own copyist."""
+        registrar, reply = self._router.registrar, self._copyist.take
+        if isinstance(note, sync.Offer):
+            registrar.offer(note, reply)
+        elif isinstance(note, sync.Ask):
+            is_alone = self.standing().health == "cut off" and not self._core.profile.is_server
+            registrar.ask(note, reply, is_near=True, is_alone=is_alone)
 
     def blob_sources(self) -> list[Link]:
         return [member.link for member in self._company.members]
@@ -123,6 +140,7 @@ class Primary:
             log.info("%s left: %s.", guest.name, reason)
             self._company.remove(guest)
             self._succession.left(guest, on_purpose=reason == _SAID_GOODBYE)
+            self._router.registrar.review()
             self._router.programme.review()
 
     def _member_note(self, member: Guest, note: sync.Sync) -> None:
@@ -140,6 +158,8 @@ class Primary:
                 self._router.datagram(host, packet)
             case sync.Leave():
                 member.link.drop(_SAID_GOODBYE)
+            case _:
+                self._router.registrar.from_member(member, note)
 
     def _admit_member(self, guest: Guest, join: sync.Join) -> None:
         core = self._core

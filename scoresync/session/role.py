@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple, Protocol
 from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.osc import Message
 from scoresync.protocol.sync import Contact, Device, Listing
+from scoresync.session.copyist import Channel
 from scoresync.session.dial import Dial
 from scoresync.session.link import Link
 from scoresync.session.lobby import Host
@@ -47,6 +48,8 @@ class Role(Host, Protocol):
         """This process did not run for a while: it was frozen, or the machine slept."""
 
     def source_of(self, listing: Listing) -> Link | None: ...
+
+    def channel(self) -> Channel | None: ...
 
     def blob_sources(self) -> list[Link]: ...
 

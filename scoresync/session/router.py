@@ -12,7 +12,7 @@ from scoresync.protocol.arguments import label
 from scoresync.protocol.osc import Message, ProtocolError, message
 from scoresync.renderers import desk
 from scoresync.renderers.base import Event
-from scoresync.session import externals
+from scoresync.session import externals, patch_edits
 from scoresync.session.audience import Audience
 from scoresync.session.company import Company
 from scoresync.session.core import Core
@@ -21,14 +21,15 @@ from scoresync.session.inking import ink_change
 from scoresync.session.ledger import from_wire
 from scoresync.session.lobby import COMMAND_BURST, COMMANDS_PER_SECOND, Guest
 from scoresync.session.programme import Programme
+from scoresync.session.registrar import Registrar
 from scoresync.session.sequencer import Sequencer
 from scoresync.session.stage import Stage
 from scoresync.session.state import Held
 from scoresync.session.succession import Succession
 from scoresync.session.timers import Agenda, Allowance
 
-_FROM_EXTERNALS = ("Control", "Renderer", "Master", "Server")
-_RATE_LIMITED = ("Control", "Master", "Server", "Score", "Ink")
+_FROM_EXTERNALS = ("Control", "Renderer", "Master", "Server", "Edit")
+_RATE_LIMITED = ("Control", "Master", "Server", "Score", "Ink", "Edit")
 _LOAD_REQUESTS = ("/Server/LoadRequest", "/Score/Load")
 
 
@@ -60,6 +61,7 @@ class Router:
             core, agenda, company, self._audience, self._report, self.sequencer.commit
         )
         self.programme = Programme(core, company, self.sequencer, self._audience)
+        self.registrar = Registrar(core, agenda, self.sequencer, self.stage, succession)
         self._allowances: dict[str, Allowance] = {}
         self._errors = Allowance(per_second=50, burst=200)
 
@@ -125,6 +127,8 @@ class Router:
     def _changed(self, event: Event, at: float) -> None:
         self.stage.changed(event, at)
         self.herald.review()
+        if event == "Load":
+            self.registrar.review()
 
     def _guarded(self, sender: Sender, action: Callable[[], None]) -> None:
         try:
@@ -142,6 +146,9 @@ class Router:
         elif incoming.family == "Ink":
             if sender.kind == "stand" and (change := ink_change(self._core.state, incoming)):
                 sequencer.commit(change, sequencer.soonest())
+        elif incoming.family == "Edit":
+            if sender.host:
+                patch_edits.obey(self._core, self.registrar, incoming, partial(self._reply, sender))
         elif incoming.family == "Control":
             sequencer.control(incoming, stamp)
         else:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from scoresync.editing.journal import Journal
 from scoresync.protocol import sync
 from scoresync.protocol.osc import Message, ProtocolError
 from scoresync.renderers.base import Event
@@ -48,7 +49,7 @@ class Stage:
             lack = "the server does not hold the score yet" if core.state.listing else ""
             self._report(ProtocolError(f"{messages[0].address}: {lack or 'no score'}"), guest)
             return
-        clerk = Clerk(core.renderer, core.state, at)
+        clerk = Clerk(core.renderer, core.state, at, core.journal)
         for incoming in messages:
             try:
                 if whole := self._uploads.assemble(incoming):
@@ -65,9 +66,21 @@ class Stage:
         if event == "Load":
             self._uploads.clear()
         if core.renderer:
-            clerk = Clerk(core.renderer, core.state, at)
+            clerk = Clerk(core.renderer, core.state, at, core.journal)
             try:
                 self._pass_on(clerk.changed(event), [], asker, at)
+            except ProtocolError as error:
+                self._report(error, None)
+            self._commit(clerk, at)
+
+    def edited(self, before: Journal | None, stamp: Callable[[], float]) -> None:
+        core = self._core
+        if core.renderer:
+            # While the music stands still, a new duration need not wait for the slowest link.
+            at = stamp() if core.is_playing else self.soonest()
+            clerk = Clerk(core.renderer, core.state, at, core.journal)
+            try:
+                clerk.edited(before)
             except ProtocolError as error:
                 self._report(error, None)
             self._commit(clerk, at)

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from scoresync.protocol import osc
 from scoresync.protocol.decibel import NO_SCORE, Status
 from scoresync.protocol.osc import Value
-from scoresync.protocol.sync import Count, Listing, Name, Time
+from scoresync.protocol.sync import Count, Listing, Name, Time, Tip
 from scoresync.renderers.board import EMPTY, Board, Write
 from scoresync.renderers.conditions import Conditions
 from scoresync.scene.track import Instant
@@ -55,6 +55,8 @@ class State(Struct, frozen=True):
     held: tuple[Held, ...] = ()
     notes: tuple[Note, ...] = ()
     ink: Board = EMPTY
+    edits: Tip = Tip()
+    """How far the open score's journal goes. Its records are kept beside the state."""
     link_secret: Name = ""
     """The founder's, so that its web links open every node."""
     changed_at: Time = NEVER
@@ -114,6 +116,13 @@ class Inked(Struct, frozen=True, tag=True):
     writes: tuple[Write, ...]
 
 
+class Journalled(Struct, frozen=True, tag=True):
+    """`records` are the last ones up to `tip`. Whoever lacks earlier ones fetches them."""
+
+    tip: Tip
+    records: tuple[bytes, ...] = ()
+
+
 class Say(Struct, frozen=True, tag=True):
     text: str
     to: Name
@@ -131,7 +140,20 @@ class Release(Struct, frozen=True, tag=True):
     number: Count
 
 
-Change = Move | CountIn | Flash | Load | SetList | Edit | Inked | Say | Options | Hold | Release
+Change = (
+    Move
+    | CountIn
+    | Flash
+    | Load
+    | SetList
+    | Edit
+    | Inked
+    | Journalled
+    | Say
+    | Options
+    | Hold
+    | Release
+)
 
 
 def applied(state: State, change: Change, at: float) -> State:
@@ -142,6 +164,8 @@ def applied(state: State, change: Change, at: float) -> State:
             return replace(state, board=state.board.written(writes))
         case Inked(writes):
             return replace(state, ink=state.ink.written(writes))
+        case Journalled(tip):
+            return replace(state, edits=tip)
         case Say(text, to):
             return replace(state, notes=(*state.notes, Note(text, to, at))[-_NOTES_KEPT:])
         case Move(verb, timeline):
@@ -168,6 +192,7 @@ def applied(state: State, change: Change, at: float) -> State:
                 ink=state.ink
                 if state.listing and state.listing.identity == listing.identity
                 else EMPTY,
+                edits=Tip(),
                 options=b"",
                 count_in_until=None,
                 commanded_at=at,

@@ -4,10 +4,12 @@ from msgspec.structs import replace
 
 from scoresync.protocol import sync
 from scoresync.protocol.osc import Message, ProtocolError
+from scoresync.session.copyist import Copyist
 from scoresync.session.core import Core, tolerated_silence
 from scoresync.session.courier import Courier
 from scoresync.session.dial import Dial
 from scoresync.session.ledger import Entry, Ledger, Snapshot, from_wire
+from scoresync.session.state import Journalled
 from scoresync.session.succession import LINE_LENGTH
 from scoresync.session.uplink import Dependant, Uplink
 from scoresync.timing.clock import SessionClock
@@ -19,12 +21,20 @@ _QUIET_START_SECONDS = 0.15
 
 
 class SyncUplink(Uplink):
+    leads = False
+
     def __init__(
-        self, core: Core, dial: Dial, dependant: Dependant, courier: Courier, welcome: sync.Welcome
+        self,
+        core: Core,
+        dial: Dial,
+        dependant: Dependant,
+        courier: Courier,
+        copyist: Copyist,
+        welcome: sync.Welcome,
     ) -> None:
         ledger = Ledger(from_wire(welcome.snapshot, Snapshot))
         super().__init__(core, dial, dependant)
-        self._courier = courier
+        self._courier, self._copyist = courier, copyist
         self._fetch_from = core.now + _QUIET_START_SECONDS
         self._pinged_at = core.now
         self._clock_is_proven = False
@@ -53,6 +63,9 @@ class SyncUplink(Uplink):
 
     def command(self, command: Message) -> None:
         self.link.send(command)
+
+    def carry(self, note: sync.Sync) -> None:
+        self.link.send(note)
 
     def ask_devices(self) -> None:
         self.link.send(sync.GetDevices())
@@ -84,6 +97,8 @@ class SyncUplink(Uplink):
                 if core.now - self._pinged_at > core.estimator.sample_interval / 2:
                     self._ping()
                 self._courier.handle(self.link, incoming)
+            case sync.Answer() | sync.Records():
+                self._copyist.take(incoming)
             case sync.Devices(devices):
                 self.known_devices = devices
             case sync.Refusal(reason):
@@ -96,7 +111,9 @@ class SyncUplink(Uplink):
         core, listing = self._core, self._core.state.listing
         try:
             if isinstance(note, sync.Commit):
-                core.ledger.append(from_wire(note.entry, Entry))
+                core.ledger.append(entry := from_wire(note.entry, Entry))
+                if isinstance(entry.change, Journalled):
+                    self._copyist.take(entry.change)
             else:
                 core.ledger = Ledger(from_wire(note.snapshot, Snapshot))
         except ProtocolError as error:

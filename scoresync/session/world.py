@@ -1,11 +1,16 @@
 """What a node needs from outside. `net/` gives it sockets, and the tests a virtual network."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Literal, Protocol, TypeVar
 
+from scoresync.editing.journal import Journal, Stored
+from scoresync.errors import ScoresyncError
 from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.sync import Listing
 from scoresync.renderers.base import Renderer
+
+_T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,19 @@ class Network(Protocol):
 
     def wall_time(self, local_time: float) -> float:
         """Unix time, which only a bundle's time tag needs."""
+
+
+class Vault(Protocol):
+    """The journals on this machine's disk. The last three methods are for tasks to call."""
+
+    def run(self, task: Callable[[], _T], done: Callable[[_T | ScoresyncError], None]) -> None:
+        """Tasks run in order, away from the node. `done` comes back to it by `Node.resume`."""
+
+    def load(self, work: str, title: str) -> Stored: ...
+
+    def save(self, journal: Journal, title: str) -> None: ...
+
+    def refuse(self, work: str, token: str) -> None: ...
 
 
 class Shelf(Protocol):

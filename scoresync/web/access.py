@@ -1,31 +1,12 @@
-"""Who may come in, and as what."""
+"""Who may come in."""
 
-import base64
-import hmac
 import socket
-from collections.abc import Collection, Iterable
-from typing import Literal, get_args
+from collections.abc import Collection
 from urllib.parse import urlsplit
 
 from scoresync.protocol.endpoints import is_ip
 
-Role = Literal["viewer", "player", "conductor"]
-_ROLES: tuple[Role, ...] = get_args(Role)
 _LOCAL_ENDS = (".local", ".localhost", ".home.arpa", ".internal")
-
-
-def link_key(secret: str, role: Role) -> str:
-    digest = hmac.digest(secret.encode(), role.encode(), "sha256")
-    return base64.b32encode(digest[:10]).decode().lower()
-
-
-def role_of(key: str, secrets: Iterable[str]) -> Role | None:
-    given = key.encode(errors="replace")
-    for secret in filter(None, secrets):
-        for role in _ROLES:
-            if hmac.compare_digest(given, link_key(secret, role).encode()):
-                return role
-    return None
 
 
 def is_local_name(host_header: str) -> bool:

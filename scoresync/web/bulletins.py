@@ -2,6 +2,9 @@
 
 from itertools import groupby
 
+from msgspec.structs import replace
+
+from scoresync.editing.journal import Journal
 from scoresync.ink.marks import ACROSS, Mark, score_key
 from scoresync.protocol.endpoints import is_loopback
 from scoresync.renderers.base import Renderer
@@ -25,9 +28,13 @@ def transport(outlook: Outlook, session_time: float) -> bytes:
 
 
 def programme(
-    state: State, renderer: Renderer | None, problem: str | None, marks: tuple[Mark, ...]
+    state: State,
+    renderer: Renderer | None,
+    problem: str | None,
+    marks: tuple[Mark, ...],
+    journal: Journal,
 ) -> bytes:
-    listing, conditions, score = state.listing, state.conditions, None
+    listing, conditions, score = state.listing, replace(state.conditions, journal=journal), None
     if listing:
         duration = max(conditions.duration, 0)
         own = [
@@ -41,6 +48,7 @@ def programme(
             "parts": renderer.parts if renderer else (),
             "firstPart": renderer.first_part if renderer else 0,
             "isConducted": bool(renderer and renderer.is_conducted),
+            "work": renderer.work.key if renderer and renderer.work else "",
             "earliest": renderer.earliest(conditions) if renderer else 0,
             "optionFields": renderer.option_fields if renderer else (),
             "options": [

@@ -5,12 +5,13 @@ import logging
 import math
 import time
 
+from scoresync.editing.archive import UNEDITED
 from scoresync.errors import ScoresyncError
 from scoresync.net.bugs import BugGuard
 from scoresync.net.station import Station
 from scoresync.protocol.sync import Device
 from scoresync.session.outlook import Outlook
-from scoresync.web import bulletins, reception, requests
+from scoresync.web import archive, bulletins, reception, requests
 from scoresync.web.scenery import Scenery, Setting
 from scoresync.web.tiles import Tilery
 from scoresync.web.visitor import REQUESTS_PER_SECOND, Visitor, packed
@@ -103,18 +104,26 @@ class Hall:
             renderer,
             problem,
             id(marks),
+            outlook.journal,
         )
         if about != self._programme[0]:
-            self._programme = about, bulletins.programme(state, renderer, problem, marks)
+            self._programme = (
+                about,
+                bulletins.programme(state, renderer, problem, marks, outlook.journal),
+            )
         news = {
             "transport": bulletins.transport(outlook, outlook.clock.read(station.clock())),
             "programme": self._programme[1],
             "whereabouts": bulletins.whereabouts(outlook),
         }
+        work = renderer.work if renderer else None
         for visitor in self.visitors:
             if visitor.told != news:
                 for kind, bulletin in news.items():
                     visitor.tell(kind, bulletin)
+            if visitor.is_console:
+                edits = work.archive(outlook.journal) if work else UNEDITED
+                visitor.tell("archive", archive.bulletin(work, edits, visitor.criteria))
         # The session tells a node why it refused, and not which of its pages had asked.
         if outlook.notice and outlook.notice != self._notice and self._commander:
             visitor, asked_at = self._commander

@@ -2,8 +2,8 @@
 
 from scoresync.net.discovery import local_addresses
 from scoresync.protocol.endpoints import Endpoint
+from scoresync.protocol.roles import CONDUCTING, Role, link_key
 from scoresync.session.world import Profile
-from scoresync.web.access import Role, link_key
 
 DEFAULT_WEB_PORT = 8514
 
@@ -12,4 +12,4 @@ def link(profile: Profile, role: Role) -> str:
     address = f"http://{Endpoint(profile.host or local_addresses()[0], profile.web_port)}/"
     if role == "viewer":
         return address
-    return f"{address}{'console' * (role == 'conductor')}?key={link_key(profile.link_secret, role)}"
+    return f"{address}{'console' * (role in CONDUCTING)}?key={link_key(profile.link_secret, role)}"

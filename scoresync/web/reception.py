@@ -1,15 +1,18 @@
 """Does what a page asks, if its role allows."""
 
+import asyncio
 from collections.abc import Iterable
+from contextlib import suppress
 
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
 from scoresync.errors import ScoresyncError
 from scoresync.ink import eraser
 from scoresync.ink.marks import Mark, Reader, score_key
 from scoresync.net.station import Station
 from scoresync.protocol.osc import Message
-from scoresync.protocol.sync import Listing
+from scoresync.protocol.roles import CONDUCTING, link_key
+from scoresync.protocol.sync import Answer, Ask, Listing
 from scoresync.scene.actions import message_of
 from scoresync.scene.nodes import Group, Node
 from scoresync.web import requests
@@ -21,19 +24,22 @@ _FOR_CONDUCTOR = "Only the conductor's link may do that."
 
 def obey(station: Station, visitor: Visitor, request: requests.Request) -> None:
     """Raises ScoresyncError to refuse it."""
+    if isinstance(request, requests.Edit):
+        _edit(station, visitor, request)
+        return
     if visitor.role == "viewer":
         raise ScoresyncError(_ONLY_WATCHES)
     if isinstance(request, requests.Act):
         outgoing, listing = _action(visitor, request), station.outlook.states[-1].listing
         renderer = listing and station.shelf.renderer(listing)
-        if renderer and renderer.is_conducted and visitor.role != "conductor":
+        if renderer and renderer.is_conducted and visitor.role not in CONDUCTING:
             raise ScoresyncError(_FOR_CONDUCTOR)
         _send(station, outgoing)
     elif isinstance(request, requests.Write):
         _write(station, visitor, request)
     elif isinstance(request, requests.Erase):
         _erase(station, visitor, request)
-    elif visitor.role != "conductor":
+    elif visitor.role not in CONDUCTING:
         raise ScoresyncError(_FOR_CONDUCTOR)
     elif isinstance(request, requests.Command):
         address = request.address
@@ -41,7 +47,23 @@ def obey(station: Station, visitor: Visitor, request: requests.Request) -> None:
             raise ScoresyncError(f"A page cannot send {address}.")
         _send(station, Message(address, request.args))
     elif isinstance(request, requests.Watch):
-        visitor.is_console = True
+        visitor.is_console, visitor.criteria = True, request.criteria
+
+
+def _edit(station: Station, visitor: Visitor, edit: requests.Edit) -> None:
+    """The primary judges it, by the link that this page came in with."""
+    loop, secret = asyncio.get_running_loop(), station.outlook.states[-1].link_secret
+
+    def answered(answer: Answer) -> None:
+        with suppress(RuntimeError):  # the loop has closed
+            loop.call_soon_threadsafe(visitor.send, packed("answer", **asdict(answer)))
+
+    if visitor.role == "viewer":
+        answered(Answer(edit.token, "this address only watches"))
+        return
+    name, key = visitor.show.name if visitor.show else "", link_key(secret, visitor.role)
+    ask = Ask(edit.token, edit.words, name or visitor.role, str(edit.part), key=key, work=edit.work)
+    station.ask(ask, answered)
 
 
 def _send(station: Station, outgoing: Message) -> None:
@@ -56,7 +78,7 @@ def _action(visitor: Visitor, act: requests.Act) -> Message:
     )
     if is_offered and act.action.startswith("send " if act.value is None else "slide "):
         outgoing = message_of(act.action, *(() if act.value is None else (act.value,)))
-        if outgoing.family == "Renderer" or visitor.role == "conductor":
+        if outgoing.family == "Renderer" or visitor.role in CONDUCTING:
             return outgoing
     raise ScoresyncError("The score does not offer that to this stand.")
 
@@ -93,8 +115,13 @@ def _erase(station: Station, visitor: Visitor, stroke: requests.Erase) -> None:
     state = station.outlook.states[-1]
     listing: Listing | None = state.listing
     if listing and visitor.show and visitor.view:
-        seen = filter(Reader(visitor.show.name, visitor.view.part).sees, station.ink.marks(state))
-        touched = eraser.touched(seen, stroke.paper, stroke.size, stroke.start, stroke.end)
+        reader, line = Reader(visitor.show.name, visitor.view.part), (stroke.start, stroke.end)
+        seen = list(filter(reader.sees, station.ink.marks(state)))
+        touched = eraser.touched(seen, stroke.paper, stroke.size, *line)
+        renderer = station.shelf.renderer(listing)
+        if renderer and renderer.work and visitor.scenes:
+            instant = station.outlook.at(station.clock()).instant
+            touched = eraser.touched_on(visitor.scenes[-1], instant, seen, stroke.paper, *line)
         gone = [mark for mark in touched if _may_change(visitor, mark)]
         if gone:
             station.ink.put(listing, [Mark(mark.id) for mark in gone])
@@ -113,4 +140,4 @@ def _may_change(visitor: Visitor, mark: Mark | None) -> bool:
     is_own_part = (
         mark.layer == "part" and visitor.view is not None and mark.part == visitor.view.part
     )
-    return visitor.role == "conductor" or (is_own_part and mark.tool != "landmark")
+    return visitor.role in CONDUCTING or (is_own_part and mark.tool != "landmark")

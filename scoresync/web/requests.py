@@ -7,14 +7,14 @@ from msgspec import Meta, Struct
 
 from scoresync.ink.marks import Mark
 from scoresync.protocol.osc import ProtocolError
-from scoresync.protocol.sync import Name, Seconds
+from scoresync.protocol.sync import Name, Seconds, Token, Words
 
 MAX_REQUEST_BYTES = 64 * 1024
 
 _Side = Annotated[int, Meta(ge=64, le=8192)]
 _Pixels = Annotated[float, Meta(ge=-1e8, le=1e8)]
 _Length = Annotated[float, Meta(ge=1, le=1e8)]
-_Words = Annotated[str, Meta(max_length=1000)]
+_Text = Annotated[str, Meta(max_length=1000)]
 
 
 class Request(Struct, frozen=True, tag=str.lower):
@@ -42,18 +42,19 @@ class Show(Request, frozen=True):
     switches: Annotated[tuple[Name, ...], Meta(max_length=16)] = ()
     look: tuple[_Pixels, Annotated[int, Meta(ge=-99, le=99)]] | None = None
     rules: Annotated[tuple[tuple[Name, str], ...], Meta(max_length=1)] = ()
+    pick: Name = ""
 
 
 class Act(Request, frozen=True):
     """The action of a node in the scene, with the value of a slider."""
 
-    action: _Words
+    action: _Text
     value: Annotated[float, Meta(ge=0, le=1)] | None = None
 
 
 class Command(Request, frozen=True):
     address: Name
-    args: Annotated[tuple[int | float | _Words, ...], Meta(max_length=64)] = ()
+    args: Annotated[tuple[int | float | _Text, ...], Meta(max_length=64)] = ()
 
 
 class Write(Request, frozen=True):
@@ -72,10 +73,19 @@ class Erase(Request, frozen=True):
 
 
 class Watch(Request, frozen=True):
-    """A console wants the table of devices."""
+    """A console wants the table of devices, and the commands that meet these criteria."""
+
+    criteria: Annotated[tuple[Name, ...], Meta(max_length=8)] = ()
 
 
-_DECODER = msgspec.json.Decoder(Ping | Report | Show | Act | Command | Write | Erase | Watch)
+class Edit(Request, frozen=True):
+    token: Token
+    words: Words
+    work: Name = ""
+    part: Annotated[int, Meta(ge=0, le=1000)] = 0
+
+
+_DECODER = msgspec.json.Decoder(Ping | Report | Show | Act | Command | Write | Erase | Watch | Edit)
 
 
 def read_request(data: str | bytes) -> Request:

@@ -6,6 +6,7 @@ from collections.abc import Awaitable, Callable
 from importlib.resources import files
 from pathlib import Path
 from socket import SO_SNDBUF, SOL_SOCKET
+from urllib.parse import quote
 
 import segno
 from aiohttp import WSMsgType, web
@@ -14,10 +15,11 @@ from scoresync import __version__
 from scoresync.errors import ScoresyncError
 from scoresync.net.station import Station
 from scoresync.protocol.endpoints import is_nearby, plain_host
+from scoresync.protocol.roles import CONDUCTING, Role, link_key, role_of
 from scoresync.scene.fonts import Style, font_path
 from scoresync.session.state import NEVER
 from scoresync.web import access
-from scoresync.web.access import Role
+from scoresync.web.archive import EXPORTS, exported
 from scoresync.web.hall import MAX_VISITORS, Hall
 from scoresync.web.links import link
 from scoresync.web.requests import MAX_REQUEST_BYTES
@@ -52,6 +54,7 @@ class Routes:
         self._files = _static_files()
         self._web_ports = {station.profile.web_port}
         self._is_uploading = False
+        self._exporting = asyncio.Lock()
 
     def application(self) -> web.Application:
         application = web.Application(middlewares=[self._door])
@@ -63,6 +66,7 @@ class Routes:
                 web.get("/socket", self._socket),
                 web.get(f"/tile/{{key}}/{{shade:light|dark}}/{tile}", self._tile),
                 web.get("/invitation", self._invitation),
+                web.get(f"/export.{{kind:{'|'.join(EXPORTS)}}}", self._export),
                 web.post("/scores", self._add_score),
             ]
         )
@@ -103,10 +107,10 @@ class Routes:
         return self._station.outlook.states[-1].link_secret, self._station.profile.link_secret
 
     def _role(self, request: web.Request) -> Role | None:
-        return access.role_of(request.query.get("key", ""), self._secrets())
+        return role_of(request.query.get("key", ""), self._secrets())
 
     def _need_conductor(self, request: web.Request) -> None:
-        if self._role(request) != "conductor":
+        if self._role(request) not in CONDUCTING:
             raise web.HTTPForbidden(text="Only the conductor's link may do that.")
 
     async def _static(self, request: web.Request) -> web.Response:
@@ -138,6 +142,20 @@ class Routes:
         address, code = link(self._station.profile, "player"), io.BytesIO()
         segno.make(address, micro=False).save(code, "svg", light="white", border=3, omitsize=True)
         return web.json_response({"link": address, "code": code.getvalue().decode()})
+
+    async def _export(self, request: web.Request) -> web.Response:
+        self._need_conductor(request)
+        outlook, kind = self._station.outlook, request.match_info["kind"]
+        listing, version = outlook.states[-1].listing, request.query.get("version", "")
+        renderer = self._station.shelf.renderer(listing) if listing else None
+        if not (listing and renderer and (work := renderer.work)):
+            raise ScoresyncError("Only staff notation can be exported.")
+        archive, part = work.archive(outlook.journal), request.query.get("part", "")
+        async with self._exporting:
+            data = await asyncio.to_thread(exported, work, archive, version, part, kind)
+        name = quote(f"{listing.identity.name} - {version or archive.open}.{kind}", safe="")
+        headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{name}"}
+        return web.Response(body=data, content_type=EXPORTS[kind], headers=headers)
 
     async def _add_score(self, request: web.Request) -> web.Response:
         self._need_conductor(request)
@@ -173,7 +191,7 @@ class Routes:
                 role=visitor.role,
                 badKey=role is None and bool(request.query.get("key")),
                 # This one opens every node of the session, whichever of them printed the link.
-                key=access.link_key(next(filter(None, self._secrets()), ""), visitor.role),
+                key=link_key(next(filter(None, self._secrets()), ""), visitor.role),
             )
         )
         delivery = asyncio.create_task(visitor.deliver())

@@ -10,7 +10,7 @@ from scoresync.ink.overlay import inked, takes_ink
 from scoresync.milla.rules import rules_of
 from scoresync.protocol.sync import Listing
 from scoresync.renderers.base import Renderer
-from scoresync.renderers.conditions import Conditions, View
+from scoresync.renderers.conditions import Conditions, Pick, View
 from scoresync.renderers.guard import attempt
 from scoresync.scene.nodes import Scene
 from scoresync.scene.outlines import Outline, path_data
@@ -105,6 +105,7 @@ class Scenery:
             frozenset(show.switches),
             show.look,
             self._rules(visitor, show),
+            Pick(show.pick, show.name, visitor.role, by_link=True) if show.pick else None,
         )
         is_same_view, visitor.view = view == visitor.view, view
         visitor.part_name = setting.renderer.parts[part]

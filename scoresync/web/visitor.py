@@ -8,11 +8,11 @@ from collections.abc import Callable
 import msgspec
 from aiohttp import WSMsgType, web
 
+from scoresync.protocol.roles import Role
 from scoresync.protocol.sync import Device
 from scoresync.renderers.conditions import View
 from scoresync.scene.nodes import Scene
 from scoresync.session.timers import Allowance
-from scoresync.web.access import Role
 from scoresync.web.requests import Report, Show
 
 REQUESTS_PER_SECOND, REQUEST_BURST = 400, 800
@@ -40,6 +40,7 @@ class Visitor:
         self.show: Show | None = None
         self.report: Report | None = None
         self.is_console = False
+        self.criteria: tuple[str, ...] = ()
         self.view: View | None = None
         self.part_name = ""
         self.scenes: deque[Scene] = deque(maxlen=3)

@@ -29,6 +29,8 @@ class Writer:
             "background": new.background,
             "turns": new.turns,
             "browses": new.browses,
+            "keys": dict(new.keys),
+            "tap": new.tap,
             "nodes": self._children(old.nodes if old else (), new.nodes),
             "upcoming": self._children(old.upcoming if old else (), new.upcoming),
         }

@@ -16,19 +16,22 @@ from tests.support.virtual import World
 class Hands:
     """A stand, its node, and a performer's hands."""
 
-    def __init__(self, *packages, part="", size=(1024, 768), alone=False):
+    def __init__(self, *packages, part="", size=(1024, 768), alone=False, role=""):
         self.world, self.size = World(), size
         self.server = None if alone else self.world.server(*packages)
         self.machine = self.world.player(self.server, *(packages[:1] if alone else ()))
         self.ink = InkKeeper(
             None, lambda: self.machine.outlook.states[-1], partial(self.machine.handle, "command")
         )
-        self.stand = Stand(self, self, self.ink, self.machine.name, part)
+        self.stand = Stand(self, self, self.ink, self.machine.name, part, role=role)
         self.inputs = Inputs(self.stand, self.scene, lambda: panels.most_scroll(self.now, None))
         self.wait(1)
 
     def send(self, address, *args):
         self.machine.send(address, *args)
+
+    def ask(self, ask, done):
+        self.machine.handle("ask", ask, done)
 
     def show_part(self, name):
         self.machine.handle("show_part", name)
@@ -53,8 +56,8 @@ class Hands:
             self.now = self.stand.update(self.machine.outlook, self.machine.local_time, *self.size)
         self.stand.takes_ink = bool(self.now.renderer) and takes_ink(self.scene().nodes)
 
-    def key(self, key):
-        self.inputs.handle(pygame.Event(pygame.KEYDOWN, key=key, mod=0))
+    def key(self, key, unicode=""):
+        self.inputs.handle(pygame.Event(pygame.KEYDOWN, key=key, mod=0, unicode=unicode))
         self.wait()
 
     def touch(self, start, end=None):

@@ -68,6 +68,7 @@ class Process(subprocess.Popen):
 
     def link(self, role):
         words = {"viewer": "To watch", "player": "For players", "conductor": "For a conductor"}
+        words |= {"leader": "For leaders", "archivist": "For the archive"}
         return self.says(rf"{words[role]}: +(\S+)\s")[1]
 
     def frames(self):

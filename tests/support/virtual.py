@@ -11,6 +11,9 @@ from io import BytesIO
 
 from msgspec.structs import replace
 
+from scoresync.errors import ScoresyncError
+from scoresync.library.journal_store import JournalStore
+from scoresync.net.vault import DiskVault
 from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.osc import message
 from scoresync.protocol.service_names import Sighting, instance_name
@@ -60,6 +63,29 @@ class MemoryShelf:
             assert hashlib.sha256(whole).hexdigest() == listing.digest
             self.packages[listing.digest] = whole
             self._changed()
+
+
+class SlowVault:
+    """A real journal file, if there is a folder for it, with tasks that take a while."""
+
+    def __init__(self, machine, folder):
+        self._machine, self._free_at = machine, 0.0
+        disk = DiskVault(folder and JournalStore(folder), None)
+        self.load, self.save, self.refuse = disk.load, disk.save, disk.refuse
+
+    def run(self, task, done):
+        def work():
+            if self._machine.alive:
+                try:
+                    result = task()
+                except ScoresyncError as error:
+                    result = error
+                finish = partial(self._machine.handle, "resume", partial(done, result))
+                world.at(world.now + 0.001, finish)
+
+        world = self._machine.world
+        self._free_at = max(self._free_at, world.now) + 0.002
+        world.at(self._free_at, work)
 
 
 @dataclass
@@ -257,8 +283,14 @@ class Machine:
 
 
 class NodeMachine(Machine):
-    def __init__(self, world, packages, name=None, is_server=False, connect=None, **options):
-        profile = {key: options.pop(key) for key in ("port", "wanted_score") if key in options}
+    def __init__(
+        self, world, packages, name=None, is_server=False, connect=None, data=None, **options
+    ):
+        profile = {
+            key: options.pop(key)
+            for key in ("port", "wanted_score", "link_secret")
+            if key in options
+        }
         super().__init__(world, **options)
         self.name = name or f"stand-{self.host.rsplit('.')[-1]}"
         self.shelf = MemoryShelf(
@@ -273,7 +305,8 @@ class NodeMachine(Machine):
             **{"port": PORT, **profile},
         )
         self._wake = None
-        self.program = Node(self.profile, self, self.shelf, self.local_time)
+        self.vault = SlowVault(self, data)
+        self.program = Node(self.profile, self, self.shelf, self.vault, self.local_time)
         self.after_event()
         world.announce()
 

@@ -16,12 +16,15 @@ _ENDING_HEIGHT = 2.0
 
 
 def draw_bar_numbers(lane: Lane, slots: list[Slot], sizes: Parameters, every: int) -> None:
-    """At the start of a system; and on one that has no end, at `every` so many bars."""
-    for slot in slots[::every] if every else slots[:1]:
+    """At the start of a system, after a cut, and on a strip at `every` so many bars."""
+    for number, (before, slot) in enumerate(zip([None, *slots], slots, strict=False)):
         bar = slot.measure.bars[0]
-        if slot.measure.first_bar and bar.label[:1].isdigit():
+        labels = (before.measure.bars[-1].label if before else "", bar.label)
+        skips = all(map(str.isdecimal, labels)) and abs(int(labels[1]) - int(labels[0])) > 1
+        is_due = skips or not (number % every if every else number)
+        if is_due and slot.measure.first_bar and bar.label[:1].isdigit():
             mark = words("bar-number", bar.id, bar.label, sizes.words * 0.8, italic=True)
-            lane.stack([mark], slot.left - mark.right * 0.5 * bool(every), True, 0.35, 1.0)
+            lane.stack([mark], slot.left - mark.right * 0.5 * bool(number), True, 0.35, 1.0)
 
 
 def draw_endings(lane: Lane, slots: list[Slot], sizes: Parameters, ends_next: bool) -> None:

@@ -62,6 +62,30 @@ def retime(desk: Desk, old: Edition, new: Edition, curve: Curve | None = None) -
     desk.steer(desk.now.position if is_in_place else position, after.duration * before.stretch)
 
 
+def follow_edits(desk: Desk, old: Edition | None, new: Edition) -> None:
+    """Keeps the place by its bar. A place in a cut goes to the bar after it."""
+    before = pace_of(desk.conditions, old or new)
+    after, now = Pace(before.curve, new.seconds), before.written(desk.now.position)
+    stretch = before.stretch if old else 1.0
+    if old and desk.now.position > 0:
+        index = old.visit_at(now)
+        starts = {
+            (new.score.bars[v.bar].id, turn): v
+            for v, turn in zip(new.visits, new.turns, strict=True)
+        }
+        later = zip(old.visits[index:], old.turns[index:], strict=True)
+        kept = ((v, starts.get((old.score.bars[v.bar].id, turn))) for v, turn in later)
+        was, visit = next((pair for pair in kept if pair[1]), (None, None))
+        now = (
+            min(visit.start + max(now - was.start, 0), visit.end) if was and visit else new.seconds
+        )
+    position, duration = after.position(now) * stretch, after.duration * stretch
+    if abs(position - desk.now.position) > 1e-6:
+        desk.steer(position, duration)
+    elif abs(duration - desk.conditions.duration) > 1e-6:
+        desk.steer(desk.now.position, duration)
+
+
 def start_afresh(desk: Desk, edition: Edition) -> None:
     """At the rate that the last run began with. Its changes are kept for a replay."""
     curve = pace_of(desk.conditions, edition).curve

@@ -10,7 +10,7 @@ from scoresync.engrave.line.system import System
 from scoresync.notation.playing import Visit
 
 _SHORT_REPEAT, _SHORT_SKIP = 2, 4
-_MOST_SQUEEZE = 1.12
+_LEAST_FULL, _MOST_FULL = 0.6, 1.3
 
 
 class Stay(NamedTuple):
@@ -65,24 +65,47 @@ def measure_of(layout: Layout, bar: int) -> int:
     return bisect_right(layout.measures.starts, bar) - 1
 
 
-def steady_lines(layout: Layout, width: float, run: range, breaks: set[int]) -> Iterator[range]:
-    """For music that is changing: old lines keep their `breaks` (bars), and new ones fill up.
+def steady_lines(
+    layout: Layout, width: float, run: range, printed: dict[int, int]
+) -> Iterator[range]:
+    """For music that is changing, where the best breaks would move the page with each change.
 
-    The best breaks would move the page under the player's eyes with each new bar.
+    `printed` has the bar that each old line starts with now, and how many bars it had. Such a line
+    stays unless it has grown too full, or a cut has left too little of it. New ones just fill up.
     """
-    starts, last = layout.measures.starts, max(breaks, default=0)
-    kept = [n for n in run[1:] if starts[n] in breaks]
-    for first, end in pairwise([run.start, *kept, run.stop]):
-        squeeze = _MOST_SQUEEZE if starts[first] < last else 1.0
-        start, used = first, 0.0
-        for number in range(first, end):
-            widths = layout.measures[number].widths
-            if number > start and used + widths.natural > width * squeeze:
-                yield range(start, number)
-                start = number
-            used = used if number > start else layout.margin.widths[number == 0] + widths.opening
-            used += widths.natural
-        yield range(start, end)
+    starts, bars = layout.measures.starts, len(layout.setter.score.bars)
+    kept = [n for n in run[1:] if starts[n] in printed]
+    first, last = run.start, max(printed, default=-1)
+    for start, end in pairwise([run.start, *kept, run.stop]):
+        natural = sum([layout.measures[n].widths.natural for n in range(first, end)])
+        fullness = (natural + _lead(layout, first)) / width
+        is_cut = (starts[end] if end < len(starts) else bars) - starts[start] < printed.get(
+            starts[start], 0
+        )
+        if starts[start] >= last and not printed.get(starts[start]):
+            yield from _filled(layout, width, range(first, end))
+        elif is_cut and fullness < _LEAST_FULL and end < run.stop:
+            continue
+        elif fullness > _MOST_FULL or first != start:
+            yield from layout.lines(width, range(first, end))
+        else:
+            yield range(first, end)
+        first = end
+
+
+def _lead(layout: Layout, number: int) -> float:
+    return layout.margin.widths[number == 0] + layout.measures[number].widths.opening
+
+
+def _filled(layout: Layout, width: float, run: range) -> Iterator[range]:
+    start, used = run.start, 0.0
+    for number in run:
+        natural = layout.measures[number].widths.natural
+        if number > start and used + natural > width:
+            yield range(start, number)
+            start = number
+        used = natural + (used if number > start else _lead(layout, number))
+    yield range(start, run.stop)
 
 
 def cursor_keys(

@@ -1,4 +1,4 @@
-"""The score as it stands, with what patches have sent; and all that is worked out from it."""
+"""The score as it stands, with its edits and passages; and all that is worked out from it."""
 
 import zlib
 from bisect import bisect_right
@@ -17,7 +17,7 @@ from scoresync.notation.settings import Transposition
 from scoresync.notation.splicing import Growing, spliced
 from scoresync.notation.transposing import at_concert_pitch
 
-_EDITIONS_KEPT, _STYLES_KEPT = 3, 6
+_EDITIONS_KEPT, _STYLES_KEPT, _LAYOUTS_KEPT = 3, 6, 64
 
 
 class Passage(Struct, frozen=True, array_like=True):
@@ -32,17 +32,20 @@ class Passage(Struct, frozen=True, array_like=True):
 
 class Edition:
     def __init__(
-        self, music: Growing, passages: tuple[Passage, ...], earlier: "Edition | None"
+        self, base: Score, music: Growing, passages: tuple[Passage, ...], earlier: "Edition | None"
     ) -> None:
+        self.base = base
+        """As edited, but without the passages."""
         self.music, self.score, self.passages = music, music.score, passages
         self.visits = tempo_map(self.score)
         self.seconds = self.visits[-1].end
         self._starts = [visit.start for visit in self.visits]
         self._setters: dict[tuple[Style, bool], Setter] = {}
-        self._inherited: dict[tuple[Style, bool], Setter] = dict(
-            earlier._setters if earlier else {}
-        )
         self._layouts: dict[tuple[Style, bool, int], Layout] = {}
+        self._inherited: dict[tuple[Style, bool, int], Layout] = {}
+        if earlier:
+            recent = [*earlier._inherited.items(), *earlier._layouts.items()]
+            self._inherited = dict(recent[-_LAYOUTS_KEPT:])
 
     def visit_at(self, seconds: float) -> int:
         return max(bisect_right(self._starts, seconds + 1e-4) - 1, 0)
@@ -67,34 +70,39 @@ class Edition:
         if (found := self._layouts.get((*key, part))) is None:
             if len(self._setters) > _STYLES_KEPT:
                 self._setters, self._layouts = {}, {}
+            earlier = self._inherited.pop((*key, part), None)
             if (setter := self._setters.get(key)) is None:
                 score = at_concert_pitch(self.score) if concert_pitch else self.score
-                setter = self._setters[key] = Setter(score, style, self._inherited.pop(key, None))
+                setter = self._setters[key] = Setter(
+                    score, style, earlier.setter if earlier else None
+                )
             parts = (part - 1,) if part else tuple(range(len(self.score.parts)))
-            found = self._layouts[*key, part] = Layout(setter, parts)
+            found = self._layouts[*key, part] = Layout(setter, parts, earlier=earlier)
         return found
 
 
 class Editions:
-    """Any device works out the same edition from the same passages."""
+    """Any device works out the same edition from the same edits and passages."""
 
     def __init__(self, score: Score) -> None:
-        self.first = Edition(Growing.of(score), (), None)
+        self.first = Edition(score, Growing.of(score), (), None)
         self._recent: list[Edition] = []
 
-    def of(self, passages: tuple[Passage, ...]) -> Edition:
+    def of(self, edited: Score, passages: tuple[Passage, ...]) -> Edition:
         known = [
-            e for e in (self.first, *self._recent) if e.passages == passages[: len(e.passages)]
+            each
+            for each in (self.first, *self._recent)
+            if each.base is edited and each.passages == passages[: len(each.passages)]
         ]
-        base = max(known, key=lambda edition: len(edition.passages))
-        if len(base.passages) == len(passages):
+        base = max(known, key=lambda edition: len(edition.passages), default=None)
+        if base and len(base.passages) == len(passages):
             return base
-        music = base.music
-        for each in passages[len(base.passages) :]:
+        music = base.music if base else Growing.of(edited)
+        for each in passages[len(base.passages) if base else 0 :]:
             passage = read_notation(
                 zlib.decompress(each.data), music.meter_at(each.part, each.replaces)
             )
             music = spliced(music, each.part, passage, each.replaces, f"x{each.number}.")
-        edition = Edition(music, passages, self._recent[-1] if self._recent else self.first)
+        edition = Edition(edited, music, passages, self._recent[-1] if self._recent else self.first)
         self._recent = [*self._recent[1 - _EDITIONS_KEPT :], edition]
         return edition

@@ -42,7 +42,9 @@ def veils(system: System, visits: list[Visit], space: float) -> list[Node]:
         for left, right, y, end in (over, (slot.start, slot.right, staff, bottom)):
             x = round(left * scale)
             width = round(right * scale) + 1 - x
-            nodes.append(Rectangle(x=x, y=y, width=width, height=end - y, colour=WHITE, opacity=0.72))
+            nodes.append(
+                Rectangle(x=x, y=y, width=width, height=end - y, colour=WHITE, opacity=0.72)
+            )
     return nodes
 
 

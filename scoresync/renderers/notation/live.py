@@ -10,7 +10,7 @@ from scoresync.protocol.osc import Message, ProtocolError, message
 from scoresync.renderers.conditions import Conditions
 from scoresync.renderers.desk import Desk
 from scoresync.renderers.notation.conducting import retime
-from scoresync.renderers.notation.edition import Editions, Passage
+from scoresync.renderers.notation.edition import Edition, Passage
 
 COMMANDS = ("Replace", "Extend", "Restore", "Upload")
 MAX_PASSAGE_BYTES = 512 * 1024
@@ -22,7 +22,10 @@ def passages_of(conditions: Conditions) -> tuple[Passage, ...]:
 
 
 def receive(
-    incoming: Message, desk: Desk, editions: Editions, part_number: Callable[[str], int]
+    incoming: Message,
+    desk: Desk,
+    edition_of: Callable[[Conditions], Edition],
+    part_number: Callable[[str], int],
 ) -> None:
     verb, old = incoming.address.rpartition("/")[2], passages_of(desk.conditions)
     if verb == "Upload":
@@ -30,13 +33,14 @@ def receive(
         desk.put(_UPLOADS, name, zlib.compress(_within_limit(incoming, data)))
         desk.tell_externals(message("/External/Uploaded", name))
         return
+    before = edition_of(desk.conditions)
     try:
         if verb == "Restore":
             desk.clear(_PASSAGES, _UPLOADS)
         else:
             part = max(part_number(arguments.text(incoming, 0, "part")) - 1, 0)
             _add(incoming, desk, part, verb == "Replace", old)
-        retime(desk, editions.of(old), editions.of(passages_of(desk.conditions)))
+        retime(desk, before, edition_of(desk.conditions))
     except ProtocolError:
         raise
     except ScoresyncError as error:

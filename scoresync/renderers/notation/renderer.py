@@ -2,7 +2,15 @@
 
 from collections.abc import Iterable, Iterator
 from functools import lru_cache, partial
+from typing import NamedTuple
 
+from msgspec.structs import replace
+
+from scoresync.editing.archive import FIRST_VERSION, Archive
+from scoresync.editing.journal import Journal
+from scoresync.editing.operations import EditError
+from scoresync.editing.reports import whereabouts
+from scoresync.editing.work import Work
 from scoresync.engrave.layout import Layout
 from scoresync.engrave.style import Style, style_of
 from scoresync.errors import ScoresyncError
@@ -20,6 +28,9 @@ from scoresync.renderers.desk import Desk
 from scoresync.renderers.notation import conducting, header, live
 from scoresync.renderers.notation.course import runs_of, steady_lines
 from scoresync.renderers.notation.edition import Edition, Editions
+from scoresync.renderers.notation.pace import Pace
+from scoresync.renderers.notation.palette import palette_for, with_palette
+from scoresync.renderers.notation.proofs import Proofs, proofs_of
 from scoresync.renderers.notation.scrolling import Scrolling
 from scoresync.renderers.notation.turning import Turning
 from scoresync.scene.actions import looks
@@ -31,6 +42,13 @@ _AHEAD_SECONDS = 24.0
 """A scene holds this much, so that a browser that is cut off plays on for a while."""
 _SPACES_IN_SCREEN, _SCORE_SHARE, _SIZE_STEP = 84, 0.85, 1.17
 _LEAST_SPACE = 6.0
+_STANDS_KEPT = 24
+
+
+class _Stand(NamedTuple):
+    edition: Edition
+    proofs: Proofs
+    pages: Turning | Scrolling
 
 
 @lru_cache(maxsize=16)
@@ -49,7 +67,9 @@ class NotationRenderer(Renderer):
         super().__init__(score)
         name = score.settings.file("filename")
         check_notation_size(score.files.size(name))
-        music = remembered_notation(score.files.read(name))
+        data = score.files.read(name)
+        music = remembered_notation(data)
+        self.work: Work = Work(music, data)
         try:
             self._editions = Editions(music)
         except ScoresyncError as error:
@@ -61,21 +81,33 @@ class NotationRenderer(Renderer):
             score.findings.problem(f"left out: {loss}")
         if music.unused:
             score.findings.remarks.append(f"not used: {'; '.join(music.unused)}")
-        self._stand = lru_cache(maxsize=24)(self._make_stand)
+        self._stands: dict[tuple[Style, View], _Stand] = {}
 
     def scene(self, conditions: Conditions, view: View) -> Scene:
         edition = self._edition(conditions)
         pace, since = conducting.pace_of(conditions, edition), conditions.since
         style = _style((*session_rules(conditions), *view.rules))
-        stand = self._stand(edition, style, view._replace(look=None, rules=(), playhead=True))
-        if view.look is None:
-            nodes, position, page = stand.following(pace, since, since + _AHEAD_SECONDS), None, None
+        archive = self.work.archive(conditions.journal)
+        plain = view._replace(look=None, rules=(), playhead=True, pick=None)
+        stand = self._stand(edition, proofs_of(self.work, archive), style, plain)
+        pick, look = view.pick, view.look
+        chosen = pick.words.partition(" ")[0] if pick else ""
+        if chosen.startswith("#"):
+            chosen, look = self._sought(archive, chosen[1:], edition, pace)
+            look, pick = view.look or look, None
+        palette = pick and palette_for(self.work, archive, pick, view.part)
+        chosen = chosen if palette or not pick else ""
+        if look is None:
+            nodes = stand.following(pace, since, since + _AHEAD_SECONDS, chosen)
+            position, page = None, None
         else:
-            nodes, position, page = stand.page(pace, *view.look)
+            nodes, position, page = stand.page(pace, *look, chosen)
         title = f"{self.parts[view.part]} \u00b7 {self.score.identity.name}"
-        top = header.header(view, title, pace, since, page, edition.transposes)
+        title += f" \u00b7 {archive.open}" if archive.open != FIRST_VERSION else ""
+        nodes.append(header.header(view, title, pace, since, page, edition.transposes))
         browses = looks(-1, position), looks(1, position)
-        return Scene(view.width, view.height, WHITE, (*nodes, top), browses=browses)
+        scene = Scene(view.width, view.height, WHITE, tuple(nodes), browses=browses)
+        return with_palette(scene, palette, view) if palette else scene
 
     def receive(self, incoming: Message, desk: Desk) -> None:
         verb = incoming.address.removeprefix("/Renderer/")
@@ -83,7 +115,7 @@ class NotationRenderer(Renderer):
         if verb in conducting.COMMANDS:
             conducting.conduct(incoming, desk, self._edition(desk.conditions))
         elif verb in live.COMMANDS:
-            live.receive(incoming, desk, self._editions, self.part_number)
+            live.receive(incoming, desk, self._edition, self.part_number)
         elif incoming.address == SET_RULES:
             count = len(incoming.args)
             texts = [arguments.text(incoming, n, "name or text") for n in range(count + count % 2)]
@@ -97,6 +129,10 @@ class NotationRenderer(Renderer):
     def changed(self, event: Event, desk: Desk) -> None:
         if event == "Reset":
             conducting.start_afresh(desk, self._edition(desk.conditions))
+
+    def edited(self, before: Journal | None, desk: Desk) -> None:
+        old = self._edition(replace(desk.conditions, journal=before)) if before else None
+        conducting.follow_edits(desk, old, self._edition(desk.conditions))
 
     def cues(self, conditions: Conditions, start: float, end: float) -> Iterator[Cue]:
         edition = self._edition(conditions)
@@ -118,35 +154,82 @@ class NotationRenderer(Renderer):
         return conducting.landmarks(edition, conducting.pace_of(conditions, edition))
 
     def _edition(self, conditions: Conditions) -> Edition:
-        return self._editions.of(live.passages_of(conditions))
+        edited = self.work.working(self.work.archive(conditions.journal).version).score
+        return self._editions.of(edited, live.passages_of(conditions))
 
-    def _make_stand(self, edition: Edition, style: Style, view: View) -> Turning | Scrolling:
+    def _sought(
+        self, archive: Archive, number: str, edition: Edition, pace: Pace
+    ) -> tuple[str, tuple[float, int] | None]:
+        """The note that a command changed, and where to look for it."""
+        try:
+            found = whereabouts(self.work, archive, archive.version, number)
+        except EditError:
+            return "", None
+        visits = (each for each in edition.visits if edition.score.bars[each.bar].id == found["at"])
+        return str(found["figure"]), next(((pace.position(v.start), 0) for v in visits), None)
+
+    def _stand(
+        self, edition: Edition, proofs: Proofs, style: Style, view: View
+    ) -> Turning | Scrolling:
+        stand = self._stands.pop((style, view), None)
+        if stand is None or stand.edition is not edition or stand.proofs is not proofs:
+            earlier = stand.pages if stand and isinstance(stand.pages, Turning) else None
+            stand = _Stand(edition, proofs, self._pages(edition, proofs, style, view, earlier))
+        self._stands[style, view] = stand
+        for stale in list(self._stands)[:-_STANDS_KEPT]:
+            self._stands.pop(stale, None)
+        return stand.pages
+
+    def _pages(
+        self, edition: Edition, proofs: Proofs, style: Style, view: View, earlier: Turning | None
+    ) -> Turning | Scrolling:
         in_c = header.CONCERT_PITCH in view.switches and view.part == 0
         layout, top = edition.layout(style, view.part, in_c), header.header_height(view)
         area = (0, top, view.width, max(view.height - CONTROL_STRIP, top + 1))
         space = max(min(view.width, view.height) / _SPACES_IN_SCREEN, _LEAST_SPACE)
         space *= _SIZE_STEP ** header.size_step(view) * (_SCORE_SHARE if layout.staves > 2 else 1)
         if header.ONE_LINE in view.switches:
-            return Scrolling(layout, edition.visits, area, space)
+            return Scrolling(layout, edition.visits, area, space, proofs)
         first = self._editions.first
         printed = first.layout(style, view.part, in_c) if any(first.music.ends) else None
         lines = (
-            layout.lines if edition is first and printed else partial(self._steady, layout, printed)
+            layout.lines
+            if edition is first and printed
+            else partial(self._steady, edition, layout, printed)
         )
-        return Turning(layout, edition.visits, lines, area, space, printed)
+        return Turning(layout, edition.visits, lines, area, space, printed, proofs, earlier)
 
     def _steady(
-        self, layout: Layout, printed: Layout | None, width: float, run: range
+        self, edition: Edition, layout: Layout, printed: Layout | None, width: float, run: range
     ) -> Iterator[range]:
-        breaks = set()
+        breaks: dict[int, int] = {}
         if printed:
-            whole, starts = range(len(printed.measures)), printed.measures.starts
-            runs = (each for each, _ in runs_of(printed, self._editions.first.visits))
-            same = (r for r in runs if starts[r.start] == layout.measures.starts[run.start])
-            old = next(same, whole) if len(layout.parts) > 1 else whole
-            breaks = {starts[line.start] for line in printed.lines(width, old)}
-            breaks |= {len(printed.setter.score.bars)} if old.stop == whole.stop else set()
+            bars = edition.score.bars
+            places, opening = (
+                {bar.id: n for n, bar in enumerate(bars)},
+                layout.measures.starts[run.start],
+            )
+            for names in _printed_lines(self._editions.first, printed, width, bars[opening].id):
+                if (
+                    start := next((places[name] for name in names if name in places), None)
+                ) is not None:
+                    breaks[start] = len(names)
+            breaks[len(edition.base.bars)] = 0
         return steady_lines(layout, width, run, breaks)
+
+
+@lru_cache(maxsize=128)
+def _printed_lines(first: Edition, printed: Layout, width: float, opening: str) -> list[list[str]]:
+    """The bars of each. A full score is broken afresh for each run, so give its opening bar."""
+    bars, starts = first.score.bars, [*printed.measures.starts, len(first.score.bars)]
+    runs = (
+        run for run, _ in runs_of(printed, first.visits) if bars[starts[run.start]].id == opening
+    )
+    run = next(runs, None) if len(printed.parts) > 1 else None
+    return [
+        [bar.id for bar in bars[starts[n.start] : starts[n.stop]]]
+        for n in printed.lines(width, run)
+    ]
 
 
 def session_rules(conditions: Conditions) -> tuple[Source, ...]:

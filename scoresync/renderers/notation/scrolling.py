@@ -9,12 +9,13 @@ from scoresync.engrave import signatures
 from scoresync.engrave.layout import Layout
 from scoresync.engrave.line.system import System
 from scoresync.engrave.marks import Mark
-from scoresync.engrave.scenes import marks_nodes, system_nodes
+from scoresync.engrave.scenes import marks_nodes
 from scoresync.notation.playing import Visit
 from scoresync.renderers.notation import guides
 from scoresync.renderers.notation.course import cursor_keys, runs_of
 from scoresync.renderers.notation.guides import EARLY
 from scoresync.renderers.notation.pace import Pace
+from scoresync.renderers.notation.proofs import Proofs, dressed
 from scoresync.scene.nodes import WHITE, Bounds, Group, Node, Rectangle
 from scoresync.scene.track import Track, steps
 
@@ -26,7 +27,9 @@ _USUAL_STAFF = 11.0
 class Scrolling:
     """After a long jump the music goes on to the right, written out again."""
 
-    def __init__(self, layout: Layout, visits: list[Visit], area: Bounds, space: float) -> None:
+    def __init__(
+        self, layout: Layout, visits: list[Visit], area: Bounds, space: float, proofs: Proofs
+    ) -> None:
         self._area, self._runs = area, runs_of(layout, visits)
         strips = {run: layout.strip(run) for run in dict.fromkeys(run for run, _ in self._runs)}
         self._strips, height = [strips[run] for run, _ in self._runs], area[3] - area[1]
@@ -46,12 +49,12 @@ class Scrolling:
             ]
             left += round((strip.width + _BETWEEN_RUNS) * self.space)
         self._times = [at for at, _ in self._keys]
-        self._nodes = lru_cache(maxsize=8)(
-            lambda index: system_nodes(self._strips[index], self.space)
+        self._dress = lru_cache(maxsize=8)(
+            lambda index: dressed(self._strips[index], self.space, proofs)
         )
         self._reading = round(area[0] + _READING_SHARE * (area[2] - area[0]))
 
-    def following(self, pace: Pace, since: float, until: float) -> list[Node]:
+    def following(self, pace: Pace, since: float, until: float, chosen: str) -> list[Node]:
         start, end = pace.written(since), pace.written(until)
         keys = self._keys[
             max(bisect_right(self._times, start) - 2, 0) : bisect_right(self._times, end) + 2
@@ -59,18 +62,25 @@ class Scrolling:
         shift = Track(
             tuple((round(pace.position(at) - EARLY, 4), self._reading - x) for at, x in keys)
         )
-        return self._shown(pace, shift, (start, end), [x for _, x in keys])
+        return self._shown(pace, shift, (start, end), [x for _, x in keys], chosen)
 
-    def page(self, pace: Pace, position: float, pages_on: int) -> tuple[list[Node], float, str]:
+    def page(
+        self, pace: Pace, position: float, pages_on: int, chosen: str
+    ) -> tuple[list[Node], float, str]:
         here = max(bisect_right(self._times, pace.written(position)) - 1, 0)
         wanted = self._keys[here][1] + pages_on * _PAGE_SHARE * (self._area[2] - self._area[0])
         side = self._keys[here + 2 :] if pages_on > 0 else self._keys[: here + (not pages_on)]
         at, x = min(side or self._keys[here : here + 1], key=lambda key: abs(key[1] - wanted))
-        nodes = self._shown(pace, float(round(self._reading - x)), (at, at), [x])
+        nodes = self._shown(pace, float(round(self._reading - x)), (at, at), [x], chosen)
         return nodes, pace.position(at) + EARLY, ""
 
     def _shown(
-        self, pace: Pace, shift: Track | float, times: tuple[float, float], xs: list[float]
+        self,
+        pace: Pace,
+        shift: Track | float,
+        times: tuple[float, float],
+        xs: list[float],
+        chosen: str,
     ) -> list[Node]:
         low, high = min(xs) - self._area[2], max(xs) + self._area[2]
         stretches, panels, changes = [], list[Node](), []
@@ -78,7 +88,7 @@ class Scrolling:
             left, y = self._lefts[index], self._y
             if left > high or left + strip.width * self.space < low:
                 continue
-            seen = [g for g in self._nodes(index) if _reaches(g, low - left, high - left)]
+            seen = [g for g in self._dress(index).nodes if _reaches(g, low - left, high - left)]
             near = [
                 visit
                 for visit in visits
@@ -90,6 +100,7 @@ class Scrolling:
                 else None
             )
             over = [
+                *self._dress(index).ring(chosen, self.space),
                 *guides.veils(strip, visits, self.space),
                 *guides.rest_counts(strip, near, pace, self.space),
             ]

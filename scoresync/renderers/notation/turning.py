@@ -7,15 +7,18 @@ a page later takes its row: at once in a part, and bar by bar from the left in t
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
 from functools import lru_cache
+from operator import is_
+from typing import NamedTuple
 
 from scoresync.engrave.layout import Layout
 from scoresync.engrave.line.system import System
-from scoresync.engrave.scenes import system_nodes
+from scoresync.engrave.measures import Measure
 from scoresync.notation.playing import Visit
 from scoresync.renderers.notation import guides
 from scoresync.renderers.notation.course import cursor_keys, runs_of, stays_of
 from scoresync.renderers.notation.guides import DIVIDER, EARLY
 from scoresync.renderers.notation.pace import Pace
+from scoresync.renderers.notation.proofs import Dressed, Proofs, dressed
 from scoresync.scene.nodes import Bounds, Group, Node, Rectangle
 from scoresync.scene.track import Track, steps
 
@@ -29,6 +32,14 @@ Lines = Callable[[float, range], Iterable[range]]
 """The lines of a run of measures, at a width."""
 
 
+class _Drawn(NamedTuple):
+    system: System
+    dress: Dressed
+    music: Group
+    measures: list[Measure]
+    besides: object
+
+
 class Turning:
     def __init__(
         self,
@@ -38,10 +49,12 @@ class Turning:
         area: Bounds,
         space: float,
         sampled: Layout | None,
+        proofs: Proofs,
+        earlier: "Turning | None",
     ) -> None:
         """The rows are as high as `sampled` needs, so that they stay put when the music changes."""
-        self._layout, self._area = layout, area
-        self.space, self._rows = _fitted(sampled, layout, area, space)
+        self._layout, self._area, self._proofs = layout, area, proofs
+        self.space, self._rows = _fitted(sampled, layout.staves, area, space)
         self._margin = round(1.6 * self.space)
         self._width = (area[2] - area[0] - 2 * self._margin) / self.space
         self._pitch = (area[3] - area[1]) / self._rows
@@ -50,27 +63,32 @@ class Turning:
         runs = runs_of(layout, visits) if self._wipes else [(range(len(layout.measures)), visits)]
         self._stays = stays_of(layout, runs, lambda run: lines(self._width, run))
         self._starts = [stay.start for stay in self._stays]
-        self._line = lru_cache(maxsize=4 * self._rows + 24)(self._draw)
+        is_heir = earlier is not None and (earlier.space, earlier._rows) == (self.space, self._rows)
+        self._drawn: dict[tuple[range, bool], _Drawn] = (
+            dict(earlier._drawn) if earlier and is_heir else {}
+        )
 
-    def following(self, pace: Pace, since: float, until: float) -> list[Node]:
+    def following(self, pace: Pace, since: float, until: float, chosen: str) -> list[Node]:
         """Right between those two positions."""
         first, last = (self._stay_at(pace.written(position)) for position in (since, until))
         last_page = self._page_of(len(self._stays) - 1)
         start = min(max(first - 1, 0), last_page)
         shown = range(start, min(last + self._rows + 1, len(self._stays)))
-        nodes = [self._stay(number, pace) for number in shown]
+        nodes = [self._stay(number, pace, chosen) for number in shown]
         turned = range(start, min(last + 1, last_page))
         if self._wipes:
             return [*nodes, *(self._wiper(number, pace) for number in turned)]
         return [*nodes, self._divider(turned, pace)] if turned else nodes
 
-    def page(self, pace: Pace, position: float, pages_on: int) -> tuple[list[Node], float, str]:
+    def page(
+        self, pace: Pace, position: float, pages_on: int, chosen: str
+    ) -> tuple[list[Node], float, str]:
         """A whole page that stands still, with its first position and its number."""
         wanted = self._stay_at(pace.written(position)) // self._rows + pages_on
         count = (len(self._stays) - 1) // self._rows + 1
         first = min(max(wanted, 0), count - 1) * self._rows
         numbers = range(first, min(first + self._rows, len(self._stays)))
-        nodes: list[Node] = [self._row(number, pace) for number in numbers]
+        nodes: list[Node] = [self._row(number, pace, chosen) for number in numbers]
         return (
             nodes,
             pace.position(self._starts[first]) + EARLY,
@@ -83,14 +101,31 @@ class Turning:
     def _page_of(self, number: int) -> int:
         return number - number % self._rows
 
-    def _draw(self, line: range, ends_run: bool) -> tuple[System, Group]:
-        height = self._pitch / self.space - _LINE_GAP * len(self._layout.parts[:2])
-        system = self._layout.system(line, self._width, height, fills=True, is_last=ends_run)
-        return system, Group(id="music", children=system_nodes(system, self.space))
+    def _line(self, line: range, ends_run: bool) -> _Drawn:
+        """Drawn again only if something on it has changed."""
+        layout, drawn = self._layout, self._drawn.pop((line, ends_run), None)
+        measures = [layout.measures[number] for number in line]
+        following = layout.setter.score.bars[measures[-1].first_bar + len(measures[-1].bars) :][:1]
+        besides = (
+            [layout.measures.reaches(measure) for measure in measures],
+            [self._proofs.get(bar.id) for measure in measures for bar in measure.bars],
+            [bar.ending for bar in following],
+        )
+        if not (drawn and drawn.besides == besides and all(map(is_, drawn.measures, measures))):
+            height = self._pitch / self.space - _LINE_GAP * len(layout.parts[:2])
+            system = layout.system(line, self._width, height, fills=True, is_last=ends_run)
+            dress = dressed(system, self.space, self._proofs)
+            drawn = _Drawn(
+                system, dress, Group(id="music", children=dress.nodes), measures, besides
+            )
+        self._drawn[line, ends_run] = drawn
+        for stale in list(self._drawn)[: -4 * self._rows - 24]:
+            self._drawn.pop(stale, None)
+        return drawn
 
-    def _row(self, number: int, pace: Pace) -> Group:
+    def _row(self, number: int, pace: Pace, chosen: str) -> Group:
         stay, space = self._stays[number], self.space
-        system, music = self._line(stay.line, stay.ends_run)
+        system, dress, music, _, _ = self._line(stay.line, stay.ends_run)
         start, end = (round(pace.position(at) - EARLY, 4) for at in (stay.start, stay.end))
         end = _FOR_EVER if number == len(self._stays) - 1 else end
         cursor = Group(
@@ -99,6 +134,7 @@ class Turning:
             children=(guides.cursor(system, stay.visits, pace, space),),
         )
         over = (
+            *dress.ring(chosen, space),
             *guides.veils(system, stay.visits, space),
             *guides.rest_counts(system, stay.visits, pace, space),
         )
@@ -109,8 +145,8 @@ class Turning:
         x = self._area[0] + self._margin
         return Group(id=f"line {number}", x=x, y=round(y), children=(cursor, music, *over))
 
-    def _stay(self, number: int, pace: Pace) -> Node:
-        row, before = self._row(number, pace), number - self._rows
+    def _stay(self, number: int, pace: Pace, chosen: str) -> Node:
+        row, before = self._row(number, pace, chosen), number - self._rows
         stays_on = number >= self._page_of(len(self._stays) - 1)
         if not self._wipes:
             shown = self._leaves_at(before, pace) if before >= 0 else -_FOR_EVER
@@ -155,7 +191,7 @@ class Turning:
     def _wipe(self, number: int, pace: Pace) -> list[tuple[float, float]]:
         """When the divider moves, and where to. It never covers what has yet to be played."""
         stay, is_alone = self._stays[number], self._rows == 1
-        system, _ = self._line(stay.line, stay.ends_run)
+        system = self._line(stay.line, stay.ends_run).system
         scale, left = self.space * system.scale, self._area[0] + self._margin
         edges = [slot.left for slot in system.slots[1:]]
         if is_alone and len(edges) < 2:  # or the next line would never be seen in time
@@ -198,11 +234,10 @@ def _cut(row: Group, moves: list[tuple[float, float]], clip: Bounds) -> Group:
     return Group(id=row.id, x=edge, clip=clip, children=(held,))
 
 
-def _fitted(
-    sampled: Layout | None, layout: Layout, area: Bounds, space: float
-) -> tuple[float, int]:
+@lru_cache(maxsize=64)
+def _fitted(sampled: Layout | None, staves: int, area: Bounds, space: float) -> tuple[float, int]:
     """The staff space and the number of rows: smaller than wished if that gives one row, or two."""
-    height, needed = area[3] - area[1], 5.5 + _USUAL_STAFF * layout.staves
+    height, needed = area[3] - area[1], 5.5 + _USUAL_STAFF * staves
     space = min(space, height / needed)
     if sampled:
         count, width = len(sampled.measures), (area[2] - area[0]) / space - 3.2

@@ -16,7 +16,6 @@ export function runDevices({ link }, transport) {
     find("message-text", HTMLInputElement),
     find("recipient", HTMLSelectElement),
   ];
-  link.on("welcome", ({ role }) => role === "conductor" && link.send("watch"));
   link.on("devices", ({ devices }) => {
     element("devices").replaceChildren(...devices.map(row));
     update(element("device-count"), { textContent: String(devices.length) });

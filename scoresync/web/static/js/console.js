@@ -4,8 +4,10 @@
 /** @import { Moment } from "./session.js" */
 import { keepAwake } from "./awake.js";
 import { runDevices } from "./console-devices.js";
+import { runEdits } from "./console-edits.js";
 import { SetList } from "./console-scores.js";
 import { cleanName, clockText, element, fill, find, make, randomId, update } from "./dom.js";
+import { Editor } from "./editor.js";
 import { watchGestures } from "./gestures.js";
 import { followTheSession } from "./home.js";
 import { Outbox } from "./outbox.js";
@@ -27,6 +29,7 @@ const screen = new Screen(canvas, session);
 const signals = new Signals(session);
 const transport = new Transport(session, signals);
 const outbox = new Outbox(session, () => {});
+const editor = new Editor(session, screen, signals);
 const setList = new SetList(session, transport, signals);
 
 /** @param {Score | null} score */
@@ -108,8 +111,8 @@ function showFrame(moment) {
   setList.show(moment);
   showLandmarks(score, duration);
   showOptions(score);
-  update(find("controls", HTMLFieldSetElement), { disabled: link.role !== "conductor" });
-  update(element("watching"), { hidden: link.role === "conductor" || !link.session });
+  update(find("controls", HTMLFieldSetElement), { disabled: !link.conducts });
+  update(element("watching"), { hidden: link.conducts || !link.session });
   update(element("title"), { textContent: score?.identity[0] ?? "No score" });
   update(element("composer"), { textContent: score?.problem ?? score?.identity[1] ?? "" });
   update(element("motion"), {
@@ -131,7 +134,7 @@ function showFrame(moment) {
 
 /** @param {string} action @param {number} [value] */
 function act(action, value) {
-  if (screen.obeys(action)) return;
+  if (screen.obeys(action) || editor.obeys(action)) return;
   if (action.startsWith("part ")) screen.ask({ part: action.slice(5) });
   else if (/^(send|slide) /.test(action)) link.send("act", { action, value });
 }
@@ -182,13 +185,7 @@ partChoice.onchange = () => {
   partChoice.blur();
 };
 addEventListener("keydown", (event) => {
-  if (
-    event.key !== " " ||
-    event.repeat ||
-    event.target !== document.body ||
-    link.role !== "conductor"
-  )
-    return;
+  if (event.key !== " " || event.repeat || event.target !== document.body || !link.conducts) return;
   event.preventDefault();
   transport.toggle();
 });
@@ -198,14 +195,15 @@ link.on("programme", ({ score }) => {
   if (openKey && score?.key !== openKey) screen.ask({ part: "" });
   openKey = score?.key ?? "";
 });
-link.on("welcome", ({ role }) => role === "conductor" && showInvitation().catch(() => {}));
+link.on("welcome", () => link.conducts && showInvitation().catch(() => {}));
 screen.wish.name = "Console";
 screen.onFrame = showFrame;
 watchGestures(canvas, screen, { act, tap: act, swipe: () => {}, isListening: () => true });
 runDevices(session, transport);
+runEdits(session, screen, editor, signals);
 followTheSession(
   session,
-  () => document.activeElement instanceof HTMLInputElement,
+  () => !!document.activeElement?.matches("input, textarea") || editor.unsent.length > 0,
   () => ({}),
 );
 keepAwake();

@@ -44,7 +44,9 @@ export class InkBar {
       update(button, { ariaPressed: String(number === pencil.colour) });
       button.style.color = css((pencil.tool === "highlighter" ? HIGHLIGHTS : INKS)[number], false);
     }
-    update(find("for-everyone", HTMLOptionElement), { disabled: role !== "conductor" });
+    update(find("for-everyone", HTMLOptionElement), {
+      disabled: !["conductor", "archivist"].includes(role),
+    });
     update(find("undo", HTMLButtonElement), { disabled: !pencil.canUndo });
   }
 }

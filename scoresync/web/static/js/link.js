@@ -77,6 +77,10 @@ export class Link {
     return `http://${this.host}${path}?${new URLSearchParams({ ...query, key: this.key })}`;
   }
 
+  get conducts() {
+    return this.role === "conductor" || this.role === "archivist";
+  }
+
   /** @returns {"searching" | "lost" | "weak" | "good"} */
   get health() {
     if (!this.session) return "searching";

@@ -47,6 +47,7 @@ export class Painter {
     context.save();
     try {
       for (const leaf of leaves) {
+        if (leaf.node.type === "Spot") continue;
         if (leaf.clip !== current) this.#clipTo((current = leaf.clip));
         const { x, y, cos, sin } = leaf.frame;
         context.setTransform(cos, sin, -sin, cos, x, y);

@@ -1,6 +1,6 @@
 // Writing on the score. The units are those of scoresync/ink/marks.py.
 
-/** @import { Colour, Mark } from "./types.js" */
+/** @import { Bounds, Colour, Mark, SceneNode } from "./types.js" */
 /** @import { Leaf } from "./placement.js" */
 /** @import { Screen } from "./screen.js" */
 /** @import { Session } from "./session.js" */
@@ -167,8 +167,11 @@ export class Pencil {
   /** The margins count too, since a part may be too thin to write on. @param {PointerEvent} event */
   #paperNear(event, name = "") {
     const [x, y] = this.#screen.pointOf(event);
+    /** @param {SceneNode} node @returns {Bounds} */
+    const reach = ({ type, width = 0, height = 0 }) =>
+      type === "Spot" ? [width / 2, height / 2, width / 2, height / 2] : [0, 0, width, height];
     const distance = (/** @type {Leaf} */ { node, frame, clip }) =>
-      [boundsOn(frame, [0, 0, node.width ?? 0, node.height ?? 0]), clip.window]
+      [boundsOn(frame, reach(node)), clip.window]
         .map(([left, top, right, bottom]) =>
           Math.hypot(Math.max(left - x, x - right, 0), Math.max(top - y, y - bottom, 0)),
         )

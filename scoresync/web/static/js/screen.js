@@ -24,6 +24,7 @@ export class Screen {
     name: "",
     part: "",
     playhead: true,
+    pick: "",
     switches: /** @type {string[]} */ ([]),
     look: /** @type {[number, number] | null} */ (null),
     rules: /** @type {[string, string][]} */ ([]),
@@ -136,21 +137,30 @@ export class Screen {
     return this.#size.ratio;
   }
 
-  /** The topmost box with an action. @param {[number, number]} point */
+  /** The topmost box with an action; or of spots, the nearest. @param {[number, number]} point */
   hit([x, y]) {
-    return this.touchable().find(({ node, frame, clip: { window } }) => {
+    const hits = this.touchable().filter(({ node, frame, opacity, clip: { window } }) => {
       const [across, down] = through(inverse(frame), x, y);
       const isInside =
         across >= 0 && down >= 0 && across < (node.width ?? 0) && down < (node.height ?? 0);
       return (
         node.action &&
         isInside &&
+        (opacity > 0 || node.type !== "Spot") &&
         x >= window[0] &&
         y >= window[1] &&
         x < window[2] &&
         y < window[3]
       );
     });
+    if (hits[0]?.node.type !== "Spot") return hits[0];
+    const distance = (/** @type {Leaf} */ { node: { width = 0, height = 0 }, frame }) => {
+      const centre = through(frame, width / 2, height / 2);
+      return Math.hypot(centre[0] - x, centre[1] - y);
+    };
+    return hits
+      .filter(({ node }) => node.type === "Spot")
+      .sort((a, b) => distance(a) - distance(b))[0];
   }
 
   /** @param {News["scene"]} news */
@@ -189,6 +199,7 @@ export class Screen {
     if (!this.#session.link.clock.isSet) return;
     const isStale = !this.#wasRunning || performance.now() > this.#lookedAt + LOOK_MS;
     if (this.wish.look && moment.isRunning && isStale) this.ask({ look: null });
+    if (this.wish.pick && moment.isRunning) this.ask({ pick: "" });
     this.#wasRunning = moment.isRunning;
     this.#advance(moment);
     this.#paint(moment);

@@ -3,6 +3,7 @@
 /** @import { Moment } from "./session.js" */
 import { keepAwake } from "./awake.js";
 import { cleanName, element, fill, find, make, randomId, remembered, update } from "./dom.js";
+import { Editor } from "./editor.js";
 import { watchGestures } from "./gestures.js";
 import { followTheSession, noteInAddress } from "./home.js";
 import { InkBar } from "./ink-bar.js";
@@ -29,6 +30,7 @@ const screen = new Screen(canvas, session);
 const signals = new Signals(session);
 const transport = new Transport(session, signals);
 const pencil = new Pencil(canvas, screen, session);
+const editor = new Editor(session, screen, signals);
 const inkBar = new InkBar(pencil);
 let isPicking = !query.has("part");
 let barUntil = performance.now() + BAR_MS;
@@ -81,7 +83,7 @@ function toggleFullScreen() {
 
 /** Some actions are this screen's own affair. @param {string} action @param {number} [value] */
 function act(action, value) {
-  if (screen.obeys(action)) return;
+  if (screen.obeys(action) || editor.obeys(action)) return;
   if (action.startsWith("part ")) {
     choosePart(Number(action.slice(5)));
   } else if (link.health === "lost" || !link.send("act", { action, value })) {
@@ -103,7 +105,7 @@ function onKey(event) {
   const keys = {
     ArrowUp: () => nextPart(1),
     ArrowDown: () => nextPart(-1),
-    " ": () => link.role === "conductor" && transport.toggle(),
+    " ": () => link.conducts && transport.toggle(),
     d: () => setDark(!screen.wantsDark),
     f: toggleFullScreen,
     p: () => (isPicking = !isPicking),
@@ -113,7 +115,10 @@ function onKey(event) {
       screen.ask({ look: null });
     },
   };
-  if (turns && [...BACK_KEYS, ...ON_KEYS].includes(key)) act(turns[Number(ON_KEYS.includes(key))]);
+  const own = screen.showing?.scene.keys ?? {};
+  if (Object.hasOwn(own, event.key)) act(own[event.key]);
+  else if (turns && [...BACK_KEYS, ...ON_KEYS].includes(key))
+    act(turns[Number(ON_KEYS.includes(key))]);
   else if (browses && BROWSING_KEYS.includes(key)) act(browses[Number(ON_KEYS.includes(key))]);
   else if (/^\d$/.test(key)) choosePart(Number(key));
   else if (Object.hasOwn(keys, key)) keys[key]();
@@ -148,7 +153,7 @@ function showFrame(moment) {
   transport.show(moment);
   inkBar.show(showing?.takesInk ?? false, link.role);
   showPicker();
-  update(document.body, { className: link.role });
+  update(document.body, { className: link.conducts ? "conductor" : link.role });
   update(document, { title: score ? `${score.identity[0]} \u2013 scoresync` : "scoresync" });
   update(element("bar"), { inert: isOn && performance.now() > barUntil });
   update(element("part"), { textContent: score?.parts[showing?.part ?? 0] ?? "Part" });
@@ -201,7 +206,7 @@ watchGestures(canvas, screen, {
   tap(action) {
     wake();
     if (action) act(action);
-    else if (!screen.wish.playhead) screen.ask({ playhead: true });
+    else if (!screen.wish.playhead || screen.wish.pick) screen.ask({ playhead: true, pick: "" });
   },
   swipe(way) {
     const turns = screen.showing?.scene.turns ?? screen.showing?.scene.browses;
@@ -211,7 +216,7 @@ watchGestures(canvas, screen, {
 });
 followTheSession(
   session,
-  () => pencil.isOut || isPicking || pencil.outbox.parcels.length > 0,
+  () => pencil.isOut || isPicking || pencil.outbox.parcels.length + editor.unsent.length > 0,
   () => ({ part: screen.wish.part, name: screen.wish.name, dark: screen.wantsDark ? "1" : "0" }),
 );
 keepAwake();

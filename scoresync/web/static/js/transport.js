@@ -55,7 +55,7 @@ export class Transport {
   /** @param {Moment} moment */
   show({ state: { timeline }, position, isRunning }) {
     const { duration } = timeline;
-    const leads = this.#session.link.role === "conductor" && !!this.#session.score;
+    const leads = this.#session.link.conducts && !!this.#session.score;
     const canStart = leads && !isRunning && !(duration > 0 && position >= duration);
     const isHeld = performance.now() < this.#heldUntil;
     const label = isRunning ? "Pause" : "Play";

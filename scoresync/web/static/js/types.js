@@ -8,7 +8,7 @@
  * @typedef {{position: number, live: number}} Instant
  *
  * @typedef {object} SceneNode
- * @property {"Group" | "Image" | "Rectangle" | "Ellipse" | "Polygon" | "Path" | "Letters"} type
+ * @property {"Group" | "Image" | "Rectangle" | "Ellipse" | "Polygon" | "Path" | "Letters" | "Spot"} type
  * @property {Animated} [x]
  * @property {Animated} [y]
  * @property {Animated} [opacity]
@@ -39,6 +39,8 @@
  * @property {Colour} background
  * @property {[string, string] | null} turns
  * @property {[string, string] | null} browses
+ * @property {Record<string, string>} keys
+ * @property {string} tap
  * @property {SceneNode[]} nodes
  * @property {SceneNode[]} upcoming
  *
@@ -63,6 +65,7 @@
  * @property {string[]} parts
  * @property {number} firstPart
  * @property {boolean} isConducted
+ * @property {string} work The key of its journal, if it can be edited.
  * @property {number} earliest
  * @property {[string, number, number][]} optionFields
  * @property {(number | string)[]} options
@@ -90,7 +93,21 @@
  * @property {number | null} clock_error
  * @property {boolean | null} has_score
  *
- * @typedef {"viewer" | "player" | "conductor"} Role
+ * @typedef {{name: string, base: string | null, commands: number, pending: number, open: boolean}} Version
+ * @typedef {{command: number, status: string, author: string, part: number, bar: string, text: string, needs: number[], time: string}} EditRow
+ *
+ * @typedef {object} Archive
+ * @property {string} mode
+ * @property {Version[]} versions
+ * @property {EditRow[]} commands The last of those that match.
+ * @property {number} matching
+ * @property {string} problem
+ * @property {string[]} authors
+ * @property {string[]} families
+ * @property {string} ensemble
+ * @property {boolean} isProtected
+ *
+ * @typedef {"viewer" | "player" | "leader" | "conductor" | "archivist"} Role
  * @typedef {{session: string, commanded: boolean, role: Role, badKey: boolean, key: string}} Welcome
  *
  * @typedef {object} News
@@ -102,6 +119,8 @@
  * @property {{letters: Record<string, string>}} letters
  * @property {{at: number, part: number, takesInk: boolean, scene: any}} scene
  * @property {{devices: Device[]}} devices
+ * @property {{archive: Archive | null}} archive
+ * @property {{token: string, error: string, remark: string}} answer
  * @property {{text: string}} refusal
  * @property {{number: number}} receipt
  * @property {{marks: Mark[]}} erased

@@ -1,0 +1,157 @@
+"""`edit`: the commands of a rehearsal, from a shell."""
+
+import json
+import logging
+import sys
+from concurrent.futures import Future
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+from urllib.parse import parse_qs, urlsplit
+
+from typer import Argument, Option
+
+from scoresync.cli import options
+from scoresync.cli.remote import wait_for
+from scoresync.cli.reporting import reporting
+from scoresync.errors import ScoresyncError
+from scoresync.protocol.arguments import label
+from scoresync.protocol.endpoints import parse_endpoint
+
+if TYPE_CHECKING:
+    from scoresync.editing.archive import Archive
+    from scoresync.editing.work import Work
+    from scoresync.net.station import Station
+    from scoresync.protocol.sync import Answer, Ask
+    from scoresync.session.outlook import Outlook
+
+_QUESTIONS = ("history", "versions", "find", "show", "export")
+_PATIENCE_SECONDS = 20.0
+_HELP = """\b
+Changes:  insert AFTER_ID C#5/4   delete ID [SYMBOL]   add ID staccato|up-bow|mf|3|tie|text ...
+          addh slur FROM_ID TO_ID   chord ID E5   pitch ID D5|up|down   duration ID 8.
+          beam FROM_ID TO_ID   unbeam ID   transpose ID|5-8|all M2
+          cut 5-8   insert-bars AFTER [COUNT]   move 5-8 AFTER
+History:  undo [N]   validate N|all   invalidate N   flush   filter NAME family=bowings ...
+Versions: save NAME   derive NAME   open NAME   mode editing|execution   ensemble [FILE]
+Answers:  show BARS   history [author=...]   find N   versions   export F.pdf|.musicxml|.json"""
+
+
+def edit(
+    command: Annotated[list[str], Argument(metavar="COMMAND...")],
+    connect: Annotated[str, Option(metavar="HOST[:PORT]", help="The server.")] = "localhost",
+    role: options.Role = "",
+    part: options.Part = "",
+    name: Annotated[str, Option(help="The author, as the ensemble file names them.")] = "",
+    link: Annotated[str, Option(metavar="URL", help="A printed link, for its role.")] = "",
+    version: options.Version = "",
+    rules: options.Rules = None,
+    data: options.Data = None,
+) -> None:
+    """Edit the staff notation that a session has open. Prints JSON."""
+    from scoresync.cli.launch import Launch, running
+    from scoresync.editing.journal import new_token
+    from scoresync.protocol.sync import Ask
+
+    words = [word.encode(errors="replace").decode() for word in command]
+    verb = words[0].lower()
+    is_question = verb in _QUESTIONS or (verb in ("ensemble", "mode") and len(words) == 1)
+    if version and not is_question:
+        raise ScoresyncError("--version is for questions: to change a version, open it")
+    if verb == "ensemble" and len(words) == 2:
+        from scoresync.library.ensemble_file import read_ensemble
+
+        words[1] = read_ensemble(Path(command[1]))
+    claim = label(role or ("" if name or link else "archivist"))
+    author = label(
+        name or " ".join(filter(None, (role or ("link" if link else "archivist"), part)))
+    )
+    key = label(parse_qs(urlsplit(link).query).get("key", [link])[0]) if link else ""
+    launch = Launch(
+        name=author,
+        data=data,
+        connect=parse_endpoint(connect),
+        listens=False,
+        needs_score=is_question,
+    )
+    with reporting(logging.ERROR), running(launch) as station:
+        wait_for(station, lambda outlook: bool(outlook.states[-1].session))
+        if is_question:
+            result = _answer(*_archive(station), words, version, part, rules or [])
+        else:
+            answer = _asked(
+                station, Ask(new_token(), tuple(words), author, label(part), claim, key)
+            )
+            result = {"command": answer.command or None, "id": answer.id or None}
+    print(result if isinstance(result, str) else json.dumps(result, ensure_ascii=False))
+
+
+edit.__doc__ = f"{edit.__doc__}\n\n{_HELP}"
+
+
+def _asked(station: "Station", ask: "Ask") -> "Answer":
+    from scoresync.protocol import sync
+
+    sync.unpack(sync.pack(ask))  # the server would drop one that is beyond the limits unanswered
+    future: Future[Answer] = Future()
+    station.ask(ask, future.set_result)
+    try:
+        answer = future.result(_PATIENCE_SECONDS)
+    except TimeoutError:
+        raise ScoresyncError(
+            "the session has not answered: `history` shows whether it was done"
+        ) from None
+    if answer.error:
+        raise ScoresyncError(label(answer.error, 1000))
+    if answer.remark:
+        print(f"scoresync: note: {label(answer.remark, 400)}", file=sys.stderr)
+    return answer
+
+
+def _archive(station: "Station") -> tuple["Work", "Archive"]:
+    def work_of(outlook: "Outlook") -> "Work | None":
+        listing = outlook.states[-1].listing
+        if listing and (problem := station.shelf.problem(listing)):
+            raise ScoresyncError(f"cannot open {listing.identity}: {problem}")
+        renderer = station.shelf.renderer(listing) if listing else None
+        if listing is None or (renderer and not renderer.work):
+            raise ScoresyncError("only staff notation can be edited")
+        is_whole = outlook.journal.tip == outlook.states[-1].edits
+        return renderer.work if renderer and is_whole and outlook.journal.work else None
+
+    outlook = wait_for(station, lambda outlook: work_of(outlook) is not None)
+    work = work_of(outlook)
+    assert work
+    return work, work.archive(outlook.journal)
+
+
+def _answer(
+    work: "Work", archive: "Archive", words: list[str], name: str, part: str, rules: list[Path]
+) -> object:
+    from scoresync.editing import reports
+    from scoresync.editing.managing import version_named
+
+    version, (verb, *rest) = version_named(archive, name or archive.open), words
+    match verb.lower(), rest:
+        case "history", _:
+            return reports.history(work, version, rest)
+        case "versions", []:
+            return reports.versions(archive)
+        case "mode", []:
+            return {"mode": archive.mode}
+        case "ensemble", []:
+            return work.ensemble_text(archive).rstrip("\n")
+        case "find", [number]:
+            return reports.whereabouts(work, archive, version, number)
+        case "show", [_] | [_, _]:
+            return reports.contents(work, version, rest, work.part_number(part))
+        case "export", [path]:
+            from scoresync.engraving import engrave_score
+
+            score = work.working(version).score
+            files, warnings, _ = engrave_score(score, "Score", Path(path), part=part, rules=rules)
+            for warning in warnings:
+                print(f"scoresync: warning: {warning}", file=sys.stderr)
+            return {"version": version.name, "files": list(map(str, files))}
+    raise ScoresyncError(
+        "write: history [CRITERION...], versions, find N, show BARS or export FILE"
+    )

@@ -1,0 +1,1 @@
+"""Cooperative editing: commands, permissions, history and versions. No I/O."""

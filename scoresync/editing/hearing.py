@@ -1,0 +1,117 @@
+"""A batch of requests, heard one after another against the journal as it grows."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import msgspec
+from msgspec.structs import replace
+
+from scoresync.editing import reports
+from scoresync.editing.ensemble import Seat
+from scoresync.editing.journal import MAX_RECORDS, Journal, Stray, link_after
+from scoresync.editing.judge import Request, check_playable, judged
+from scoresync.editing.operations import EditError
+from scoresync.editing.records import Do, Record, SetEnsemble
+from scoresync.editing.work import Work
+from scoresync.errors import ScoresyncError
+from scoresync.protocol.sync import Answer, Ask
+
+
+class Plea(NamedTuple):
+    """`role` has been proved, by a link or by where the ask came from. A patch's is the file's."""
+
+    ask: Ask
+    time: float
+    role: str = ""
+    by_link: bool = False
+    is_patch: bool = False
+    is_unvouched: bool = False
+
+
+def token_of(case: Plea | Stray) -> str:
+    return case.ask.token if isinstance(case, Plea) else case.record.token
+
+
+def heard(
+    work: Work, journal: Journal, cases: Sequence[Plea | Stray]
+) -> tuple[Journal, list[Answer]]:
+    """One that has been heard before gets the same answer, and changes nothing."""
+    errors: dict[str, str] = {}
+    chained: list[bytes] = []
+    link = journal.tip.link
+    for case in cases:
+        if isinstance(case, Stray) and case.after == link and not case.record.is_unvouched:
+            chained.append(case.data)
+            link = link_after(link, case.data)
+            continue
+        journal, chained = journal.extended(chained) if chained else journal, []
+        try:
+            if token_of(case) not in journal.archive.seen:
+                journal = _with(work, journal, case)
+        except ScoresyncError as error:
+            errors[token_of(case)] = str(error)
+        link = journal.tip.link
+    journal = journal.extended(chained) if chained else journal
+    work.working(journal.archive.version)
+    return journal, [
+        Answer(token, errors[token])
+        if token in errors
+        else reports.answer_to(work, journal.archive, token)
+        for token in map(token_of, cases)
+    ]
+
+
+def _with(work: Work, journal: Journal, case: Plea | Stray) -> Journal:
+    if len(journal.pages) >= MAX_RECORDS:
+        raise EditError(
+            f"a score's journal has at most {MAX_RECORDS} records: export it and go on from that"
+        )
+    record = (
+        _fresh(work, journal, case)
+        if isinstance(case, Plea)
+        else _again(work, journal, case.record)
+    )
+    longer = journal.extended([msgspec.json.encode(record)])
+    check_playable(work, journal.archive, longer.archive)
+    return longer
+
+
+def _fresh(work: Work, journal: Journal, plea: Plea) -> Record:
+    ask, ensemble = plea.ask, work.ensemble(journal.archive)
+    if ask.work not in ("", work.key):
+        raise EditError("that edit is for a score which is not open now")
+    part, role = work.part_number(ask.part), ensemble.patches if plea.is_patch else plea.role
+    seat = ensemble.seat(ask.author, part, role, by_link=plea.by_link)
+    try:
+        record = judged(
+            work, journal.archive, Request(ask.token, plea.time, ask.author, seat, part, ask.words)
+        )
+    except EditError as error:
+        if ask.role in ("", seat.role) or f"a {seat.role}" not in str(error):
+            raise
+        raise EditError(
+            f"{error} (the role {ask.role} is believed only on the server's own machine)"
+        ) from None
+    return replace(record, is_unvouched=plea.is_unvouched)
+
+
+def _again(work: Work, journal: Journal, old: Record) -> Record:
+    """It was accepted in the other half of a split, so only its role or its sense can now fail."""
+    ensemble = work.ensemble(journal.archive)
+    is_believed = old.role in ensemble.profiles and not old.is_unvouched
+    seat = ensemble.seat(old.author, old.part, old.role if is_believed else "")
+    if isinstance(old.deed, Do):
+        # What its author may not do is left for the archivist to decide, and is not lost.
+        keeps = is_believed or seat.profile.verdict(old.deed.family) == "valid"
+        profile = replace(seat.profile, valid=("all",), pending=())
+        is_own = seat.parts is None or getattr(old.deed.operation, "part", -1) in {
+            n - 1 for n in seat.parts
+        }
+        is_pending = old.deed.is_pending or not (keeps and (is_believed or is_own))
+        seat = Seat(seat.role, replace(profile, pending=("all",) * is_pending), None)
+    words = (*old.words, old.deed.text) if isinstance(old.deed, SetEnsemble) else old.words
+    return judged(
+        work,
+        journal.archive,
+        Request(old.token, old.time, old.author, seat, old.part, words, old.version),
+    )

@@ -1,0 +1,80 @@
+"""The journal's records. Each states what was decided, so reading one never judges it again."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+from scoresync.editing.operations import Name, Operation
+from scoresync.protocol.sync import Time, Token
+
+Mode = Literal["editing", "execution"]
+
+
+class Deed(Struct, frozen=True, tag=True, omit_defaults=True):
+    pass
+
+
+class Do(Deed, frozen=True):
+    """`needs` are the commands that made what it lies on. `place` is its bar, as printed."""
+
+    operation: Operation
+    family: Name
+    place: Name
+    needs: tuple[Token, ...] = ()
+    is_pending: bool = False
+
+
+class Undo(Deed, frozen=True):
+    """`anchors` gives the insertions that referred to these a new thing to follow."""
+
+    commands: tuple[Token, ...]
+    anchors: dict[Token, Name] = {}
+
+
+class SetStatus(Deed, frozen=True):
+    commands: tuple[Token, ...]
+    is_pending: bool
+
+
+class Flush(Deed, frozen=True):
+    pass
+
+
+class Derive(Deed, frozen=True):
+    """A new, empty list on top of this version; and it is opened."""
+
+    name: Name
+
+
+class Copy(Deed, frozen=True):
+    """A new version beside this one, `without` some of its commands."""
+
+    name: Name
+    without: Undo
+
+
+class Open(Deed, frozen=True):
+    pass
+
+
+class SetMode(Deed, frozen=True):
+    mode: Mode
+
+
+class SetEnsemble(Deed, frozen=True):
+    text: str
+
+
+class Record(Struct, frozen=True, omit_defaults=True):
+    """`words` and `part` are what was asked, so that it can be asked again after a split."""
+
+    token: Token
+    time: Time
+    author: Name
+    role: Name
+    version: Name
+    words: tuple[str, ...]
+    deed: Do | Undo | SetStatus | Flush | Derive | Copy | Open | SetMode | SetEnsemble
+    part: Annotated[int, Meta(ge=0, le=1000)] = 0
+    is_unvouched: bool = False
+    """Its role was taken on its own word by a stand that was cut off."""
