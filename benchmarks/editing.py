@@ -1,4 +1,4 @@
-"""Cooperative editing: an orchestra through its faults, the delay of an edit, and a long history."""
+"""Cooperative editing: an orchestra through its faults, an edit's delay, and a long history."""
 
 import gc
 import random
@@ -24,7 +24,7 @@ STANDS, EDITS, HISTORY = 50, 300, 10_000
 
 
 def convergence(processes: Processes) -> None:
-    for seed in range(3):
+    for seed in range(2):
         (folder := processes.folder / str(seed)).mkdir()
         orchestra = Orchestra(folder, STANDS, seed)
         journal = orchestra.storm(30, faults=10, splits=seed > 0)

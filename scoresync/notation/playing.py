@@ -4,6 +4,8 @@ from bisect import bisect_right
 from fractions import Fraction
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from scoresync.notation.draft import NotationError
 from scoresync.notation.model import Bar, Score
 
@@ -84,6 +86,15 @@ def tempo_map(score: Score) -> list[Visit]:
     return visits
 
 
+def has_same_times(one: Score, other: Score) -> bool:
+    """Whether the tempo map of one serves the other. Quick, if they share most of their bars."""
+    return len(one.bars) == len(other.bars) and all(
+        a is b
+        or (replace(a, cells=()) == replace(b, cells=()) and _shape(a, 60.0) == _shape(b, 60.0))
+        for a, b in zip(one.bars, other.bars, strict=True)
+    )
+
+
 def _shape(bar: Bar, pace: float) -> tuple[list[tuple[float, float]], float]:
     paces = {min(sign.offset, bar.length): sign.pace for sign in bar.signs if sign.pace}
     held = [
@@ -93,7 +104,8 @@ def _shape(bar: Bar, pace: float) -> tuple[list[tuple[float, float]], float]:
         if figure.markers and any(marker.name.endswith("fermata") for marker in figure.markers)
     ]
     if not paces and not held:
-        return [(0.0, 0.0), (float(bar.length), 240 * float(bar.length) / pace)], pace
+        length = float(bar.length)
+        return [(0.0, 0.0), (length, 240 * length / pace)], pace
     edges = {Fraction(0), bar.length, *paces, *(edge for span in held for edge in span)}
     keys, last = [(0.0, 0.0)], Fraction(0)
     for edge in sorted(each for each in edges if each <= bar.length):

@@ -12,7 +12,7 @@ from scoresync.engrave.measures import Setter
 from scoresync.engrave.style import Style
 from scoresync.library.notation_files import read_notation
 from scoresync.notation.model import Score
-from scoresync.notation.playing import tempo_map
+from scoresync.notation.playing import Visit, has_same_times, tempo_map
 from scoresync.notation.settings import Transposition
 from scoresync.notation.splicing import Growing, spliced
 from scoresync.notation.transposing import at_concert_pitch
@@ -37,7 +37,10 @@ class Edition:
         self.base = base
         """As edited, but without the passages."""
         self.music, self.score, self.passages = music, music.score, passages
-        self.visits = tempo_map(self.score)
+        is_in_time = earlier and has_same_times(earlier.score, self.score)
+        self.visits: list[Visit] = (
+            earlier.visits if earlier and is_in_time else tempo_map(self.score)
+        )
         self.seconds = self.visits[-1].end
         self._starts = [visit.start for visit in self.visits]
         self._setters: dict[tuple[Style, bool], Setter] = {}

@@ -27,6 +27,7 @@ _LINE_GAP, _USUAL_STAFF = 1.0, 9.5
 _LINGER_SECONDS, _GLIDE_SECONDS = 0.8, 0.35
 _FOR_EVER = 1e9
 _WIPES_IN_A_LINE = 8
+_TIMINGS_KEPT = 8
 
 Lines = Callable[[float, range], Iterable[range]]
 """The lines of a run of measures, at a width."""
@@ -38,6 +39,8 @@ class _Drawn(NamedTuple):
     music: Group
     measures: list[Measure]
     besides: object
+    guides: dict[object, tuple[Node, tuple[Node, ...]]]
+    """The cursor and what lies over the music, for each time that the line is played."""
 
 
 class Turning:
@@ -116,7 +119,7 @@ class Turning:
             system = layout.system(line, self._width, height, fills=True, is_last=ends_run)
             dress = dressed(system, self.space, self._proofs)
             drawn = _Drawn(
-                system, dress, Group(id="music", children=dress.nodes), measures, besides
+                system, dress, Group(id="music", children=dress.nodes), measures, besides, {}
             )
         self._drawn[line, ends_run] = drawn
         for stale in list(self._drawn)[: -4 * self._rows - 24]:
@@ -125,19 +128,21 @@ class Turning:
 
     def _row(self, number: int, pace: Pace, chosen: str) -> Group:
         stay, space = self._stays[number], self.space
-        system, dress, music, _, _ = self._line(stay.line, stay.ends_run)
+        system, dress, music, _, _, known = self._line(stay.line, stay.ends_run)
         start, end = (round(pace.position(at) - EARLY, 4) for at in (stay.start, stay.end))
         end = _FOR_EVER if number == len(self._stays) - 1 else end
-        cursor = Group(
-            id="now",
-            opacity=steps(0.0, [(start, 1.0), (end, 0.0)]),
-            children=(guides.cursor(system, stay.visits, pace, space),),
-        )
-        over = (
-            *dress.ring(chosen, space),
-            *guides.veils(system, stay.visits, space),
-            *guides.rest_counts(system, stay.visits, pace, space),
-        )
+        timing = pace.curve, pace.stretch, *stay.visits
+        if timing not in known:
+            if len(known) >= _TIMINGS_KEPT:
+                known.clear()
+            veils = guides.veils(system, stay.visits, space)
+            known[timing] = (
+                guides.cursor(system, stay.visits, pace, space),
+                (*veils, *guides.rest_counts(system, stay.visits, pace, space)),
+            )
+        line, over = known[timing]
+        cursor = Group(id="now", opacity=steps(0.0, [(start, 1.0), (end, 0.0)]), children=(line,))
+        over = (*dress.ring(chosen, space), *over)
         # Its staves are in the middle of the row, as far as what stands over and under them allows.
         scale, top = space * system.scale, self._area[1] + number % self._rows * self._pitch
         y = top + (self._pitch - sum(system.staves) * scale) / 2
