@@ -6,6 +6,7 @@ from pathlib import Path
 
 from benchmarks import (
     agreement,
+    augmented,
     browser,
     canvas_commands,
     canvas_frames,
@@ -34,6 +35,8 @@ BENCHMARKS = {
     "rehearsal": editing.convergence,
     "edit": editing.delay,
     "undo": editing.undo,
+    "signals": augmented.signals,
+    "cursor": augmented.cursor,
     "corpus": corpus.engraved,
     "roundtrip": corpus.round_trip,
 }

@@ -68,7 +68,7 @@ def _anywhere(chance: random.Random) -> tuple[int, int]:
     return chance.randrange(960), chance.randrange(700)
 
 
-class _TimedWindow(Window):
+class TimedWindow(Window):
     times: list[float] | None = None
 
     def _frame(self) -> None:
@@ -78,7 +78,7 @@ class _TimedWindow(Window):
             times.append(time.perf_counter() - started)
 
 
-def _conduct(address: str, window: _TimedWindow, figures: dict[str, object]) -> None:
+def _conduct(address: str, window: TimedWindow, figures: dict[str, object]) -> None:
     chance = random.Random(1)
     try:
         with scoresync.connect(address) as session:
@@ -126,7 +126,7 @@ def _play(address: str, result: Path) -> None:
     data, figures = Path(os.environ["SCORESYNC_DATA"]), {}
     launch = Launch(data=data, host="127.0.0.1", port=0, connect=parse_endpoint(address))
     with running(launch) as station:
-        window = _TimedWindow(station, Appearance(SCREEN), None)
+        window = TimedWindow(station, Appearance(SCREEN), None)
         threading.Thread(target=_conduct, args=(address, window, figures), daemon=True).start()
         window.run()
     result.write_text(json.dumps({**figures, "blits": _bare_blits()}))

@@ -1,8 +1,10 @@
 """Writes the packages of the smaller demos: python examples/demos/make.py scoresync/demos"""
 
 import io
+import random
 import sys
 import zipfile
+from itertools import cycle
 from pathlib import Path
 
 import artwork
@@ -141,3 +143,30 @@ write(
     "",
     {slipway.name: slipway.read_bytes()},
 )
+
+
+def gestures(width, height, rows):
+    chance, body = random.Random(5), []
+    inks = cycle((artwork.INK, artwork.TEAL, artwork.RUST, artwork.PLUM, artwork.OCHRE))
+    kinds = cycle(artwork.GESTURES)
+    for left, right, top, bottom in rows:
+        body.append(f'<path d="M{left} {top}H{right}V{bottom}H{left}Z" fill="{artwork.PAPER}"/>')
+        count = round((right - left) / 250)
+        for n in range(count):
+            x = left + (right - left) * (n + 0.5) / count
+            body.append(artwork.at(x, (top + bottom) / 2, next(kinds)(chance, next(inks)), 0, 0.72))
+    return png(artwork.svg(width, height, body, "#fff"))
+
+
+augmented = Path(__file__).parents[1] / "augmented"
+shore = [(27, 780, 15, 193), (27, 782, 216, 394), (27, 511, 417, 594)]
+(augmented / "shore.png").write_bytes(gestures(800, 610, shore))
+(augmented / "strip.png").write_bytes(gestures(800, 200, [(20, 780, 0, 200)]))
+for demo, name, *more in (
+    ("cursor", "Shoreline", "shore.png", "shore.map"),
+    ("nested", "Breath", "strip.png"),
+    ("signal", "Trace"),
+    ("voice", "Five Views"),
+):
+    files = {file: (augmented / file).read_bytes() for file in (f"{demo}.inscore", *more)}
+    write(demo, name, "Augmented", 0, tags("filename", f"{demo}.inscore"), files=files)

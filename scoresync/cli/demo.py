@@ -84,9 +84,9 @@ def _perform(station: "Station", demo: Demo, goes_on: Callable[[], bool]) -> Non
             waits = demo.script(cleanup.enter_context(connect(_address(station))))
         due = time.monotonic()
         while goes_on():
-            if time.monotonic() >= due:
+            while time.monotonic() >= due:
                 due += next(waits)
-            time.sleep(0.05)
+            time.sleep(min(max(due - time.monotonic(), 0), 0.05))
 
 
 def _address(station: "Station") -> str:

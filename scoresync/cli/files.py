@@ -38,6 +38,7 @@ def render(
     from scoresync.library.rule_files import read_rules
     from scoresync.library.sources import is_bare
     from scoresync.renderers.conditions import Conditions, View
+    from scoresync.renderers.running import run_up_to
     from scoresync.scene.track import Instant
 
     check_picture_name(output)
@@ -50,6 +51,7 @@ def render(
         *options.screen_size(size), renderer.part_number(part), rules=read_rules(tuple(rules or ()))
     )
     with naming(path):
+        conditions = run_up_to(renderer, conditions, position)
         write_picture(output, renderer, conditions, view, Instant(position, position))
 
 

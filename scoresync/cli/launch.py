@@ -16,14 +16,30 @@ from scoresync.cli.loading import load, naming
 from scoresync.errors import ScoresyncError
 from scoresync.library.ink_store import InkStore
 from scoresync.library.journal_store import JournalStore
+from scoresync.library.script_folder import ScriptFolder
 from scoresync.library.secret import link_secret
-from scoresync.library.sources import Description, blank_canvas, blank_staves, is_bare
+from scoresync.library.sources import (
+    Description,
+    blank_augmented,
+    blank_canvas,
+    blank_staves,
+    is_bare,
+)
 from scoresync.library.store import Store
 from scoresync.net.shelf import DiskShelf
-from scoresync.net.sockets import Listeners, listen, listen_for_browsers
+from scoresync.net.sockets import (
+    Listeners,
+    endpoint_of,
+    listen,
+    listen_for_browsers,
+    listen_for_itl,
+    look_up,
+    reason_of,
+)
 from scoresync.net.station import Station
 from scoresync.protocol.arguments import label
 from scoresync.protocol.endpoints import DEFAULT_PORT, Endpoint
+from scoresync.protocol.itl import ITL_PORT, SCORE_TYPE
 from scoresync.protocol.sync import MAX_SET_LIST, Listing
 from scoresync.renderers.opening import open_opus, same_name
 from scoresync.session.world import Profile
@@ -39,6 +55,9 @@ class Launch:
     """If not 0, a blank canvas with that many parts comes first in the set list."""
     staves: int = 0
     """The same for blank staves."""
+    augmented: bool = False
+    itl_port: int | None = None
+    send_to: tuple[str, ...] = ()
     name: str | None = None
     data: Path | None = None
     host: str = ""
@@ -57,8 +76,13 @@ def running(launch: Launch) -> Iterator[Station]:
     with ExitStack() as cleanup:
         store = _store(launch.data, cleanup)
         shelf = DiskShelf(store)
-        scores = _set_list(launch, shelf)
+        folders: dict[str, ScriptFolder] = {}
+        scores = _set_list(launch, shelf, folders)
         listeners = _listen(launch) if launch.listens else None
+        if listeners and scores and scores[0].identity.type == SCORE_TYPE and not launch.connect:
+            port = ITL_PORT if launch.itl_port is None else launch.itl_port
+            itl = listen_for_itl(launch.host, port, insist=launch.itl_port is not None)
+            listeners = listeners._replace(itl=itl)
         web = cleanup.enter_context(_listen_for_browsers(launch)) if launch.web else None
         if web:
             from scoresync.web.gateway import Gateway  # `status` and `snapshot` can do without
@@ -79,6 +103,11 @@ def running(launch: Launch) -> Iterator[Station]:
             needs_score=launch.needs_score,
             web_port=web.getsockname()[1] if web else 0,
             link_secret=link_secret(store.data_folder) if listeners else "",
+            itl_port=listeners.itl.getsockname()[1]
+            if listeners and listeners.itl
+            else launch.itl_port,
+            send_to={host.lower(): _address_of(host) for host in launch.send_to},
+            folders=folders,
         )
         ink = InkStore(store.data_folder) if listeners else None
         journals = JournalStore(store.data_folder) if listeners else None
@@ -91,6 +120,13 @@ def running(launch: Launch) -> Iterator[Station]:
         if (duration := launch.description.duration) and not (launch.connect or is_described):
             station.send("/Control/SetDuration", duration)
         yield station
+
+
+def _address_of(host: str) -> str:
+    try:
+        return endpoint_of(look_up(Endpoint(host, 0))[1]).host
+    except (OSError, UnicodeError) as error:
+        raise ScoresyncError(f"--send-to {label(host)}: {reason_of(error)}") from None
 
 
 def _listen(launch: Launch) -> Listeners:
@@ -121,7 +157,9 @@ def _store(data: Path | None, cleanup: ExitStack) -> Store:
     return store
 
 
-def _set_list(launch: Launch, shelf: DiskShelf) -> tuple[Listing, ...]:
+def _set_list(
+    launch: Launch, shelf: DiskShelf, folders: dict[str, ScriptFolder]
+) -> tuple[Listing, ...]:
     """In the order given, but for `--score`, which comes first."""
     listings: list[Listing] = []
     if launch.canvas_parts:
@@ -129,10 +167,14 @@ def _set_list(launch: Launch, shelf: DiskShelf) -> tuple[Listing, ...]:
         listings += shelf.add(None, open_opus(blank))
     if launch.staves:
         listings += shelf.add(None, open_opus(blank_staves(launch.staves)))
+    if launch.augmented:
+        listings += shelf.add(None, open_opus(blank_augmented(launch.description.duration)))
     for path in launch.paths:
         opus = load(path, launch.description)
         with naming(path):
             listings += shelf.add(path, opus)
+        if isinstance(files := opus.renderers[0].score.files, ScriptFolder):
+            folders[listings[-1].digest] = files
     listings = list(dict.fromkeys(listings))
     identities = [listing.identity for listing in listings]
     if twin := next((each for each in identities if identities.count(each) > 1), None):

@@ -62,6 +62,14 @@ Role = Annotated[
 Version = Annotated[
     str, Option(metavar="NAME", help="Which version. Default: the open one.", show_default=False)
 ]
+ItlPort = Annotated[
+    int | None,
+    Option(min=0, max=65535, metavar="N", help="UDP port for INScore's messages. Default: 7000."),
+]
+SendTo = Annotated[
+    list[str] | None,
+    Option(metavar="HOST", help="Let the score send OSC to this host. Repeatable."),
+]
 WholeTurns = Annotated[bool, Option("--whole-turns", help="For pages: no half-page turns.")]
 Dark = Annotated[bool, Option("--dark", help="Light on dark.")]
 Picture = Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .png or .svg file.")]

@@ -16,6 +16,7 @@ from scoresync.cli.reporting import reporting
 from scoresync.errors import ScoresyncError
 from scoresync.protocol.arguments import label
 from scoresync.protocol.endpoints import DEFAULT_PORT, Endpoint, parse_endpoint
+from scoresync.protocol.itl import SCORE_TYPE
 
 if TYPE_CHECKING:
     from scoresync.library.rule_watch import RuleWatch
@@ -32,6 +33,9 @@ Scores = Annotated[
 ]
 Canvas = Annotated[
     bool, Option("--canvas", help="Start on a blank canvas, for a patch to draw on.")
+]
+Augmented = Annotated[
+    bool, Option("--augmented", help="Start on an empty augmented score, for INScore's messages.")
 ]
 Staves = Annotated[
     int,
@@ -55,6 +59,9 @@ def serve(
     canvas: Canvas = False,
     parts: Parts = None,
     staves: Staves = 0,
+    augmented: Augmented = False,
+    itl_port: options.ItlPort = None,
+    send_to: options.SendTo = None,
     rules: options.Rules = None,
     ensemble: Annotated[
         Path | None,
@@ -78,6 +85,9 @@ def serve(
         description=options.description_of(duration, times, whole_turns),
         canvas_parts=_canvas_parts(canvas, parts),
         staves=staves,
+        augmented=augmented,
+        itl_port=itl_port,
+        send_to=tuple(send_to or ()),
         name=name,
         data=data,
         host=host,
@@ -116,6 +126,9 @@ def play(
     canvas: Canvas = False,
     parts: Parts = None,
     staves: Staves = 0,
+    augmented: Augmented = False,
+    itl_port: options.ItlPort = None,
+    send_to: options.SendTo = None,
     rules: options.Rules = None,
     name: options.Name = None,
     host: options.Host = "",
@@ -138,6 +151,9 @@ def play(
         description=options.description_of(duration, times, whole_turns),
         canvas_parts=_canvas_parts(canvas, parts),
         staves=staves,
+        augmented=augmented,
+        itl_port=itl_port,
+        send_to=tuple(send_to or ()),
         name=name,
         data=data,
         host=host,
@@ -155,7 +171,7 @@ def play(
         trace_file = cleanup.enter_context(trace.open("w", encoding="utf-8")) if trace else None
         station = cleanup.enter_context(running(launch))
         own = [station.shelf.renderer(listing) for listing in station.profile.scores]
-        if len(own) == 1 and own[0] and not connect:
+        if len(own) == 1 and own[0] and not connect and own[0].score.identity.type != SCORE_TYPE:
             own[0].part_number(part)  # a mistyped part is better refused now than found on stage
         logging.getLogger("scoresync").info(
             "%s is listening on port %d. Press H in the window for the keys.",
@@ -191,6 +207,8 @@ def introduce(station: "Station", *, discovery: bool, port_was_chosen: bool) -> 
             + ("; parts: " if parts else "")
             + ", ".join(f"{n} {part}" for n, part in parts)
         )
+    if profile.itl_port and profile.scores and profile.scores[0].identity.type == SCORE_TYPE:
+        lines.append(f"Taking /ITL messages on UDP port {profile.itl_port}.")
     if not profile.scores:
         lines.append("No score is open: the first player to join with a file brings it.")
     steps = [
@@ -239,6 +257,8 @@ def _first_command(listing: "Listing | None", address: Endpoint) -> tuple[str, s
     send = f"scoresync send {address}"
     if listing and listing.identity.type == "Canvas":
         return "To draw", f"{send} /Renderer/Command/canvas/addEllipse dot 0 412 284 200 200"
+    if listing and listing.identity.type == SCORE_TYPE and not listing.duration:
+        return "To draw", f"{send} /ITL/scene/hello set txt Hello"
     if listing and listing.identity.type in ("Pages", "SlideShow") and not listing.duration:
         return "To turn", f"an arrow key or pedal on a stand, or {send} /Renderer/Turn 1"
     if listing and listing.identity[:3] == ("Staves", "scoresync", "Notation"):

@@ -47,10 +47,10 @@ def send(
     args: Annotated[list[str] | None, Argument(metavar="[ARG]...")] = None,
 ) -> None:
     """Send one OSC message as an external, and print the answer if there is one."""
-    if not re.fullmatch(r"/(Control|Renderer|Master|Server|Edit)(/\S+)?", address):
+    if not re.fullmatch(r"/(Control|Renderer|Master|Server|Edit|ITL)(/\S+)?", address):
         raise ScoresyncError(
             f"{address!r}: an external may send /Control/..., /Renderer/..., /Edit/..., "
-            "/Master/... and /Server/..."
+            "/ITL/..., /Master/... and /Server/..."
         )
     outgoing = Message(address, tuple(_value(address, typed) for typed in args or ()))
     awaited = _ANSWERS.get(address)
@@ -62,9 +62,9 @@ def send(
         while incoming := external.receive(deadline - time.monotonic()):
             if incoming.address in _REFUSALS:
                 raise ScoresyncError(label(" ".join(map(str, incoming.args)), 400))
-            if incoming.address in (awaited, "/External/Figure"):
+            if incoming.address in (awaited, "/External/Figure") or incoming.family == "ITL":
                 print(_line(incoming))
-            if incoming.address in (awaited, address):
+            if incoming.address in (awaited, address) and incoming.family != "ITL":
                 return
         if awaited:
             raise ScoresyncError(f"no {awaited} came from {external.server}")
@@ -164,7 +164,7 @@ def snapshot(
             renderer = (
                 station.shelf.renderer(moment.state.listing) if moment.state.listing else None
             )
-        view = View(*screen, renderer.part_number(part), station.profile.name)
+        view = View(*screen, renderer.part_in(part, moment.conditions), station.profile.name)
         write_picture(
             output,
             renderer,

@@ -1,9 +1,10 @@
-"""The bundled examples: a package for each, and for two of them a script that plays a patch."""
+"""The bundled examples: a package for each, and for some a script that plays a patch."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
-from scoresync.demos import scripts
+from scoresync.demos import scripts, singer
 from scoresync.net.remote import Session
 
 
@@ -26,4 +27,8 @@ DEMOS = {
     "bigclock": Demo((0, 1)),
     "radar": Demo((0, 2)),
     "cage": Demo((1, 2)),
+    "cursor": Demo((0, 0)),
+    "nested": Demo((0, 0)),
+    "signal": Demo((0, 0), partial(singer.sing, signals={"y": "pitch", "t": "level"})),
+    "voice": Demo((0, 0), partial(singer.sing, signals={name: name for name in singer.frame(0)})),
 }

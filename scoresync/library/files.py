@@ -40,14 +40,11 @@ class Files:
 
     def __init__(self, entries: dict[str, Entry], root: str | None = None) -> None:
         self.root = _root_of(entries) if root is None else root
-        self._entries = {
-            name.removeprefix(self.root): entry
-            for name, entry in entries.items()
-            if name.startswith(self.root)
-        }
+        self._entries: dict[str, Entry] = {}
         self._loosely: dict[str, list[str]] = {}
-        for name in self._entries:
-            self._loosely.setdefault(_loose(name), []).append(name)
+        for name, entry in entries.items():
+            if name.startswith(self.root):
+                self.add(name.removeprefix(self.root), entry)
         self.used: dict[str, str] = {}
         """Every file that was asked for and found: its name as asked, to its name as stored."""
 
@@ -55,6 +52,10 @@ class Files:
     def lone(cls, name: str, content: bytes) -> "Files":
         """One file that came by itself."""
         return cls({name: Entry.of_bytes(content)}, root="")
+
+    def add(self, name: str, entry: Entry) -> None:
+        self._entries[name] = entry
+        self._loosely.setdefault(loose_name(name), []).append(name)
 
     def __contains__(self, name: str) -> bool:
         return name in self._entries
@@ -70,7 +71,7 @@ class Files:
     def find(self, reference: str) -> str | None:
         """The stored name of the file that a score calls `reference`."""
         asked = safe_name(reference)
-        names = [asked] if asked in self._entries else self._loosely.get(_loose(asked), [])
+        names = [asked] if asked in self._entries else self._loosely.get(loose_name(asked), [])
         if len(names) > 1:
             raise ScoreError(f"{reference!r} could be {names[0]!r} or {names[1]!r}: rename one")
         if names:
@@ -222,7 +223,7 @@ def _is_clutter(name: str) -> bool:
     )
 
 
-def _loose(name: str) -> str:
+def loose_name(name: str) -> str:
     return unicodedata.normalize("NFC", unicodedata.normalize("NFD", name).casefold())
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from scoresync.library import images, limits, notation_files, pdf
+from scoresync.library import images, limits, notation_files, pdf, script_folder
 from scoresync.library.files import OPUS, Entry, Files, folder_files, zip_files, zip_names
 from scoresync.library.findings import ScoreError
 from scoresync.protocol.arguments import label
@@ -72,6 +72,8 @@ def open_files(path: Path, description: Description | None = None) -> Files:
             raise ScoreError("there is no such file or folder")
         if path.is_dir():
             return folder_files(path)
+        if path.suffix.lower() in script_folder.SUFFIXES:
+            return _augmented(path, description or Description())
         if is_notation(path):
             return _notation(notation_bytes(path), (description and description.name) or path.stem)
         if is_zip(path):
@@ -84,7 +86,7 @@ def open_files(path: Path, description: Description | None = None) -> Files:
         raise ScoreError(f"cannot be read: {error.strerror or error}") from None
     raise ScoreError(
         f"not a score: give a .dsz package (a zip), a folder with an {OPUS}, MusicXML, JMSL, "
-        "Guido, a PDF or an image"
+        "Guido, an INScore script, a PDF or an image"
     )
 
 
@@ -97,6 +99,30 @@ def blank_canvas(duration: float | None, parts: int) -> Files:
 
 def blank_staves(parts: int) -> Files:
     return _notation(("{" + ",".join(["[_/1]"] * parts) + "}").encode(), "Staves", "scoresync")
+
+
+def blank_augmented(duration: float | None) -> Files:
+    score = {
+        "name": "Augmented",
+        "composer": "scoresync",
+        "type": "Augmented",
+        "duration": duration,
+    }
+    return _described({}, list(score.items()), None)
+
+
+def _augmented(script: Path, description: Description) -> Files:
+    fields: list[tuple[str, object]] = [
+        ("name", label(description.name or script.stem) or "Augmented"),
+        ("composer", label(description.composer or "Unknown")),
+        ("type", "Augmented"),
+        ("duration", description.duration),
+        ("filename", script.name),
+    ]
+    opus = Entry.of_bytes(_described({}, fields, None).read(OPUS))
+    return script_folder.ScriptFolder(
+        script.parent, {OPUS: opus, script.name: Entry.of_path(script)}
+    )
 
 
 def _notation(data: bytes, stem: str, unknown: str = "Unknown") -> Files:

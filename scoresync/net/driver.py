@@ -7,11 +7,13 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache, partial
+from operator import itemgetter
 from typing import Any
 
 from scoresync.net import sockets
 from scoresync.net.bugs import BugGuard
 from scoresync.net.connection import Connection
+from scoresync.net.itl_port import ItlPort
 from scoresync.net.sockets import Listeners
 from scoresync.protocol.endpoints import Endpoint
 from scoresync.session.node import Node
@@ -54,6 +56,7 @@ class Driver:
         self.watchers: list[Callable[[], None]] = []
         self.advertised: str | None = None
         self.advert_changed = asyncio.Event()
+        self._itl = ItlPort(profile.host, listeners.itl if listeners else None, self._hear_itl)
         self._node = Node(profile, self, shelf, vault, clock())
         self.outlook = self._node.outlook()
         """Replaced whole after each batch of events, so any thread may read it."""
@@ -72,6 +75,7 @@ class Driver:
             self._server.close()
         self.deliver(Node.leave)
         self._is_stopped = True
+        self._itl.close()
         if self._listeners:
             self._loop.remove_reader(self._listeners.udp)
             self._listeners.udp.close()
@@ -142,6 +146,10 @@ class Driver:
             connection.dialling = None
             self.lost(connection, sockets.reason_of(error))
 
+    def _hear_itl(self, datagrams: list[tuple[str, bytes]]) -> None:
+        for host, run in itertools.groupby(datagrams, itemgetter(0)):
+            self.deliver(partial(_itl, host, tuple(packet for _, packet in run)))
+
     def _drain_datagrams(self) -> None:
         """A burst must leave the socket faster than it can be obeyed, so it queues here."""
         until = self._clock() + _DRAIN_SECONDS
@@ -199,6 +207,7 @@ class Driver:
             connection.flush()
         wait = 0.01 if due is None else due - self._clock()
         self._alarm = self._loop.call_later(wait, self._settle)
+        self._itl.keep_on(self._node.itl_port())
         self.outlook = self._node.outlook()
         for watcher in self.watchers:
             watcher()
@@ -212,6 +221,10 @@ class Driver:
 @lru_cache(maxsize=256)
 def _host_of(source: tuple[Any, ...]) -> str:
     return sockets.endpoint_of(source).host
+
+
+def _itl(host: str, packets: tuple[bytes, ...], node: Node, now: float) -> None:
+    node.itl(host, packets, now)
 
 
 def _datagram(host: str, packet: bytes, node: Node, now: float) -> None:

@@ -21,6 +21,7 @@ _T = TypeVar("_T")
 class Listeners(NamedTuple):
     tcp: socket.socket
     udp: socket.socket
+    itl: socket.socket | None = None
 
     @property
     def port(self) -> int:
@@ -41,6 +42,10 @@ def listen(host: str, port: int, *, insist: bool) -> Listeners:
 
 def listen_for_browsers(host: str, port: int, *, insist: bool) -> socket.socket:
     return _on_some_port(_bind_tcp, host, port, insist)
+
+
+def listen_for_itl(host: str, port: int, *, insist: bool) -> socket.socket:
+    return _on_some_port(_bind_udp, host, port, insist)
 
 
 def _on_some_port(bind: Callable[[str, int], _T], host: str, port: int, insist: bool) -> _T:
@@ -128,28 +133,39 @@ def _allow_many_sockets() -> None:
 
 
 def _bind_tcp(host: str, port: int) -> socket.socket:
-    if dual := _is_dual(host):
-        family, address = socket.AF_INET6, tuple[Any, ...](("::", port))
-    else:
-        family, address = look_up(Endpoint(host or "0.0.0.0", port))
-    return socket.create_server(address, family=family, backlog=512, dualstack_ipv6=dual)
+    family, address = _local_address(host, port)
+    return socket.create_server(address, family=family, backlog=512, dualstack_ipv6=_is_dual(host))
+
+
+def _local_address(host: str, port: int) -> tuple[socket.AddressFamily, tuple[Any, ...]]:
+    if _is_dual(host):
+        return socket.AF_INET6, ("::", port)
+    return look_up(Endpoint(host or "0.0.0.0", port))
 
 
 def _is_dual(host: str) -> bool:
     return host in ("", "::") and socket.has_dualstack_ipv6()
 
 
-def _bind_pair(host: str, port: int) -> Listeners:
+def _bind_udp(host: str, port: int) -> socket.socket:
+    family, address = _local_address(host, port)
     with ExitStack() as cleanup:
-        tcp = cleanup.enter_context(_bind_tcp(host, port))
-        udp = cleanup.enter_context(socket.socket(tcp.family, socket.SOCK_DGRAM))
+        udp = cleanup.enter_context(socket.socket(family, socket.SOCK_DGRAM))
         if _is_dual(host):
             udp.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_V6ONLY, 0)
         if sys.platform == "win32":
             udp.setsockopt(socket.SOL_SOCKET, socket.SO_EXCLUSIVEADDRUSE, 1)
         with suppress(OSError):
             udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _UDP_BUFFER_BYTES)
-        udp.bind(tcp.getsockname())
+        udp.bind(address)
         udp.setblocking(False)
+        cleanup.pop_all()
+    return udp
+
+
+def _bind_pair(host: str, port: int) -> Listeners:
+    with ExitStack() as cleanup:
+        tcp = cleanup.enter_context(_bind_tcp(host, port))
+        udp = _bind_udp(host, tcp.getsockname()[1])
         cleanup.pop_all()
     return Listeners(tcp, udp)

@@ -1,6 +1,7 @@
 """Which parts of the screen differ between two frames: a cursor should not cost a whole page."""
 
 import math
+from functools import reduce
 
 from scoresync.scene.frame import overlap, union
 from scoresync.scene.nodes import Bounds
@@ -31,8 +32,15 @@ def changed_areas(
                 areas.remove(touching)
                 area = union(area, touching)
             areas.append(area)
-    pixels = sum((right - left) * (bottom - top) for left, top, right, bottom in areas)
+    # Each area costs a walk over all the leaves, so those that lie close together become one.
+    if areas[1:] and _pixels_in([whole := reduce(union, areas)]) < 2 * _pixels_in(areas):
+        areas = [whole]
+    pixels = _pixels_in(areas)
     return areas if len(areas) <= _MOST_AREAS and pixels < 0.6 * screen[0] * screen[1] else None
+
+
+def _pixels_in(areas: list[Bounds]) -> float:
+    return sum((right - left) * (bottom - top) for left, top, right, bottom in areas)
 
 
 def _area_of(leaf: Placed, screen: tuple[int, int]) -> Bounds | None:

@@ -10,6 +10,9 @@ from scoresync.scene.frame import overlap
 from scoresync.scene.nodes import Bounds, Colour
 from scoresync.scene.placement import Clip
 
+# pygame fills a polygon row by row, on the screen or off it.
+FURTHEST = 1e5
+
 
 def pixels_of(box: Bounds) -> pygame.Rect:
     left, top, right, bottom = map(round, box)
@@ -51,8 +54,7 @@ def clipped(surface: pygame.Surface, clip: Clip) -> Iterator[None]:
 
 
 def _near(value: float) -> float:
-    """pygame fills a polygon row by row, on the screen or off it."""
-    return min(max(value, -1e5), 1e5)
+    return min(max(value, -FURTHEST), FURTHEST)
 
 
 def _runs(start: float, end: float) -> Iterator[tuple[int, int, float]]:

@@ -5,9 +5,11 @@ from collections.abc import Iterable
 from concurrent.futures import Future
 from itertools import groupby
 from operator import attrgetter
+from typing import NamedTuple
 
 import pygame
 
+from scoresync.paint.bands import draw_band
 from scoresync.paint.damage import changed_areas
 from scoresync.paint.fills import clipped, fill_box, pixels_of
 from scoresync.paint.imagery import Imagery, Moments, backdrop_of
@@ -16,7 +18,7 @@ from scoresync.paint.sprites import Blit, Sprites
 from scoresync.paint.stencils import Stamp
 from scoresync.scene.colours import night
 from scoresync.scene.frame import overlap
-from scoresync.scene.nodes import Bounds, Colour, Image, Rectangle, Scene
+from scoresync.scene.nodes import Band, Bounds, Colour, Image, Rectangle, Scene
 from scoresync.scene.placement import Placed, Placer, place
 from scoresync.scene.track import Instant
 
@@ -32,6 +34,12 @@ _SWARM = 100
 _BOXES = (Rectangle, Image)
 
 
+class _Underlay(NamedTuple):
+    leaves: list[Placed]
+    picture: pygame.Surface
+    is_exact: bool
+
+
 class RasterPainter:
     """Keeps what it has drawn, so a frame is little more than its blits."""
 
@@ -42,6 +50,7 @@ class RasterPainter:
         self._placer = Placer()
         self._sprites = Sprites(self._stamp, self._patience, dark=False)
         self._painted: tuple[list[Placed], Colour] = ([], (0, 0, 0))
+        self._underlay: _Underlay | None = None
 
     def paint(
         self, surface: pygame.Surface, scene: Scene, instant: Instant, *, dark: bool = False
@@ -105,10 +114,31 @@ class RasterPainter:
         leaves = self._placer.place(scene, instant)
         if leaves is self._painted[0]:
             self._sprites.allow(_PATIENCE_AT_REST)
+        under = self._under_bands(surface, leaves, scene.background)
         self._painted = (leaves, scene.background)
         for area in areas or _EVERYWHERE:
-            surface.fill(self._shade(scene.background), area and pixels_of(area))
-            self._paint_leaves(surface, leaves, scene.background, area)
+            if under:
+                part = pixels_of(area) if area else surface.get_rect()
+                surface.blit(under.picture, part, part)
+                self._paint_leaves(surface, leaves[len(under.leaves) :], None, area)
+            else:
+                surface.fill(self._shade(scene.background), area and pixels_of(area))
+                self._paint_leaves(surface, leaves, scene.background, area)
+
+    def _under_bands(
+        self, surface: pygame.Surface, leaves: list[Placed], background: Colour
+    ) -> _Underlay | None:
+        """All that lies still below a live signal is painted once, and then only copied."""
+        count = next((n for n, leaf in enumerate(leaves) if type(leaf.node) is Band), 0)
+        lower, old = leaves[:count] if count else [], self._underlay
+        if not lower or (self._painted[0][:count], self._painted[1]) != (lower, background):
+            self._underlay = None
+        elif old is None or old.leaves != lower or not old.is_exact:
+            picture = old.picture if old else surface.copy()
+            picture.fill(self._shade(background))
+            self._paint_leaves(picture, lower, background, None)
+            self._underlay = _Underlay(lower, picture, not self._sprites.made_do)
+        return self._underlay
 
     def _paint_leaves(
         self,
@@ -145,6 +175,12 @@ class RasterPainter:
                 surface.fblits(queue)
                 queue.clear()
                 self._paint_large(surface, leaf, ground if leaf is lowest else None)
+                continue
+            elif type(leaf.node) is Band and self._patience < math.inf:
+                surface.fblits(queue)
+                queue.clear()
+                colour = self._shade(leaf.node.colour)
+                draw_band(surface, leaf.node, leaf.frame, colour, leaf.opacity)
                 continue
             elif blits is None:
                 blits = self._sprites.blits(leaf, notes)

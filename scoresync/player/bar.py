@@ -82,16 +82,14 @@ def _view_items(now: Situation) -> list[_Item]:
         icon("cue Red", widgets.lamp_icon(widgets.RED), 1),
         icon("cue Green", widgets.lamp_icon(widgets.GREEN), 1),
     ]
-    if renderer and len(renderer.parts) > 1:
+    if renderer and len(now.parts) > 1:
         # As wide as the widest name, so that nothing moves under a finger.
-        room = min(max(text_width(name, 16 * u) for name in renderer.parts), 130 * u)
+        room = min(max(text_width(name, 16 * u) for name in now.parts), 130 * u)
         face = (
             box(
                 "pill", (-room / 2 - 12 * u, -15 * u, room + 24 * u, 30 * u), RAISED, radius=15 * u
             ),
-            label(
-                shortened(renderer.parts[now.part], 16 * u, room + 1), 0, 0, 16 * u, centred=True
-            ),
+            label(shortened(now.parts[now.part], 16 * u, room + 1), 0, 0, 16 * u, centred=True),
         )
         items.append(_Item("panel parts", room + 38 * u, face, 7))
     if now.takes_ink:

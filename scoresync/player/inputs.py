@@ -6,8 +6,10 @@ from collections.abc import Callable
 import pygame
 
 from scoresync.player.fingers import Fingers, Point
+from scoresync.player.pointer import Pointer
 from scoresync.player.stand import Stand
 from scoresync.player.writing import Writing
+from scoresync.scene.actions import RELEASED
 from scoresync.scene.nodes import Box, Scene, Spot
 from scoresync.scene.placement import Hit, hit
 from scoresync.scene.track import Instant
@@ -51,7 +53,12 @@ _KEY_NAMES = {
     pygame.K_DELETE: "Delete",
     pygame.K_BACKSPACE: "Backspace",
     pygame.K_ESCAPE: "Escape",
+    pygame.K_RETURN: "Enter",
+    pygame.K_TAB: "Tab",
+    pygame.K_PAGEUP: "PageUp",
+    pygame.K_PAGEDOWN: "PageDown",
 }
+_KEY_EVENTS = (pygame.KEYDOWN, pygame.KEYUP)
 _CHARACTERS = {"?": "panel help", "+": "rate Faster", "=": "rate Faster", "-": "rate Slower"}
 _FINGER_EVENTS = (pygame.FINGERDOWN, pygame.FINGERMOTION, pygame.FINGERUP)
 _MOUSE = "mouse"
@@ -68,6 +75,8 @@ class Inputs:
     ) -> None:
         self._stand, self._scene, self._most_scroll = stand, scene, most_scroll
         self._fingers = Fingers(stand.send)
+        self._pointer = Pointer(stand.send, lambda: (stand.now.width, stand.now.height))
+        self._hovered: Point | None = None
         self._writing = Writing(stand, scene, lambda point: bool(self._own_control_at(point)))
         self._pressed_at: Point | None = None
         self._pressed: Box | None = None
@@ -88,20 +97,30 @@ class Inputs:
             self._press(event.pos, is_finger=is_finger)
         elif event.type == pygame.MOUSEMOTION:
             self._fingers.move(_MOUSE, event.pos)
+            self._pointer.move(_MOUSE, event.pos)
+            self._hovered = None if is_finger else event.pos
             self._move(event.pos, event.rel[1], is_finger=is_finger)
         elif event.type == pygame.MOUSEBUTTONUP and event.button == pygame.BUTTON_LEFT:
             self._fingers.release(_MOUSE)
+            self._pointer.release(_MOUSE, event.pos)
             self._release(event.pos)
+        elif event.type == pygame.WINDOWLEAVE:
+            self._pointer.hover(_MOUSE, None, (0, 0))
 
     def scene_key(self, event: pygame.Event) -> str:
         """The action that the score itself gives that key, if any."""
         scene = self._scene()
-        if event.type != pygame.KEYDOWN or event.mod & _SHORTCUT_MODIFIERS or scene is None:
+        if event.type not in _KEY_EVENTS or event.mod & _SHORTCUT_MODIFIERS or scene is None:
             return ""
-        return dict(scene.keys).get(_KEY_NAMES.get(event.key) or getattr(event, "unicode", ""), "")
+        name = _KEY_NAMES.get(event.key) or getattr(event, "unicode", "")
+        return dict(scene.keys).get(name + RELEASED * (event.type == pygame.KEYUP), "")
 
     def end_frame(self) -> None:
         self._fingers.flush()
+        self._pointer.flush()
+        if point := self._hovered:
+            self._hovered = None
+            self._pointer.hover(_MOUSE, self._score_control_at(point), point)
 
     def _key(self, key: int, character: str) -> None:
         action = _CHARACTERS.get(character) or _KEYS.get(key, "")
@@ -119,16 +138,21 @@ class Inputs:
         point = (event.x * now.width, event.y * now.height)
         if event.type == pygame.FINGERMOTION:
             self._fingers.move(finger, point)
+            self._pointer.move(finger, point)
         elif event.type == pygame.FINGERUP:
             self._fingers.release(finger)
+            self._pointer.release(finger, point)
+            self._pointer.hover(finger, None, point)
         # A Mac has no touch screen, and reports the fingers on its trackpad.
         elif sys.platform != "darwin" and (found := self._score_control_at(point)):
-            self._fingers.press(finger, found, point)
+            (self._pointer if Pointer.takes(found) else self._fingers).press(finger, found, point)
 
     def _press(self, point: Point, *, is_finger: bool) -> None:
         if found := self._score_control_at(point):
             if not is_finger:
-                self._fingers.press(_MOUSE, found, point)
+                (self._pointer if Pointer.takes(found) else self._fingers).press(
+                    _MOUSE, found, point
+                )
             return
         self._pressed_at, self._pressed = point, self._own_control_at(point)
         self._drag_slider(point, finished=False)
@@ -191,7 +215,8 @@ class Inputs:
 
     def _score_control_at(self, point: Point) -> Hit | None:
         found = self._score_at(point)
-        return found if Fingers.takes(found) and not self._own_control_at(point) else None
+        is_control = Fingers.takes(found) or Pointer.takes(found)
+        return found if is_control and not self._own_control_at(point) else None
 
     def _drag_slider(self, point: Point, *, finished: bool) -> bool:
         slider = self._pressed

@@ -122,7 +122,7 @@ def _table(now: Situation) -> _Table | None:
     if now.panel == "parts" and now.renderer:
         rows = [
             _Row((str(n), name), f"part {n}", ACCENT if n == now.part else BRIGHT)
-            for n, name in enumerate(now.renderer.parts)
+            for n, name in enumerate(now.parts)
         ]
         return _Table("Part on this stand", 300, (0, 0.12), rows)
     if now.panel == "marks" and now.renderer:

@@ -18,6 +18,7 @@ class Situation:
     moment: Moment
     renderer: Renderer | None
     name: str = ""
+    parts: tuple[str, ...] = ()
     part: int = 0
     panel: Panel = ""
     scroll: float = 0.0

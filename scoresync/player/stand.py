@@ -16,7 +16,7 @@ from scoresync.player.widgets import SLATE
 from scoresync.protocol.osc import Message, Value
 from scoresync.protocol.sync import Answer, Ask, Listing
 from scoresync.renderers.base import Renderer
-from scoresync.renderers.conditions import View
+from scoresync.renderers.conditions import Conditions, View
 from scoresync.scene.actions import LOOK_SECONDS, look_of, message_of
 from scoresync.scene.nodes import Scene
 from scoresync.session.core import log
@@ -70,6 +70,7 @@ class Stand:
         self.takes_ink = False
         """Whether the scene on the screen has anything to write on."""
         self._wanted_part, self._part = part, 0
+        self._parts: tuple[str, ...] = ()
         self._renderer: Renderer | None = None
         self._playhead, self._was_running = True, False
         self._switches: frozenset[str] = frozenset()
@@ -109,6 +110,10 @@ class Stand:
         is_new = renderer is not self._renderer
         if is_new:
             self._open(renderer)
+        parts = renderer.parts_in(moment.conditions) if renderer else ()
+        if renderer and (is_new or parts != self._parts):
+            self._find_part(renderer, parts, moment.conditions, complains=is_new)
+        self._parts = parts
         if outlook.notice and outlook.notice.local_time != self._noticed_at:
             self._noticed_at = outlook.notice.local_time
             self.say(outlook.notice.text)
@@ -135,6 +140,7 @@ class Stand:
             renderer,
             name=self._name,
             part=self._part,
+            parts=parts,
             panel=self._panel,
             scroll=self._scroll,
             bar_opacity=min(max((self._bar_until - local_time) / _BAR_FADE_SECONDS, 0.0), 1.0),
@@ -277,9 +283,7 @@ class Stand:
 
     def _choose_part(self, choice: str) -> None:
         """A number, or `+1` and `-1`, which wrap."""
-        parts, first = (
-            (self._renderer.parts, self._renderer.first_part) if self._renderer else ((), 0)
-        )
+        parts, first = (self._parts, self._renderer.first_part) if self._renderer else ((), 0)
         if len(parts) < 2:
             return
         part = int(choice)
@@ -307,13 +311,17 @@ class Stand:
         self.wake()
         if self._panel != "devices":
             self._set_panel("")
-        if renderer:
-            try:
-                self._part = renderer.part_number(self._wanted_part)
-            except ScoresyncError as error:
-                self._part = renderer.first_part
-                self.report(f"{error}. Showing {renderer.parts[self._part]}.")
-            self._session.show_part(renderer.parts[self._part])
+
+    def _find_part(
+        self, renderer: Renderer, parts: tuple[str, ...], conditions: Conditions, *, complains: bool
+    ) -> None:
+        try:
+            self._part = renderer.part_in(self._wanted_part, conditions)
+        except ScoresyncError as error:
+            self._part = renderer.first_part
+            if complains:
+                self.report(f"{error}. Showing {parts[self._part]}.")
+        self._session.show_part(parts[self._part])
 
     def _show_preface(self) -> None:
         """Whoever opens a score for themselves starts at its title, as in the app."""

@@ -140,7 +140,7 @@ class Window:
                 self._sheet.painter.close()
             self._sheet = Sheet(renderer, self._stand.report) if renderer else None
         self._backing.choose(renderer.score if renderer else None, now.part)
-        caption = f"{renderer.score.identity} \u2013 {renderer.parts[now.part]}" if renderer else ""
+        caption = f"{renderer.score.identity} \u2013 {now.parts[now.part]}" if renderer else ""
         if caption != self._caption:
             self._caption = caption
             pygame.display.set_caption(f"{caption} \u2013 scoresync" if caption else "scoresync")

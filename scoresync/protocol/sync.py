@@ -204,6 +204,13 @@ class Relay(Sync, frozen=True):
     packet: bytes
 
 
+class RelayItl(Sync, frozen=True):
+    """Datagrams that came to a follower's INScore port."""
+
+    host: Name
+    packets: tuple[bytes, ...]
+
+
 class Refusal(Sync, frozen=True):
     """Why a device's command had no effect."""
 

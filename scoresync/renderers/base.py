@@ -13,6 +13,7 @@ from scoresync.protocol.osc import Message, Value
 from scoresync.renderers.conditions import Conditions, View
 from scoresync.renderers.desk import Desk
 from scoresync.scene.nodes import Scene
+from scoresync.scene.track import Instant
 
 CONTROL_STRIP = 52
 """Pixels at the foot of the screen that are kept free for the transport bar."""
@@ -69,6 +70,21 @@ class Renderer(ABC):
     def edited(self, before: Journal | None, desk: Desk) -> None:  # noqa: B027
         """The journal has changed, from `before` if that is known."""
 
+    def alarm(self, conditions: Conditions) -> Instant | None:
+        """When to `wake` it, by either clock. Not for plugins, nor are the next three."""
+        return None
+
+    def wake(self, desk: Desk) -> None:  # noqa: B027
+        """On the primary."""
+
+    def parts_in(self, conditions: Conditions) -> tuple[str, ...]:
+        """For a score whose parts come and go."""
+        return self.parts
+
+    def itl_port(self, conditions: Conditions) -> int:
+        """The port that the score has asked for, if any."""
+        return 0
+
     def cues(self, conditions: Conditions, start: float, end: float) -> Iterable[Cue]:
         """What to send at each position from `start` up to, but not including, `end`.
 
@@ -99,6 +115,12 @@ class Renderer(ABC):
     def opening(self, conditions: Conditions, view: View) -> float:
         """Where a player that has just opened the score starts."""
         return 0.0
+
+    def part_in(self, choice: str, conditions: Conditions) -> int:
+        parts = self.parts_in(conditions)
+        if parts == self.parts or not choice:
+            return self.part_number(choice)
+        return number_of_part(parts, choice, self.score.identity.name)
 
     def part_number(self, choice: str) -> int:
         """A part by its number, name or file name, or by the start of a name if that is unique."""

@@ -1,16 +1,17 @@
 """Where a renderer deals with one message. If it raises, nothing that it did there counts."""
 
 import hashlib
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import msgspec
 from msgspec import Raw
 from msgspec.structs import replace
 
+from scoresync.library.script_folder import ScriptFolder
 from scoresync.protocol.decibel import MAX_DURATION, Motion
 from scoresync.protocol.osc import Message, ProtocolError
 from scoresync.renderers.board import MAX_BOARD_BYTES, Write
-from scoresync.renderers.conditions import BLOBS, VALUES, BlobName, Conditions
+from scoresync.renderers.conditions import BLOBS, VALUES, BlobName, Blobs, Conditions
 from scoresync.scene.track import Instant
 
 MAX_BLOB_BYTES = 8 * 2**20
@@ -19,6 +20,23 @@ MAX_BLOBS = 1024
 
 Sender = Literal["patch", "stand", "ipad", "master", "session"]
 """`master` is an iPad that leads the session, and `session` a change of transport."""
+
+
+class Surroundings(NamedTuple):
+    """The primary's address and INScore port, and the folder that the score came from."""
+
+    address: str = ""
+    port: int = 0
+    folder: ScriptFolder | None = None
+
+    def read(self, name: str) -> bytes | None:
+        return self.folder.fresh(name, MAX_BLOB_BYTES) if self.folder else None
+
+    def relative(self, path: str) -> str | None:
+        return self.folder.relative(path) if self.folder else None
+
+
+_NOWHERE = Surroundings()
 
 
 class Desk:
@@ -34,6 +52,12 @@ class Desk:
         self.for_ipads: list[Message] | None = None
         self.answers: list[Message] = []
         self.has_steered = False
+        self.surroundings = _NOWHERE
+        self.datagrams: list[tuple[str, int, Message]] = []
+        self.faults: list[str] = []
+        """What went wrong without undoing the rest."""
+        self.remarks: list[str] = []
+        """For the server's log."""
 
     def put(self, table: str, key: str, value: object) -> None:
         """`value` is anything that msgspec writes as JSON. None deletes the key."""
@@ -69,6 +93,9 @@ class Desk:
                 "is reached"
             )
         self.new_blobs[digest] = data
+        self.conditions = replace(
+            self.conditions, blobs=Blobs({**self.conditions.blobs.held, digest: data})
+        )
 
     def forget(self, name: str) -> None:
         self.put(BLOBS, name, None)
@@ -82,6 +109,10 @@ class Desk:
 
     def tell_externals(self, *messages: Message) -> None:
         self.for_externals += messages
+
+    def send(self, host: str, port: int, outgoing: Message) -> None:
+        """With no host, to the last sender of INScore's messages."""
+        self.datagrams.append((host, port, outgoing))
 
     def tell_ipads(self, *messages: Message) -> None:
         """Unless this is called, if only with nothing, iPads get the message just as it came."""

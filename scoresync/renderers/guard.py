@@ -19,6 +19,7 @@ from scoresync.renderers.base import Cue, Event, Renderer
 from scoresync.renderers.conditions import Conditions, View
 from scoresync.renderers.desk import Desk
 from scoresync.scene.nodes import Scene
+from scoresync.scene.track import Instant
 
 log = logging.getLogger("scoresync")
 
@@ -77,6 +78,19 @@ class Guarded(Renderer):
 
     def edited(self, before: Journal | None, desk: Desk) -> None:
         self._at_desk(partial(self.inner.edited, before, desk), desk)
+
+    def alarm(self, conditions: Conditions) -> Instant | None:
+        return self._or_else(partial(self.inner.alarm, conditions), None)
+
+    def wake(self, desk: Desk) -> None:
+        self._at_desk(partial(self.inner.wake, desk), desk)
+
+    def parts_in(self, conditions: Conditions) -> tuple[str, ...]:
+        parts = self._or_else(partial(self.inner.parts_in, conditions), self.parts)
+        return self.parts if parts is self.inner.parts else parts
+
+    def itl_port(self, conditions: Conditions) -> int:
+        return self._or_else(partial(self.inner.itl_port, conditions), 0)
 
     def cues(self, conditions: Conditions, start: float, end: float) -> list[Cue]:
         def gather() -> list[Cue]:

@@ -17,6 +17,19 @@ def slides(address: str, *args: Argument) -> str:
     return "slide " + json.dumps([address, *args])
 
 
+POINT, RELEASED = "point ", " up"
+"""In `Scene.keys`, a key's name with RELEASED after it stands for letting go of it."""
+
+
+def points(address: str, *args: Argument) -> str:
+    """All that a pointer does sends it, with five more arguments.
+
+    They are enter, leave, down, move, up or double; x and y from 0 to 1 across the box; and x and y
+    from -1 to 1 across the screen's largest centred square.
+    """
+    return POINT + json.dumps([address, *args])
+
+
 def shows_part(part: int) -> str:
     return f"part {part}"
 

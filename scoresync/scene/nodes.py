@@ -90,6 +90,18 @@ class Polygon(Box, frozen=True, kw_only=True):
     stroke: float = 0.0
 
 
+class Band(Box, frozen=True, kw_only=True):
+    """A polygon that is new in every frame, so a painter should be quick with it and keep nothing.
+
+    `corners` are x and y in turn, as little-endian 16-bit numbers that span the box: the upper edge
+    from left to right, and then the lower edge back over the same x.
+    """
+
+    corners: bytes
+    colour: Colour = BLACK
+    stroke: float = 0.0
+
+
 class Path(Node, frozen=True, kw_only=True):
     """SVG path data, such as `M0 0 L10 20`, measured from (x, y)."""
 
@@ -118,7 +130,7 @@ class Text(Node, frozen=True, kw_only=True):
     align: Literal["left", "centre", "right"] = "left"
 
 
-Shape = Rectangle | Ellipse | Polygon | Path | Glyph | Text
+Shape = Rectangle | Ellipse | Polygon | Band | Path | Glyph | Text
 
 
 class Scene(Struct, frozen=True):

@@ -2,8 +2,12 @@
 
 from functools import lru_cache
 
+import numpy as np
+from numpy.typing import NDArray
+
 from scoresync.scene import fonts, outlines, smufl
 from scoresync.scene.nodes import (
+    Band,
     Bounds,
     Box,
     Ellipse,
@@ -30,12 +34,20 @@ def outline_of(node: Shape) -> Outline:
             return outlines.rounded_box(width, height, width / 2, height / 2)
         case Polygon(width=width, height=height):
             return outlines.polygon([(x * width, y * height) for x, y in node.points])
+        case Band():
+            return outlines.polygon(list(map(tuple, corners_of(node).tolist())))
         case Path(data=data):
             return outlines.parsed(data)
         case Glyph(name=name, size=size):
             return outlines.transformed(smufl.symbol(name).outline, (size, 0, 0, size, 0, 0))
         case Text():
             return fonts.text_outline(node)
+
+
+def corners_of(band: Band) -> NDArray[np.float64]:
+    shares = np.frombuffer(band.corners, "<u2").reshape(-1, 2)
+    corners: NDArray[np.float64] = shares * (band.width / 65535, band.height / 65535)
+    return corners
 
 
 def stroke_of(node: Node) -> float:

@@ -3,13 +3,12 @@
 from collections.abc import Callable
 from functools import partial
 
-from msgspec.structs import replace
-
-from scoresync.editing.journal import NO_JOURNAL, Journal
+from scoresync.editing.journal import Journal
 from scoresync.protocol.osc import Message
 from scoresync.renderers.base import Event, Renderer
 from scoresync.renderers.board import Write
-from scoresync.renderers.desk import Desk, Sender
+from scoresync.renderers.conditions import Conditions
+from scoresync.renderers.desk import Desk, Sender, Surroundings
 from scoresync.session.state import Change, Edit, Load, Move, Options, State
 from scoresync.timing.timeline import Timeline
 
@@ -18,9 +17,15 @@ class Clerk:
     """All that one clerk gathers goes into the log as one entry, and so shows in one frame."""
 
     def __init__(
-        self, renderer: Renderer, state: State, at: float, journal: Journal = NO_JOURNAL
+        self,
+        renderer: Renderer,
+        state: State,
+        at: float,
+        conditions: Conditions | None = None,
+        surroundings: Surroundings | None = None,
     ) -> None:
-        self._renderer, self._conditions = renderer, replace(state.conditions, journal=journal)
+        self._renderer, self._conditions = renderer, conditions or state.conditions
+        self._surroundings = surroundings
         self._now, self._motion = state.instant(at), state.timeline.motion_at(at)
         self._at, self._before = at, (self._now.position, state.timeline.duration)
         self._writes: dict[tuple[str, str | None], Write] = {}
@@ -36,6 +41,9 @@ class Clerk:
     def edited(self, before: Journal | None) -> Desk:
         return self._consult(partial(self._renderer.edited, before), "session")
 
+    def wake(self) -> Desk:
+        return self._consult(self._renderer.wake, "session")
+
     def edit(self) -> Edit | None:
         return Edit(tuple(self._writes.values())) if self._writes else None
 
@@ -48,11 +56,9 @@ class Clerk:
 
     def _consult(self, work: Callable[[Desk], None], sender: Sender) -> Desk:
         desk = Desk(self._conditions, self._now, self._motion, sender)
+        desk.surroundings = self._surroundings or desk.surroundings
         work(desk)
-        self._conditions = replace(self._conditions, board=desk.conditions.board)
-        if desk.has_steered:
-            self._conditions = replace(self._conditions, duration=desk.conditions.duration)
-            self._now = desk.now
+        self._conditions, self._now = desk.conditions, desk.now
         self.new_blobs |= desk.new_blobs
         for write in desk.writes:
             if write.key is None:

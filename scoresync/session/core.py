@@ -4,6 +4,8 @@ import logging
 import random
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from scoresync.editing.journal import NO_JOURNAL
 from scoresync.editing.work import Work
 from scoresync.protocol.arguments import label
@@ -12,7 +14,7 @@ from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.service_names import Sighting
 from scoresync.protocol.sync import Device, Listing
 from scoresync.renderers.base import Renderer
-from scoresync.renderers.conditions import NO_BLOBS, Blobs
+from scoresync.renderers.conditions import NO_BLOBS, Blobs, Conditions
 from scoresync.session.ledger import Ledger, Snapshot
 from scoresync.session.link import Link
 from scoresync.session.state import State
@@ -75,6 +77,10 @@ class Core:
     @property
     def state(self) -> State:
         return self.ledger.head
+
+    @property
+    def conditions(self) -> Conditions:
+        return replace(self.state.conditions, blobs=self.blobs, journal=self.journal)
 
     @property
     def motion(self) -> Motion:

@@ -85,6 +85,11 @@ class Follower:
         if externals.is_registered(core, host):
             self._relay(host, packet)
 
+    def itl(self, host: str, packets: tuple[bytes, ...]) -> None:
+        uplink = self._live_uplink()
+        if isinstance(uplink, SyncUplink):
+            uplink.link.send(sync.RelayItl(uplink.link.exported(Endpoint(host, 0)).host, packets))
+
     def source_of(self, listing: sync.Listing) -> Link | None:
         uplink = self._live_uplink()
         return uplink.link if isinstance(uplink, SyncUplink) and uplink.may_fetch else None

@@ -23,7 +23,7 @@ _MOST_LATE_SECONDS = 5.0
 # How long the last primary's externals are served while they have yet to register here.
 _GRACE_SECONDS = 3.0
 # A primary that was frozen must first find out whether another has been sending meanwhile.
-_THAW_SECONDS = 1.5
+THAW_SECONDS = 1.5
 _FAULT_SECONDS = 5.0
 _JUST_AFTER = 1e-6
 
@@ -50,7 +50,7 @@ class Herald:
 
     def stalled(self) -> None:
         if self._company.devices:
-            self._quiet_until = self._core.now + _THAW_SECONDS
+            self._quiet_until = self._core.now + THAW_SECONDS
 
     def review(self) -> None:
         """Call it when the transport has changed."""

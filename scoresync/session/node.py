@@ -8,6 +8,7 @@ from collections.abc import Callable
 from scoresync.protocol import osc, sync
 from scoresync.protocol.arguments import label
 from scoresync.protocol.endpoints import Endpoint, is_nearby
+from scoresync.protocol.itl import ITL_PORT, SCORE_TYPE
 from scoresync.protocol.osc import Message, ProtocolError
 from scoresync.protocol.service_names import Sighting
 from scoresync.session import externals
@@ -111,6 +112,24 @@ class Node:
             self._role.datagram(host, packet)
         except ProtocolError as error:
             self._core.complain(host, error)
+
+    def itl(self, host: str, packets: tuple[bytes, ...], now: float) -> None:
+        self._advance(now)
+        if is_nearby(host):
+            self._role.itl(host, packets)
+        else:
+            self._core.complain(host, "only loopback, private and link-local addresses are let in")
+
+    def itl_port(self) -> int | None:
+        """Where to listen for INScore's messages now, if at all."""
+        core, chosen = self._core, self._core.profile.itl_port
+        listing, renderer = core.state.listing, core.renderer
+        if not (listing and listing.identity.type == SCORE_TYPE and core.profile.port):
+            return None
+        if chosen is None and not isinstance(self._role, Primary):
+            return None
+        asked = renderer.itl_port(core.conditions) if renderer else 0
+        return asked or (ITL_PORT if chosen is None else chosen)
 
     def flooded(self, now: float) -> None:
         """Datagrams come faster than they can be obeyed, and the network is about to drop some."""

@@ -62,20 +62,26 @@ class Primary:
         self._agenda.every(_REVIEW_SECONDS, self.review)
         self._agenda.every(1.0, self._call_ipads)
         self._router.programme.review()
+        self._router.stage.waker.review()
 
     def review(self) -> None:
         self._company.review()
         self._succession.review()
         self._router.programme.review()
         self._router.registrar.review()
+        self._router.stage.waker.review()
         self._rivals.review()
 
     def stalled(self, seconds: float) -> None:
         self._rivals.stalled()
         self._router.herald.stalled()
+        self._router.stage.waker.stalled()
 
     def datagram(self, host: str, packet: bytes) -> None:
         self._router.datagram(host, packet)
+
+    def itl(self, host: str, packets: tuple[bytes, ...]) -> None:
+        self._router.itl(host, packets)
 
     def command(self, command: Message) -> None:
         self._router.route(Sender(), [command])
@@ -156,6 +162,8 @@ class Primary:
                 member.link.send(sync.Devices(self.devices()))
             case sync.Relay(host, packet) if is_nearby(host):
                 self._router.datagram(host, packet)
+            case sync.RelayItl(host, packets) if is_nearby(host):
+                self.itl(host, packets)
             case sync.Leave():
                 member.link.drop(_SAID_GOODBYE)
             case _:

@@ -38,6 +38,8 @@ class Role(Host, Protocol):
 
     def datagram(self, host: str, packet: bytes) -> None: ...
 
+    def itl(self, host: str, packets: tuple[bytes, ...]) -> None: ...
+
     def command(self, command: Message) -> None:
         """From the person at this device."""
 

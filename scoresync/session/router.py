@@ -1,6 +1,6 @@
 """The primary's routing table: what becomes of each Decibel message, and who hears of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
@@ -9,6 +9,7 @@ from msgspec import Raw
 
 from scoresync.protocol import arguments, decibel, osc, sync
 from scoresync.protocol.arguments import label
+from scoresync.protocol.itl import wrapped
 from scoresync.protocol.osc import Message, ProtocolError, message
 from scoresync.renderers import desk
 from scoresync.renderers.base import Event
@@ -28,7 +29,8 @@ from scoresync.session.state import Held
 from scoresync.session.succession import Succession
 from scoresync.session.timers import Agenda, Allowance
 
-_FROM_EXTERNALS = ("Control", "Renderer", "Master", "Server", "Edit")
+_FROM_EXTERNALS = ("Control", "Renderer", "Master", "Server", "Edit", "ITL")
+_DRAWING = ("Renderer", "ITL")
 _RATE_LIMITED = ("Control", "Master", "Server", "Score", "Ink", "Edit")
 _LOAD_REQUESTS = ("/Server/LoadRequest", "/Score/Load")
 
@@ -39,6 +41,8 @@ class Sender:
 
     guest: Guest | None = None
     host: str = ""
+    is_itl: bool = False
+    """It sent to INScore's port, where nobody registers."""
 
     @property
     def kind(self) -> desk.Sender:
@@ -75,6 +79,18 @@ class Router:
         for due, bundle in groupby(messages, key=lambda timed: timed[0]):
             self.route(sender, [incoming for _, incoming in bundle], due)
 
+    def itl(self, host: str, packets: Sequence[bytes]) -> None:
+        """Those that have come together make one entry of the log."""
+        sender, messages = Sender(host=host, is_itl=True), list[tuple[float | None, Message]]()
+        self.stage.post.heard_from(host)
+        for packet in packets:
+            try:
+                messages += osc.decode(packet)
+            except ProtocolError as error:
+                self._core.complain(host, error)
+        for due, bundle in groupby(messages, key=lambda timed: timed[0]):
+            self.route(sender, [wrapped(incoming) for _, incoming in bundle], due)
+
     def route(self, sender: Sender, messages: list[Message], due: float | None = None) -> None:
         """`due` is the Unix time of the bundle that they came in."""
         core = self._core
@@ -93,7 +109,7 @@ class Router:
 
     def _admits(self, sender: Sender, incoming: Message) -> bool:
         core, allowance = self._core, sender.guest.allowance if sender.guest else None
-        if sender.host and incoming.address != externals.REGISTER:
+        if sender.host and incoming.address != externals.REGISTER and not sender.is_itl:
             if not externals.is_registered(core, sender.host):
                 core.complain(sender.host, f"{incoming.address} ignored: send {externals.REGISTER}")
                 return False
@@ -117,7 +133,7 @@ class Router:
             drawn_at = (
                 self.sequencer.stamp() if has_transport or may_steer else self.stage.soonest()
             )
-        for is_drawing, run in groupby(messages, lambda incoming: incoming.family == "Renderer"):
+        for is_drawing, run in groupby(messages, lambda incoming: incoming.family in _DRAWING):
             if is_drawing:
                 self.stage.receive(list(run), sender.kind, sender.guest, drawn_at)
             else:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from scoresync.editing.journal import Journal
 from scoresync.protocol import sync
 from scoresync.protocol.osc import Message, ProtocolError
-from scoresync.renderers.base import Event
+from scoresync.renderers.base import Event, Renderer
 from scoresync.renderers.desk import Desk, Sender
 from scoresync.session.audience import Audience
 from scoresync.session.clerk import Clerk
@@ -13,12 +13,15 @@ from scoresync.session.company import Company
 from scoresync.session.core import Core
 from scoresync.session.ledger import to_wire
 from scoresync.session.lobby import Guest
+from scoresync.session.post import Post
 from scoresync.session.state import Move
 from scoresync.session.timers import Agenda
 from scoresync.session.uploads import Uploads
+from scoresync.session.waker import Waker
 
 # One datagram's worth goes out unasked, so that a small image shows together with its bundle.
 _PUSHED_BYTES = 64 * 1024
+_FAULT_SECONDS = 1.0
 
 
 class Stage:
@@ -33,6 +36,7 @@ class Stage:
     ) -> None:
         self._steer = steer
         self._core, self._company, self._audience, self._report = core, company, audience, report
+        self.waker, self.post = Waker(core, agenda, company, self._wake), Post(core, agenda)
         self._uploads = Uploads(agenda, self._tell_now, lambda error: report(error, None))
 
     def soonest(self) -> float:
@@ -49,7 +53,7 @@ class Stage:
             lack = "the server does not hold the score yet" if core.state.listing else ""
             self._report(ProtocolError(f"{messages[0].address}: {lack or 'no score'}"), guest)
             return
-        clerk = Clerk(core.renderer, core.state, at, core.journal)
+        clerk = self._clerk(core.renderer, at)
         for incoming in messages:
             try:
                 if whole := self._uploads.assemble(incoming):
@@ -66,7 +70,7 @@ class Stage:
         if event == "Load":
             self._uploads.clear()
         if core.renderer:
-            clerk = Clerk(core.renderer, core.state, at, core.journal)
+            clerk = self._clerk(core.renderer, at)
             try:
                 self._pass_on(clerk.changed(event), [], asker, at)
             except ProtocolError as error:
@@ -78,12 +82,27 @@ class Stage:
         if core.renderer:
             # While the music stands still, a new duration need not wait for the slowest link.
             at = stamp() if core.is_playing else self.soonest()
-            clerk = Clerk(core.renderer, core.state, at, core.journal)
+            clerk = self._clerk(core.renderer, at)
             try:
                 clerk.edited(before)
             except ProtocolError as error:
                 self._report(error, None)
             self._commit(clerk, at)
+
+    def _wake(self, at: float) -> None:
+        core, at = self._core, max(at, self._core.state.changed_at)
+        if core.renderer:
+            clerk = self._clerk(core.renderer, at)
+            try:
+                self._pass_on(clerk.wake(), [], None, at)
+            except ProtocolError as error:
+                self.waker.rest(_FAULT_SECONDS)
+                self._report(error, None)
+            self._commit(clerk, at)
+
+    def _clerk(self, renderer: Renderer, at: float) -> Clerk:
+        core = self._core
+        return Clerk(renderer, core.state, at, core.conditions, self.post.surroundings())
 
     def _pass_on(self, desk: Desk, heard: list[Message], asker: Guest | None, at: float) -> None:
         if self._company.ipads:
@@ -93,6 +112,13 @@ class Stage:
                 self._audience.tell_ipads(outgoing, at, only=asker)
         for outgoing in desk.for_externals:
             self._audience.tell_externals(outgoing, at)
+        for host, port, outgoing in desk.datagrams:
+            if refusal := self.post.send(host, port, outgoing, at):
+                desk.faults.append(refusal)
+        for fault in desk.faults:
+            self._report(ProtocolError(fault), None)
+        for remark in desk.remarks:
+            self._core.complain("The score", remark)
 
     def _commit(self, clerk: Clerk, at: float) -> None:
         edit, core = clerk.edit(), self._core
@@ -104,6 +130,7 @@ class Stage:
             self._company.tell_members(sync.Commit(to_wire(core.ledger.record(edit, at))))
         if move := clerk.move():
             self._steer(move, at)
+        self.waker.review()
 
     def _tell_now(self, outgoing: Message) -> None:
         self._audience.tell_externals(outgoing, self._core.session_now)

@@ -1,11 +1,12 @@
 """What a node needs from outside. `net/` gives it sockets, and the tests a virtual network."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Literal, Protocol, TypeVar
 
 from scoresync.editing.journal import Journal, Stored
 from scoresync.errors import ScoresyncError
+from scoresync.library.script_folder import ScriptFolder
 from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.sync import Listing
 from scoresync.renderers.base import Renderer
@@ -33,6 +34,12 @@ class Profile:
     web_port: int = 0
     link_secret: str = ""
     """What this machine's web links are made from."""
+    itl_port: int | None = None
+    """For INScore's messages, if it has been chosen or opened."""
+    send_to: Mapping[str, str] = field(default_factory=dict)
+    """The hosts that a score may send to, with their addresses."""
+    folders: Mapping[str, ScriptFolder] = field(default_factory=dict)
+    """By a package's digest: where its script lies on this machine."""
 
 
 class Network(Protocol):

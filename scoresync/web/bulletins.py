@@ -45,7 +45,7 @@ def programme(
             "key": score_key(listing.identity),
             "identity": listing.identity,
             "problem": problem,
-            "parts": renderer.parts if renderer else (),
+            "parts": renderer.parts_in(conditions) if renderer else (),
             "firstPart": renderer.first_part if renderer else 0,
             "isConducted": bool(renderer and renderer.is_conducted),
             "work": renderer.work.key if renderer and renderer.work else "",

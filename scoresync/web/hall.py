@@ -102,6 +102,7 @@ class Hall:
             state.options,
             state.timeline.duration,
             renderer,
+            renderer and renderer.parts_in(state.conditions),
             problem,
             id(marks),
             outlook.journal,

@@ -13,7 +13,7 @@ from scoresync.net.station import Station
 from scoresync.protocol.osc import Message
 from scoresync.protocol.roles import CONDUCTING, link_key
 from scoresync.protocol.sync import Answer, Ask, Listing
-from scoresync.scene.actions import message_of
+from scoresync.scene.actions import POINT, message_of
 from scoresync.scene.nodes import Group, Node
 from scoresync.web import requests
 from scoresync.web.visitor import Visitor, packed
@@ -34,7 +34,8 @@ def obey(station: Station, visitor: Visitor, request: requests.Request) -> None:
         renderer = listing and station.shelf.renderer(listing)
         if renderer and renderer.is_conducted and visitor.role not in CONDUCTING:
             raise ScoresyncError(_FOR_CONDUCTOR)
-        _send(station, outgoing)
+        if outgoing:
+            _send(station, outgoing)
     elif isinstance(request, requests.Write):
         _write(station, visitor, request)
     elif isinstance(request, requests.Erase):
@@ -70,16 +71,22 @@ def _send(station: Station, outgoing: Message) -> None:
     station.send(outgoing.address, *outgoing.args)
 
 
-def _action(visitor: Visitor, act: requests.Act) -> Message:
+def _action(visitor: Visitor, act: requests.Act) -> Message | None:
     """A player may do what the score offers on that very screen, and nothing else."""
     is_offered = any(
-        act.action in (scene.turns or ()) or _offers(scene.nodes, act.action)
+        act.action in (*(scene.turns or ()), *dict(scene.keys).values())
+        or _offers(scene.nodes, act.action)
         for scene in reversed(visitor.scenes)
     )
-    if is_offered and act.action.startswith("send " if act.value is None else "slide "):
-        outgoing = message_of(act.action, *(() if act.value is None else (act.value,)))
+    verb = POINT if act.point else "send " if act.value is None else "slide "
+    if is_offered and act.action.startswith(verb):
+        outgoing = message_of(
+            act.action, *(act.point or (() if act.value is None else (act.value,)))
+        )
         if outgoing.family == "Renderer" or visitor.role in CONDUCTING:
             return outgoing
+    if act.point:
+        return None  # what was under the pointer has gone
     raise ScoresyncError("The score does not offer that to this stand.")
 
 

@@ -46,10 +46,11 @@ class Show(Request, frozen=True):
 
 
 class Act(Request, frozen=True):
-    """The action of a node in the scene, with the value of a slider."""
+    """The action of a node in the scene, with the value of a slider or what a pointer did."""
 
     action: _Text
     value: Annotated[float, Meta(ge=0, le=1)] | None = None
+    point: tuple[Name, _Pixels, _Pixels, _Pixels, _Pixels] | None = None
 
 
 class Command(Request, frozen=True):

@@ -89,11 +89,11 @@ class Scenery:
         if (last and last[0].listing != setting.listing) or len(visitor.letters) > _MOST_LETTERS:
             visitor.scenes.clear()  # files of the same names are other images now
             visitor.letters.clear()
+        parts = setting.renderer.parts_in(setting.conditions)
         is_new = last is None or last[0].listing != setting.listing or last[1].part != show.part
+        is_new = is_new or bool(last and parts != last[0].renderer.parts_in(last[0].conditions))
         part = (
-            self._part(setting.renderer, visitor, show)
-            if is_new or not visitor.view
-            else visitor.view.part
+            self._part(setting, visitor, show) if is_new or not visitor.view else visitor.view.part
         )
         device = show.name if setting.renderer.differs_by_device else ""
         view = View(
@@ -108,7 +108,7 @@ class Scenery:
             Pick(show.pick, show.name, visitor.role, by_link=True) if show.pick else None,
         )
         is_same_view, visitor.view = view == visitor.view, view
-        visitor.part_name = setting.renderer.parts[part]
+        visitor.part_name = parts[part]
         key = (view, show.name if show.name in self._owners and visitor.role != "viewer" else "")
         made, old = self._make(setting, key), visitor.scenes[-1] if visitor.scenes else None
         try:
@@ -120,12 +120,12 @@ class Scenery:
         except ScoresyncError as error:
             visitor.tell("fault", packed("refusal", text=str(error)))
 
-    def _part(self, renderer: Renderer, visitor: Visitor, show: Show) -> int:
+    def _part(self, setting: Setting, visitor: Visitor, show: Show) -> int:
         try:
-            return renderer.part_number(show.part)
+            return setting.renderer.part_in(show.part, setting.conditions)
         except ScoresyncError as error:
             visitor.send(packed("refusal", text=f"{error}."))
-            return renderer.first_part
+            return setting.renderer.first_part
 
     def _rules(self, visitor: Visitor, show: Show) -> tuple[tuple[str, str], ...]:
         """A file with a fault leaves those that the page had."""

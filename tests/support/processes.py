@@ -16,6 +16,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 SCORESYNC = (sys.executable, "-m", "scoresync")
 LOOPBACK = ("--host", "127.0.0.1", "--port", "0", "--web-port", "0", "--no-discovery")
+LOOPBACK += ("--itl-port", "0")
 
 
 def unavailable(reason):

@@ -25,6 +25,7 @@ class Venue(ExitStack):
             data=data,
             host="127.0.0.1",
             port=0,
+            itl_port=0,
             web=True,
             connect=follows and Endpoint("127.0.0.1", follows.station.profile.port),
             is_server=not follows,

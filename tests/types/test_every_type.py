@@ -17,7 +17,7 @@ from tests.support.pixels import alike, screen
 from tests.support.processes import ROOT
 from tests.support.virtual import World, ensemble
 
-TIMED = [name for name in DEMOS if name not in ("estuary", "canvas")]
+TIMED = [name for name in DEMOS if name not in ("estuary", "canvas", "signal", "voice")]
 SIZE = (320, 240)
 
 
@@ -136,6 +136,6 @@ def test_no_message_breaks_a_renderer(name, sent):
 def test_every_demo_passes_check():
     script = "import sys; from scoresync.cli.files import check; from pathlib import Path\n"
     script += "for name in sys.argv[1:]: check(Path(f'scoresync/demos/{name}.dsz'))"
-    command = (sys.executable, "-c", script, *TIMED, "canvas")
+    command = (sys.executable, "-c", script, *TIMED, "canvas", "signal", "voice")
     report = subprocess.run(command, cwd=ROOT, check=True, capture_output=True, text=True).stdout
     assert report.count("It will play as written.") == len(DEMOS) - 1

@@ -34,6 +34,7 @@ def assert_same_picture(page, place, size=TABLET, part=0, **view):
     [
         ("bigclock", 0),
         ("cage", 0),
+        ("cursor", 0),
         ("estuary", 0),
         ("flashcards", 0),
         ("pages", 1),

@@ -52,7 +52,7 @@ export function watchGestures(canvas, screen, hands) {
     flush();
     fingers.delete(event.pointerId);
     const action = finger?.leaf?.node.action ?? "";
-    if (!finger || /^(send|slide) /.test(action)) return;
+    if (!finger || /^(send|slide|point) /.test(action)) return;
     const [across, down] = [
       event.clientX - finger.start.clientX,
       event.clientY - finger.start.clientY,

@@ -94,7 +94,17 @@ export class Painter {
   }
 
   /** @param {SceneNode} node */
-  #outline({ type, data, width = 0, height = 0, radius = 0, points = [], run = [], size = 0 }) {
+  #outline({
+    type,
+    data,
+    width = 0,
+    height = 0,
+    radius = 0,
+    points = [],
+    corners = "",
+    run = [],
+    size = 0,
+  }) {
     const path = new Path2D(data);
     if (type === "Ellipse") {
       path.ellipse(
@@ -112,7 +122,11 @@ export class Painter {
       path.rect(0, 0, width, height);
     }
     for (const [x, y] of points) path.lineTo(x * width, y * height);
-    if (type === "Ellipse" || type === "Polygon") path.closePath();
+    const bytes = atob(corners);
+    const share = (/** @type {number} */ n) =>
+      (bytes.charCodeAt(n) + 256 * bytes.charCodeAt(n + 1)) / 65535;
+    for (let n = 0; n < bytes.length; n += 4) path.lineTo(share(n) * width, share(n + 2) * height);
+    if (type === "Ellipse" || type === "Polygon" || type === "Band") path.closePath();
     for (const [name, x, squeeze] of run) {
       path.addPath(this.#letters.get(name) ?? new Path2D(), { a: size * squeeze, d: size, e: x });
     }

@@ -8,6 +8,7 @@ import { watchGestures } from "./gestures.js";
 import { followTheSession, noteInAddress } from "./home.js";
 import { InkBar } from "./ink-bar.js";
 import { Pencil } from "./pencil.js";
+import { watchPointer } from "./pointer.js";
 import { Screen } from "./screen.js";
 import { Session } from "./session.js";
 import { Signals } from "./signals.js";
@@ -198,6 +199,16 @@ addEventListener(
 );
 addEventListener("pointermove", (event) => event.pointerType === "mouse" && wake());
 addEventListener("keydown", onKey);
+addEventListener("keyup", ({ key, target }) => {
+  const action = screen.showing?.scene.keys[`${key} up`];
+  if (action && !(target instanceof HTMLInputElement)) act(action);
+});
+watchPointer(
+  canvas,
+  screen,
+  (action, point) => link.health !== "lost" && link.send("act", { action, point }),
+  () => !pencil.isOut && link.role !== "viewer",
+);
 // Or the browser would take a quick stroke for a fling, and swallow the next tap to stop it.
 canvas.addEventListener("touchstart", (event) => event.preventDefault(), { passive: false });
 watchGestures(canvas, screen, {

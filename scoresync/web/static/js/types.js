@@ -8,7 +8,7 @@
  * @typedef {{position: number, live: number}} Instant
  *
  * @typedef {object} SceneNode
- * @property {"Group" | "Image" | "Rectangle" | "Ellipse" | "Polygon" | "Path" | "Letters" | "Spot"} type
+ * @property {"Group" | "Image" | "Rectangle" | "Ellipse" | "Polygon" | "Band" | "Path" | "Letters" | "Spot"} type
  * @property {Animated} [x]
  * @property {Animated} [y]
  * @property {Animated} [opacity]
@@ -25,6 +25,7 @@
  * @property {number} [stroke]
  * @property {number} [radius]
  * @property {[number, number][]} [points]
+ * @property {string} [corners]
  * @property {string} [data]
  * @property {string} [text]
  * @property {number} [size]

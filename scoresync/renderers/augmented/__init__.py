@@ -1,0 +1,1 @@
+"""Augmented scores: the Interlude model, and INScore's language over it."""
