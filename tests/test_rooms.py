@@ -20,6 +20,7 @@ ROOMS = [
     "session",
     "paint",
     "net",
+    "rig",
     "demos",
     "player",
     "web",

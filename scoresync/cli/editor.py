@@ -10,7 +10,7 @@ from urllib.parse import parse_qs, urlsplit
 
 from typer import Argument, Option
 
-from scoresync.cli import options
+from scoresync.cli import access, options
 from scoresync.cli.remote import wait_for
 from scoresync.cli.reporting import reporting
 from scoresync.errors import ScoresyncError
@@ -46,6 +46,8 @@ def edit(
     version: options.Version = "",
     rules: options.Rules = None,
     data: options.Data = None,
+    key: access.KeyText = None,
+    key_file: access.KeyFile = None,
 ) -> None:
     """Edit the staff notation that a session has open. Prints JSON."""
     from scoresync.cli.launch import Launch, running
@@ -65,12 +67,13 @@ def edit(
     author = label(
         name or " ".join(filter(None, (role or ("link" if link else "archivist"), part)))
     )
-    key = label(parse_qs(urlsplit(link).query).get("key", [link])[0]) if link else ""
+    link_key = label(parse_qs(urlsplit(link).query).get("key", [link])[0]) if link else ""
     launch = Launch(
         name=author,
         data=data,
         connect=parse_endpoint(connect),
         listens=False,
+        key=access.key_of(key, key_file),
         needs_score=is_question,
     )
     with reporting(logging.ERROR), running(launch) as station:
@@ -79,7 +82,7 @@ def edit(
             result = _answer(*_archive(station), words, version, part, rules or [])
         else:
             answer = _asked(
-                station, Ask(new_token(), tuple(words), author, label(part), claim, key)
+                station, Ask(new_token(), tuple(words), author, label(part), claim, link_key)
             )
             result = {"command": answer.command or None, "id": answer.id or None}
     print(result if isinstance(result, str) else json.dumps(result, ensure_ascii=False))

@@ -20,41 +20,6 @@ ScorePath = Annotated[
 ]
 
 
-def render(
-    path: ScorePath,
-    output: options.Picture,
-    at: Annotated[str, Option(metavar="TIME", help="Seconds into the score, or 3:20.")] = "0",
-    part: options.Part = "",
-    size: options.Size = "1024x768",
-    score: options.ScoreName = None,
-    duration: options.Duration = None,
-    times: options.Times = None,
-    seed: Annotated[int, Option(help="Decides the score's random choices.")] = 0,
-    rules: options.Rules = None,
-) -> None:
-    """Write what a screen shows at one moment, without controls."""
-    from scoresync.cli.loading import load, naming
-    from scoresync.cli.pictures import check_picture_name, write_picture
-    from scoresync.library.rule_files import read_rules
-    from scoresync.library.sources import is_bare
-    from scoresync.renderers.conditions import Conditions, View
-    from scoresync.renderers.running import run_up_to
-    from scoresync.scene.track import Instant
-
-    check_picture_name(output)
-    description, position = options.description_of(duration, times), options.seconds_of("--at", at)
-    renderer, seconds = load(path, description, score).renderers[0], description.duration
-    edited = seconds and not is_bare(path) and renderer.fit_duration(seconds)
-    conditions = Conditions(edited or renderer.duration, seed)
-    position = min(position, conditions.duration) if conditions.duration > 0 else position
-    view = View(
-        *options.screen_size(size), renderer.part_number(part), rules=read_rules(tuple(rules or ()))
-    )
-    with naming(path):
-        conditions = run_up_to(renderer, conditions, position)
-        write_picture(output, renderer, conditions, view, Instant(position, position))
-
-
 def check(
     path: ScorePath,
     score: options.ScoreName = None,

@@ -5,10 +5,12 @@ import secrets
 import socket
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
+from ipaddress import IPv4Network, IPv6Network
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import platformdirs
 
@@ -37,13 +39,18 @@ from scoresync.net.sockets import (
     reason_of,
 )
 from scoresync.net.station import Station
+from scoresync.protocol.admission import Admission
 from scoresync.protocol.arguments import label
 from scoresync.protocol.endpoints import DEFAULT_PORT, Endpoint
 from scoresync.protocol.itl import ITL_PORT, SCORE_TYPE
 from scoresync.protocol.sync import MAX_SET_LIST, Listing
 from scoresync.renderers.opening import open_opus, same_name
-from scoresync.session.world import Profile
+from scoresync.session.world import Founding, Profile, Tap
 from scoresync.web.links import DEFAULT_WEB_PORT
+
+if TYPE_CHECKING:
+    from scoresync.net.keys import Key
+    from scoresync.web.https import Https
 
 
 @dataclass(frozen=True)
@@ -58,6 +65,15 @@ class Launch:
     augmented: bool = False
     itl_port: int | None = None
     send_to: tuple[str, ...] = ()
+    key: "Key | None" = None
+    allowed: tuple[IPv4Network | IPv6Network, ...] = ()
+    certificate: Path | None = None
+    certificate_key: Path | None = None
+    trim: float = 0.0
+    founding: Callable[[Path, tuple[Listing, ...]], Founding | None] | None = None
+    """Given the data folder and the set list."""
+    is_replay: bool = False
+    tap: Tap | None = None
     name: str | None = None
     data: Path | None = None
     host: str = ""
@@ -76,10 +92,15 @@ def running(launch: Launch) -> Iterator[Station]:
     with ExitStack() as cleanup:
         store = _store(launch.data, cleanup)
         shelf = DiskShelf(store)
-        folders: dict[str, ScriptFolder] = {}
+        https, folders = _https(launch), dict[str, ScriptFolder]()
         scores = _set_list(launch, shelf, folders)
         listeners = _listen(launch) if launch.listens else None
-        if listeners and scores and scores[0].identity.type == SCORE_TYPE and not launch.connect:
+        if (
+            listeners
+            and scores
+            and scores[0].identity.type == SCORE_TYPE
+            and not (launch.connect or launch.is_replay)
+        ):
             port = ITL_PORT if launch.itl_port is None else launch.itl_port
             itl = listen_for_itl(launch.host, port, insist=launch.itl_port is not None)
             listeners = listeners._replace(itl=itl)
@@ -102,7 +123,12 @@ def running(launch: Launch) -> Iterator[Station]:
             wanted_score=launch.score,
             needs_score=launch.needs_score,
             web_port=web.getsockname()[1] if web else 0,
-            link_secret=link_secret(store.data_folder) if listeners else "",
+            link_secret=_link_secret(store, launch.key) if listeners else "",
+            https_name=https.name if https else None,
+            admission=Admission(launch.key is not None, launch.allowed),
+            trim=launch.trim,
+            founding=launch.founding(store.data_folder, scores) if launch.founding else None,
+            tap=launch.tap,
             itl_port=listeners.itl.getsockname()[1]
             if listeners and listeners.itl
             else launch.itl_port,
@@ -112,14 +138,35 @@ def running(launch: Launch) -> Iterator[Station]:
         ink = InkStore(store.data_folder) if listeners else None
         journals = JournalStore(store.data_folder) if listeners else None
         station = cleanup.enter_context(
-            Station(profile, listeners, shelf, ink, journals, discovery=launch.discovery)
+            Station(
+                profile, listeners, shelf, ink, journals, discovery=launch.discovery, key=launch.key
+            )
         )
         if web:
-            cleanup.enter_context(Gateway(station, web))
+            cleanup.enter_context(Gateway(station, web, https.context if https else None))
         is_described = launch.canvas_parts or not launch.paths or is_bare(launch.paths[0])
-        if (duration := launch.description.duration) and not (launch.connect or is_described):
+        is_resumed = profile.founding and profile.founding.state
+        if (duration := launch.description.duration) and not (
+            launch.connect or is_described or is_resumed
+        ):
             station.send("/Control/SetDuration", duration)
         yield station
+
+
+def _link_secret(store: Store, key: "Key | None") -> str:
+    """Under a key it is another, so that no link from an open session gets in."""
+    own = link_secret(store.data_folder)
+    return key.derived(f"links {own}").hex()[:32] if key else own
+
+
+def _https(launch: Launch) -> "Https | None":
+    if launch.certificate is None:
+        if launch.certificate_key:
+            raise ScoresyncError("--cert-key needs --cert; a session's key is --key")
+        return None
+    from scoresync.web.https import https_of
+
+    return https_of(launch.certificate, launch.certificate_key)
 
 
 def _address_of(host: str) -> str:
@@ -177,7 +224,8 @@ def _set_list(
             folders[listings[-1].digest] = files
     listings = list(dict.fromkeys(listings))
     identities = [listing.identity for listing in listings]
-    if twin := next((each for each in identities if identities.count(each) > 1), None):
+    twin = next((each for each in identities if identities.count(each) > 1), None)
+    if twin and not launch.is_replay:
         raise ScoresyncError(
             f"two different scores are both {twin}: change the name or <version> of one"
         )

@@ -8,7 +8,20 @@ from typing import Annotated
 import typer
 
 from scoresync import __version__
-from scoresync.cli import demo, editor, engraver, files, perform, rates, remote
+from scoresync.cli import (
+    access,
+    demo,
+    doctor,
+    editor,
+    engraver,
+    files,
+    perform,
+    rates,
+    recordings,
+    remote,
+    rendering,
+    sequencers,
+)
 from scoresync.errors import ScoresyncError
 
 app = typer.Typer(
@@ -28,12 +41,18 @@ for other in (
     remote.monitor,
     remote.status,
     remote.discover,
-    files.render,
+    rendering.render,
     remote.snapshot,
     files.check,
     files.pack,
     engraver.engrave,
     rates.rates,
+    access.key,
+    doctor.doctor,
+    recordings.record,
+    recordings.replay,
+    sequencers.link,
+    sequencers.midi,
 ):
     app.command()(other)
 milla = typer.Typer(

@@ -2,6 +2,7 @@
 
 import io
 import logging
+import math
 import os
 import sys
 import time
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from scoresync.cli import options
+from scoresync.cli import access, options
 from scoresync.cli.reporting import reporting
 from scoresync.errors import ScoresyncError
 from scoresync.protocol.arguments import label
@@ -21,8 +22,10 @@ from scoresync.protocol.itl import SCORE_TYPE
 if TYPE_CHECKING:
     from scoresync.library.rule_watch import RuleWatch
     from scoresync.net.ensemble_keeper import EnsembleKeeper
+    from scoresync.net.keepsake import Keepsake
     from scoresync.net.station import Station
     from scoresync.protocol.sync import Listing
+    from scoresync.session.world import Founding
 
 Scores = Annotated[
     list[Path] | None,
@@ -67,6 +70,9 @@ def serve(
         Path | None,
         Option(metavar="F.toml", help="Groups and permissions for editing. Made if it is missing."),
     ] = None,
+    resume: Annotated[
+        bool, Option("--resume", help="Keep the session on disk, and take it up after a restart.")
+    ] = False,
     name: options.Name = None,
     host: options.Host = "",
     port: options.Port = None,
@@ -74,11 +80,22 @@ def serve(
     no_web: options.NoWeb = False,
     data: options.Data = None,
     no_discovery: options.NoDiscovery = False,
+    key: access.KeyText = None,
+    key_file: access.KeyFile = None,
+    allow: access.Allow = None,
+    cert: access.Cert = None,
+    cert_key: access.CertKey = None,
 ) -> None:
     """Lead a session, without a window."""
     from scoresync.cli.launch import Launch, running
     from scoresync.net.ensemble_keeper import EnsembleKeeper
+    from scoresync.net.keepsake import Keepsake
 
+    def founding(folder: Path, listings: tuple["Listing", ...]) -> "Founding | None":
+        keepsakes.append(Keepsake(folder))
+        return keepsakes[0].founding(listings)
+
+    keepsakes: list[Keepsake] = []
     launch = Launch(
         paths=tuple(scores or ()),
         score=score,
@@ -95,7 +112,12 @@ def serve(
         web=not no_web,
         web_port=web_port,
         discovery=not no_discovery,
+        key=access.key_of(key, key_file, warns=True),
+        allowed=access.networks_of(allow),
+        certificate=cert,
+        certificate_key=cert_key,
         is_server=True,
+        founding=founding if resume else None,
     )
     watch = _watch(rules)
     with suppress(KeyboardInterrupt), reporting(), running(launch) as station:
@@ -103,7 +125,7 @@ def serve(
         if keeper:
             keeper.settle()
         introduce(station, discovery=launch.discovery, port_was_chosen=port is not None)
-        _keep_serving(station, watch, keeper)
+        _keep_serving(station, watch, keeper, *keepsakes)
 
 
 def play(
@@ -116,6 +138,15 @@ def play(
     fullscreen: Annotated[bool, Option("--fullscreen", help="Fill the screen.")] = False,
     dark: options.Dark = False,
     role: options.Role = "",
+    trim: Annotated[
+        float,
+        Option(
+            min=-2000,
+            max=2000,
+            metavar="MS",
+            help="Show the score this much later, to match delayed sound.",
+        ),
+    ] = 0,
     trace: Annotated[
         Path | None, Option(metavar="FILE", help="Write a line of JSON for each frame.")
     ] = None,
@@ -137,6 +168,11 @@ def play(
     no_web: options.NoWeb = False,
     data: options.Data = None,
     no_discovery: options.NoDiscovery = False,
+    key: access.KeyText = None,
+    key_file: access.KeyFile = None,
+    allow: access.Allow = None,
+    cert: access.Cert = None,
+    cert_key: access.CertKey = None,
 ) -> None:
     """Show the score. Joins the session that it finds, or else leads one."""
     from scoresync.cli.launch import Launch, running
@@ -160,8 +196,13 @@ def play(
         port=port,
         web=not no_web,
         web_port=web_port,
+        trim=trim / 1000 if math.isfinite(trim) else 0.0,
         connect=parse_endpoint(connect) if connect else None,
         discovery=not no_discovery,
+        key=access.key_of(key, key_file, warns=True),
+        allowed=access.networks_of(allow),
+        certificate=cert,
+        certificate_key=cert_key,
     )
     try:
         open_display()
@@ -221,6 +262,8 @@ def introduce(station: "Station", *, discovery: bool, port_was_chosen: bool) -> 
     if len(profile.scores) > 1:
         second = profile.scores[1].identity.name
         steps.insert(3, ("Next score", f'scoresync send {address} /Server/LoadRequest "{second}"'))
+    if profile.admission.is_keyed:
+        lines.append("It has a key: give each command below the same, with --key or --key-file.")
     print(*lines, "", sep="\n")
     invite(station)
     print(*(f"  {what + ':':17}{how}" for what, how in steps if how), "", sep="\n")
@@ -275,7 +318,12 @@ def _watch(rules: list[Path] | None) -> "RuleWatch":
     return watch
 
 
-def _keep_serving(station: "Station", watch: "RuleWatch", keeper: "EnsembleKeeper | None") -> None:
+def _keep_serving(
+    station: "Station",
+    watch: "RuleWatch",
+    keeper: "EnsembleKeeper | None",
+    keepsake: "Keepsake | None" = None,
+) -> None:
     """The server's rules are every stand's. They are given again to each score that is loaded."""
     given: object = None
     while not station.outlook.fatal:
@@ -289,5 +337,7 @@ def _keep_serving(station: "Station", watch: "RuleWatch", keeper: "EnsembleKeepe
             station.send("/Renderer/Rules", *(text for source in watch.sources for text in source))
         if keeper:
             keeper.review()
-        time.sleep(0.1 if watch.sources else 0.5)
+        if keepsake:
+            keepsake.keep(station.outlook, station.clock())
+        time.sleep(0.1 if watch.sources else 0.25 if keepsake else 0.5)
     raise ScoresyncError(station.outlook.fatal)

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 import msgspec
 from typer import Option
 
+from scoresync.cli import access
 from scoresync.cli.remote import Server
 from scoresync.errors import ScoresyncError
 from scoresync.net.external import External
@@ -27,10 +28,12 @@ def rates(
     server: Server = "localhost",
     save: Annotated[Path | None, Option(metavar="FILE", help="Write the curve as JSON.")] = None,
     replay: Annotated[Path | None, Option(metavar="FILE", help="Play by a saved curve.")] = None,
+    key: access.KeyText = None,
+    key_file: access.KeyFile = None,
 ) -> None:
     """Show, save or replay the conductor's changes of rate."""
     numbers = [number for key in _read(replay).rates for number in key] if replay else []
-    with External(parse_endpoint(server)) as external:
+    with External(parse_endpoint(server), access.key_of(key, key_file)) as external:
         if replay:
             external.send(Message("/Renderer/SetRates", tuple(numbers)))
         external.send(Message("/Renderer/GetRates"))

@@ -12,13 +12,13 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from scoresync.cli import options
+from scoresync.cli import access, options
 from scoresync.cli.reporting import reporting
 from scoresync.errors import ScoresyncError
 from scoresync.net.external import External
 from scoresync.protocol.arguments import label
 from scoresync.protocol.endpoints import parse_endpoint
-from scoresync.protocol.osc import Message, Value
+from scoresync.protocol.osc import Message, Value, typed_value
 
 if TYPE_CHECKING:
     from scoresync.net.station import Station
@@ -28,7 +28,7 @@ Server = Annotated[str, Argument(metavar="HOST[:PORT]", help="The server, or any
 
 _REPLY_SECONDS = 0.2
 _AWAITED_REPLY_SECONDS = 6.0
-_PATIENCE_SECONDS = 5.0
+_PATIENCE_SECONDS = 8.0
 _ANSWERS = {
     "/Master/GetStatus": "/Status",
     "/Renderer/GetRates": "/External/Rates",
@@ -45,6 +45,8 @@ def send(
     server: Server,
     address: Annotated[str, Argument(help="Such as /Control/Play.")],
     args: Annotated[list[str] | None, Argument(metavar="[ARG]...")] = None,
+    key: access.KeyText = None,
+    key_file: access.KeyFile = None,
 ) -> None:
     """Send one OSC message as an external, and print the answer if there is one."""
     if not re.fullmatch(r"/(Control|Renderer|Master|Server|Edit|ITL)(/\S+)?", address):
@@ -56,9 +58,11 @@ def send(
     awaited = _ANSWERS.get(address)
     if outgoing.family == "Edit" and address.lower() != "/edit/show":
         awaited = "/External/Edited"
-    with External(parse_endpoint(server)) as external:
+    with External(parse_endpoint(server), access.key_of(key, key_file)) as external:
         external.send(outgoing)
-        deadline = time.monotonic() + (_AWAITED_REPLY_SECONDS if awaited else _REPLY_SECONDS)
+        deadline = time.monotonic() + (
+            _AWAITED_REPLY_SECONDS if awaited else _REPLY_SECONDS + 2 * external.round_trip
+        )
         while incoming := external.receive(deadline - time.monotonic()):
             if incoming.address in _REFUSALS:
                 raise ScoresyncError(label(" ".join(map(str, incoming.args)), 400))
@@ -73,9 +77,14 @@ def send(
 def monitor(
     server: Server = "localhost",
     seconds: Annotated[float | None, Option(min=0, help="Stop after this long.")] = None,
+    key: access.KeyText = None,
+    key_file: access.KeyFile = None,
 ) -> None:
     """Print all that a session sends to externals. Follows a takeover."""
-    with suppress(KeyboardInterrupt), External(parse_endpoint(server)) as external:
+    with (
+        suppress(KeyboardInterrupt),
+        External(parse_endpoint(server), access.key_of(key, key_file)) as external,
+    ):
         external.send(Message("/Master/GetStatus"))
         deadline = time.monotonic() + (math.inf if seconds is None else seconds)
         while (left := deadline - time.monotonic()) > 0:
@@ -90,6 +99,8 @@ def monitor(
 def status(
     server: Server = "localhost",
     as_json: Annotated[bool, Option("--json", help="For scripts; times are in seconds.")] = False,
+    key: access.KeyText = None,
+    key_file: access.KeyFile = None,
 ) -> None:
     """List a session's devices, with their delay and clock error."""
     from msgspec import to_builtins
@@ -100,7 +111,13 @@ def status(
     from scoresync.session.devices import HEADINGS, device_cells
 
     name = f"status-{time.time_ns() % 10**6}"
-    launch = Launch(name=name, connect=parse_endpoint(server), listens=False, needs_score=False)
+    launch = Launch(
+        name=name,
+        connect=parse_endpoint(server),
+        listens=False,
+        needs_score=False,
+        key=access.key_of(key, key_file),
+    )
     with reporting(logging.WARNING), running(launch) as station:
         station.watch_devices(True)
         outlook = wait_for(
@@ -132,6 +149,8 @@ def snapshot(
     size: options.Size = "1024x768",
     name: Annotated[str, Option(help="Whose screen, where each draws its own.")] = "snapshot",
     data: options.Data = None,
+    key: access.KeyText = None,
+    key_file: access.KeyFile = None,
 ) -> None:
     """Join a session, write what a screen shows now, and leave."""
     from scoresync.cli.launch import Launch, running
@@ -141,7 +160,12 @@ def snapshot(
     check_picture_name(output)
     screen = options.screen_size(size)
     launch = Launch(
-        tuple(scores or ()), name=name, data=data, connect=parse_endpoint(connect), listens=False
+        tuple(scores or ()),
+        name=name,
+        data=data,
+        connect=parse_endpoint(connect),
+        listens=False,
+        key=access.key_of(key, key_file),
     )
     with reporting(logging.ERROR), running(launch) as station:
 
@@ -209,12 +233,9 @@ def wait_for(station: "Station", is_ready: Callable[["Outlook"], bool]) -> "Outl
 
 
 def _value(address: str, typed: str) -> Value:
-    if address != "/Server/LoadRequest" and len(typed) < 40:
-        if re.fullmatch(r"[+-]?[0-9]+", typed) and address not in _TAKE_FLOATS:
-            return int(typed)
-        if re.fullmatch(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?", typed):
-            return float(typed)
-    return typed.encode(errors="replace").decode()
+    text = typed.encode(errors="replace").decode()
+    value = text if address == "/Server/LoadRequest" else typed_value(text)
+    return float(value) if isinstance(value, int) and address in _TAKE_FLOATS else value
 
 
 def _line(incoming: Message) -> str:

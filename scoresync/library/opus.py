@@ -6,6 +6,7 @@ from pathlib import PurePosixPath
 from xml.etree.ElementTree import Element
 
 from scoresync.library import limits
+from scoresync.library.cue_sheet import WrittenCue, read_cues
 from scoresync.library.files import OPUS, Files
 from scoresync.library.findings import Findings, ScoreError
 from scoresync.library.settings import Settings
@@ -30,6 +31,7 @@ class Score:
     audio: tuple[str, ...]
     """The backing track, then one for each part if every part has one."""
     has_options: bool
+    cues: tuple[WrittenCue, ...] = ()
 
     @property
     def files(self) -> Files:
@@ -66,7 +68,7 @@ def read_score(settings: Settings, index: int, *, forgive_prefs: bool = False) -
     duration = whole_second(settings.seconds("duration", 0))
     if abs(duration) > MAX_DURATION:
         raise settings.error("duration", f"is over the limit of {MAX_DURATION} seconds")
-    images = _images(settings)
+    images, cues = _images(settings), settings.optional_file("cuefile")
     return Score(
         settings=settings,
         index=index,
@@ -80,6 +82,7 @@ def read_score(settings: Settings, index: int, *, forgive_prefs: bool = False) -
         instructions=settings.optional_file("instructions"),
         audio=_audio(settings, len(images) - 1),
         has_options=settings.flag("options", False),
+        cues=read_cues(settings.files, cues, settings.findings) if cues else (),
     )
 
 

@@ -28,7 +28,7 @@ _NUMERIC_TAGS = re.compile(
     r"|(min|max)(fragment|speed|clear|display)|pauselength|[xy]adjustmax"
     r"|change|fadetime|(min|max)event|startangle|rotations"
 )
-_FILE_TAGS = re.compile(r"filename|(prefs|audio|layer)file|(audio)?part|instructions|image")
+_FILE_TAGS = re.compile(r"filename|(prefs|audio|layer|cue)file|(audio)?part|instructions|image")
 
 Content = Iterable[tuple[str, bytes]]
 
@@ -86,7 +86,9 @@ def as_tiles(score: Score) -> Iterator[tuple[str, bytes]]:
             tile = io.BytesIO()
             image.crop((n * tile_width, 0, (n + 1) * tile_width, image.height)).save(tile, "PNG")
             yield f"{stem}_{n + 1}.png", tile.getvalue()
-    for name in filter(None, (score.instructions, *score.audio)):
+    for name in filter(
+        None, (score.instructions, *score.audio, score.settings.optional_file("cuefile"))
+    ):
         yield name, score.files.read(name)
     prefs = Element("advancedscroller")
     SubElement(SubElement(prefs, "tiled"), "tiles").text = str(count)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from scoresync.library import images, limits, notation_files, pdf, script_folder
+from scoresync.library import cue_sheet, images, limits, notation_files, pdf, script_folder
 from scoresync.library.files import OPUS, Entry, Files, folder_files, zip_files, zip_names
 from scoresync.library.findings import ScoreError
 from scoresync.protocol.arguments import label
@@ -75,7 +75,8 @@ def open_files(path: Path, description: Description | None = None) -> Files:
         if path.suffix.lower() in script_folder.SUFFIXES:
             return _augmented(path, description or Description())
         if is_notation(path):
-            return _notation(notation_bytes(path), (description and description.name) or path.stem)
+            name = (description and description.name) or path.stem
+            return _notation(notation_bytes(path), name, cues=_cues_beside(path))
         if is_zip(path):
             return zip_files(path)
         if path.name.lower() == OPUS:
@@ -118,6 +119,7 @@ def _augmented(script: Path, description: Description) -> Files:
         ("type", "Augmented"),
         ("duration", description.duration),
         ("filename", script.name),
+        ("cuefile", cues.name if (cues := _cues_beside(script)) else None),
     ]
     opus = Entry.of_bytes(_described({}, fields, None).read(OPUS))
     return script_folder.ScriptFolder(
@@ -125,7 +127,7 @@ def _augmented(script: Path, description: Description) -> Files:
     )
 
 
-def _notation(data: bytes, stem: str, unknown: str = "Unknown") -> Files:
+def _notation(data: bytes, stem: str, unknown: str = "Unknown", cues: Path | None = None) -> Files:
     """Movements often share a title, so the file's name is the version."""
     score = notation_files.remembered_notation(data)
     fields: list[tuple[str, object]] = [
@@ -134,7 +136,10 @@ def _notation(data: bytes, stem: str, unknown: str = "Unknown") -> Files:
         ("type", "Notation"),
         ("filename", "notation"),
     ]
-    return _described({"notation": Entry.of_bytes(data)}, fields, None, label(stem).casefold())
+    entries = {"notation": Entry.of_bytes(data)}
+    if cues:
+        entries["cues"], fields = Entry.of_path(cues), [*fields, ("cuefile", "cues")]
+    return _described(entries, fields, None, label(stem).casefold())
 
 
 def image_files(paths: list[Path], description: Description) -> Files:
@@ -173,8 +178,14 @@ def image_files(paths: list[Path], description: Description) -> Files:
         *(("part", name) for name in names[1:]),
         ("instructions", take(description.instructions)),
         ("audiofile", take(description.audio)),
+        ("cuefile", take(_cues_beside(paths[0]))),
     ]
     return _described(entries, fields, _page_prefs(description) if is_paged else None)
+
+
+def _cues_beside(path: Path) -> Path | None:
+    cues = path.with_suffix(cue_sheet.SUFFIX)
+    return cues if cues.is_file() else None
 
 
 def _page_prefs(description: Description) -> Element:

@@ -24,6 +24,7 @@ class Connection(asyncio.BufferedProtocol):
     def __init__(self, switchboard: Switchboard, number: int, *, dialled: bool) -> None:
         self._switchboard = switchboard
         self.number, self.dialled = number, dialled
+        self.is_keyed = False
         self.dialling: asyncio.Task[None] | None = None
         self._transport: asyncio.Transport | None = None
         self._buffer = memoryview(bytearray(_READ_BYTES))
@@ -38,13 +39,13 @@ class Connection(asyncio.BufferedProtocol):
             self._transport.abort()
             return
         keep_alive(transport.get_extra_info("socket"))
-        self._switchboard.opened(self, endpoint_of(peer), endpoint_of(local).host)
+        self._met(endpoint_of(peer), endpoint_of(local).host)
 
     def get_buffer(self, sizehint: int) -> memoryview:
         return self._buffer
 
     def buffer_updated(self, nbytes: int) -> None:
-        self._switchboard.received(self, bytes(self._buffer[:nbytes]))
+        self._take(bytes(self._buffer[:nbytes]))
 
     def eof_received(self) -> None:
         self._switchboard.lost(self, self._reason)
@@ -60,7 +61,7 @@ class Connection(asyncio.BufferedProtocol):
         transport = self._transport
         if transport is None or transport.is_closing():
             return
-        transport.write(b"".join(self._unsent))
+        transport.write(self._wrapped(b"".join(self._unsent)))
         self._unsent.clear()
         if transport.get_write_buffer_size() > MAX_BACKLOG_BYTES:
             self._reason = f"it stopped reading, with {MAX_BACKLOG_BYTES // 2**20} MiB waiting"
@@ -74,3 +75,12 @@ class Connection(asyncio.BufferedProtocol):
             self._transport.close()
             if self._transport.get_write_buffer_size():
                 asyncio.get_running_loop().call_later(_CLOSING_SECONDS, self._transport.abort)
+
+    def _met(self, peer: Endpoint, local_host: str) -> None:
+        self._switchboard.opened(self, peer, local_host)
+
+    def _take(self, data: bytes) -> None:
+        self._switchboard.received(self, data)
+
+    def _wrapped(self, data: bytes) -> bytes:
+        return data

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache, partial
 from operator import itemgetter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from scoresync.net import sockets
 from scoresync.net.bugs import BugGuard
@@ -20,9 +20,12 @@ from scoresync.session.node import Node
 from scoresync.session.timers import Allowance
 from scoresync.session.world import Profile, Shelf, Vault
 
+if TYPE_CHECKING:
+    from scoresync.net.keys import Key
+
 MAX_INBOX_BYTES = 12 * 2**20
 _DATAGRAM_OVERHEAD = 256
-_READS_AT_ONCE = 1024
+_READS_AT_ONCE, _BYTES_AT_ONCE = 1024, 40_000
 _DRAIN_SECONDS = 0.002
 _LARGEST_DATAGRAM = 65535
 _NEXT_ADDRESS_SECONDS = 0.25
@@ -40,7 +43,13 @@ class Driver:
         shelf: Shelf,
         vault: Vault,
         clock: Callable[[], float],
+        key: "Key | None" = None,
     ) -> None:
+        self._connection_of: Callable[..., Connection] = Connection
+        if key:
+            from scoresync.net.keyed import Door, KeyedConnection
+
+            self._connection_of = partial(KeyedConnection, door=Door(key, profile.admission))
         self._loop = asyncio.get_running_loop()
         self._profile, self._listeners, self._clock = profile, listeners, clock
         self._numbers = itertools.count(1)
@@ -122,7 +131,8 @@ class Driver:
 
     def opened(self, connection: Connection, peer: Endpoint, local_host: str) -> None:
         event = Node.connected if connection.dialled else Node.accepted
-        self.deliver(lambda node, now: event(node, connection.number, peer, local_host, now))
+        number, is_keyed = connection.number, connection.is_keyed
+        self.deliver(lambda node, now: event(node, number, peer, local_host, now, is_keyed))
 
     def received(self, connection: Connection, data: bytes) -> None:
         self.deliver(lambda node, now: node.received(connection.number, data, now))
@@ -133,7 +143,7 @@ class Driver:
             self.deliver(lambda node, now: node.closed(connection.number, reason, now))
 
     def _new_connection(self, *, dialled: bool) -> Connection:
-        connection = Connection(self, next(self._numbers), dialled=dialled)
+        connection = self._connection_of(self, next(self._numbers), dialled=dialled)
         self._connections[connection.number] = connection
         return connection
 
@@ -155,9 +165,13 @@ class Driver:
         until = self._clock() + _DRAIN_SECONDS
         self._is_draining = False
         while not self._is_stopped and self._read_datagrams():
-            host, packet = self._inbox.popleft()
-            self._inbox_bytes -= len(packet) + _DATAGRAM_OVERHEAD
-            self.deliver(partial(_datagram, host, packet))
+            inbox, host, packets = self._inbox, self._inbox[0][0], list[bytes]()
+            size = 0
+            while inbox and inbox[0][0] == host and size < _BYTES_AT_ONCE:
+                packets.append(inbox.popleft()[1])
+                size += len(packets[-1]) + _DATAGRAM_OVERHEAD
+            self._inbox_bytes -= size
+            self.deliver(partial(_datagrams, host, tuple(packets)))
             if self._clock() > until:
                 self._is_draining = True
                 self._loop.call_soon(self._drain_datagrams)
@@ -227,5 +241,5 @@ def _itl(host: str, packets: tuple[bytes, ...], node: Node, now: float) -> None:
     node.itl(host, packets, now)
 
 
-def _datagram(host: str, packet: bytes, node: Node, now: float) -> None:
-    node.datagram(host, packet, now)
+def _datagrams(host: str, packets: tuple[bytes, ...], node: Node, now: float) -> None:
+    node.datagrams(host, packets, now)

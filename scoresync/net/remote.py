@@ -5,7 +5,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from typing import Literal, Self
 
 from scoresync.errors import ScoresyncError
@@ -39,17 +39,21 @@ _MOST_UNREAD = 10_000
 _LAST_WORD_SECONDS = 0.1
 
 
-def connect(address: str = "localhost") -> "Session":
+def connect(address: str = "localhost", key: str | None = None) -> "Session":
     """Joins the session at `HOST` or `HOST:PORT`. Raises ScoresyncError if nobody answers."""
-    return Session(address)
+    return Session(address, key)
 
 
 class Session:
     """Follows a takeover by itself. What the server refuses is logged, and the piece goes on."""
 
-    def __init__(self, address: str = "localhost") -> None:
-        self._cleanup = ExitStack()
-        self._external = self._cleanup.enter_context(External(parse_endpoint(address)))
+    def __init__(self, address: str = "localhost", key: str | None = None) -> None:
+        self._cleanup, proof = ExitStack(), None
+        if key is not None:
+            from scoresync.net.keys import Key
+
+            proof = Key(key)
+        self._external = self._cleanup.enter_context(External(parse_endpoint(address), proof))
         self._bundle: list[Message] | None = None
         self._unread: deque[Message] = deque(maxlen=_MOST_UNREAD)
         self._verdicts: dict[str, Message | None] = {}
@@ -151,10 +155,12 @@ class Session:
         self._external.send_packet(packet)
 
     def _listen(self) -> None:
-        while self._is_open:
-            with suppress(ScoresyncError):
+        try:
+            while self._is_open:
                 if incoming := self._external.receive(0.05):
                     self._take(incoming)
+        except ScoresyncError as error:
+            log.warning("scoresync: %s", error)
 
     def _take(self, incoming: Message) -> None:
         first = str(incoming.args[0]) if incoming.args else ""

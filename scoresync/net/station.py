@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import msgspec
 
@@ -26,6 +26,9 @@ from scoresync.session.outlook import Outlook
 from scoresync.session.world import Profile
 from scoresync.timing.local import local_time
 
+if TYPE_CHECKING:
+    from scoresync.net.keys import Key
+
 log = logging.getLogger("scoresync")
 
 
@@ -41,10 +44,11 @@ class Station:
         journal_store: JournalStore | None = None,
         *,
         discovery: bool = False,
+        key: "Key | None" = None,
         clock: Callable[[], float] = local_time,
     ) -> None:
         self.profile, self.shelf, self.clock = profile, shelf, clock
-        self._listeners, self._discovers = listeners, discovery
+        self._listeners, self._discovers, self._key = listeners, discovery, key
         # Windows' default loop cannot watch a socket of our own.
         self._loop = asyncio.SelectorEventLoop()
         self._thread = threading.Thread(target=self._run, name="scoresync-network", daemon=True)
@@ -117,7 +121,9 @@ class Station:
             self._started.set_exception(error)
 
     async def _serve(self) -> None:
-        driver = Driver(self.profile, self._listeners, self.shelf, self._vault, self.clock)
+        driver = Driver(
+            self.profile, self._listeners, self.shelf, self._vault, self.clock, self._key
+        )
         self.shelf.on_change = lambda: self._post(Node.shelf_changed)
         driver.watchers = self.watchers
         self._started.set_result(driver)

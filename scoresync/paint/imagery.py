@@ -31,7 +31,7 @@ class Imagery:
 
     def __init__(self, pictures: Pictures, phases: int, *, exact: bool) -> None:
         self._pictures, self._tiles = pictures, Tiles(pictures, phases)
-        self._stamp_side = 0 if exact else _STAMP_SIDE
+        self._exact, self._stamp_side = exact, 0 if exact else _STAMP_SIDE
         self._stamps = Cache[Stamp](_STAMP_BYTES, lambda stamp: stamp.size_in_bytes)
         self._worker = ThreadPoolExecutor(1, "scoresync-tiles")
         self._working: Future[None] | None = None
@@ -54,7 +54,7 @@ class Imagery:
         """And whether every tile was there in just the right phase."""
         blits, is_exact = [], True
         for tile, (x, y) in self._cover(leaf, dark):
-            rows = self._tiles.nearest_ready(tile)
+            rows = (self._tiles.ready if self._exact else self._tiles.nearest_ready)(tile)
             is_exact &= rows is None or rows is self._tiles.ready(tile)
             for surface, (left, top) in self._tiles.make(tile) if rows is None else rows:
                 blits.append((surface, (x + left, y + top)))

@@ -43,8 +43,15 @@ class _Underlay(NamedTuple):
 class RasterPainter:
     """Keeps what it has drawn, so a frame is little more than its blits."""
 
-    def __init__(self, pictures: Pictures | None = None, phases: int = MOVING_PHASES) -> None:
-        exact = phases == STILL_PHASES
+    def __init__(
+        self,
+        pictures: Pictures | None = None,
+        phases: int = MOVING_PHASES,
+        *,
+        is_patient: bool = False,
+    ) -> None:
+        """One that is patient takes whatever time a frame needs."""
+        exact = is_patient or phases == STILL_PHASES
         self._imagery = Imagery(pictures, phases, exact=exact) if pictures else None
         self._patience = math.inf if exact else _PATIENCE_SECONDS
         self._placer = Placer()

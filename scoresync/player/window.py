@@ -119,6 +119,7 @@ class Window:
         if outlook.fatal:
             raise ScoresyncError(outlook.fatal)
         instant, wall = local_and_wall_time()
+        instant -= self._station.profile.trim
         now = self._stand.update(outlook, instant, *surface.get_size())
         if news := self._rules.review(instant):
             self._stand.report(news)

@@ -10,13 +10,13 @@ from scoresync.protocol.osc import Message, ProtocolError
 
 DEFAULT_PORT = 3514
 
-_NEARBY = [
+_NEARBY = tuple(
     ipaddress.ip_network(network)
     for network in (
         *("127.0.0.0/8", "10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "169.254.0.0/16"),
         *("::1/128", "fc00::/7", "fe80::/10"),
     )
-]
+)
 
 
 class Endpoint(NamedTuple):
@@ -69,8 +69,15 @@ def is_loopback(host: str) -> bool:
 @lru_cache(maxsize=1024)
 def is_nearby(host: str) -> bool:
     """Loopback, private or link-local."""
+    return is_within(host, _NEARBY)
+
+
+@lru_cache(maxsize=1024)
+def is_within(
+    host: str, networks: tuple[ipaddress.IPv4Network | ipaddress.IPv6Network, ...]
+) -> bool:
     address = _ip(host)
-    return address is not None and any(address in network for network in _NEARBY)
+    return address is not None and any(address in network for network in networks)
 
 
 def exported(endpoint: Endpoint, local_host: str) -> Endpoint:

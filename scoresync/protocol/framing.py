@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from scoresync.protocol.osc import Message, ProtocolError, encode
 
 MAX_FRAME_BYTES = 4 * 2**20
+_TLS_HELLO = b"\x16\x03"
 
 
 def frame(message: Message) -> bytes:
@@ -27,6 +28,8 @@ class Deframer:
         self._buffer += data
         while len(self._buffer) >= 4:
             size = int.from_bytes(self._buffer[:4], "big")
+            if self._buffer.startswith(_TLS_HELLO):
+                raise ProtocolError("it speaks TLS: it has a key, and this session has none")
             if size > MAX_FRAME_BYTES:
                 raise ProtocolError(
                     f"a frame of {size} bytes is over the limit of {MAX_FRAME_BYTES}"

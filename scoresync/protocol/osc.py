@@ -4,6 +4,7 @@ python-osc converts the values. The walk over a packet is ours, because its own 
 truncated values, skips unknown tags and can loop for ever on a bad bundle.
 """
 
+import re
 import struct
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -56,6 +57,13 @@ class Message:
 
 def message(address: str, *args: Value) -> Message:
     return Message(address, args)
+
+
+def typed_value(word: str) -> int | float | str:
+    """As somebody would mean it who typed it."""
+    if len(word) < 40 and re.fullmatch(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?", word):
+        return int(word) if word.lstrip("+-").isdecimal() else float(word)
+    return word
 
 
 def encode(outgoing: Message) -> bytes:

@@ -86,6 +86,10 @@ class Open(Sync, frozen=True):
     version: int = VERSION
 
 
+class Locked(Sync, frozen=True):
+    """All that a device without the session's key is told."""
+
+
 class Join(Sync, frozen=True):
     """Lead me. A node that does not lead yet keeps the request, and answers when it does."""
 
@@ -142,13 +146,15 @@ class Line(Sync, frozen=True):
     successors: tuple[Contact, ...]
     missing: tuple[Contact, ...]
     externals: tuple[Endpoint, ...]
+    slack: Seconds = 0.0
+    """How much longer than on a LAN the slowest successor may take to notice a loss."""
 
     def with_endpoints(self, translate: Callable[[Endpoint], Endpoint]) -> "Line":
         successors, missing = (
             tuple(replace(contact, endpoint=translate(contact.endpoint)) for contact in contacts)
             for contacts in (self.successors, self.missing)
         )
-        return Line(successors, missing, tuple(map(translate, self.externals)))
+        return Line(successors, missing, tuple(map(translate, self.externals)), self.slack)
 
 
 class Report(Sync, frozen=True):
@@ -160,6 +166,15 @@ class Report(Sync, frozen=True):
     part: Name = ""
     holds: Annotated[tuple[Digest, ...], Meta(max_length=MAX_SET_LIST)] = ()
     browsers: Annotated[tuple[Device, ...], Meta(max_length=1024)] = ()
+    patience: Seconds = 0.0
+    """The silence that it bears from the primary, which bears as much from it."""
+
+
+class Reached(Sync, frozen=True):
+    """Whether a device could connect to the one that was named as the secondary."""
+
+    node: Name
+    succeeded: bool
 
 
 class GetDevices(Sync, frozen=True):
@@ -209,6 +224,14 @@ class RelayItl(Sync, frozen=True):
 
     host: Name
     packets: tuple[bytes, ...]
+
+
+class Deliver(Sync, frozen=True):
+    """A datagram for an external whose own came by this link. `at` is when it is to arrive."""
+
+    endpoint: Endpoint
+    packet: bytes
+    at: Time | None = None
 
 
 class Refusal(Sync, frozen=True):

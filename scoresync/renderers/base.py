@@ -71,7 +71,7 @@ class Renderer(ABC):
         """The journal has changed, from `before` if that is known."""
 
     def alarm(self, conditions: Conditions) -> Instant | None:
-        """When to `wake` it, by either clock. Not for plugins, nor are the next three."""
+        """When to `wake` it, by either clock. Not for plugins, nor are the next five."""
         return None
 
     def wake(self, desk: Desk) -> None:  # noqa: B027
@@ -84,6 +84,19 @@ class Renderer(ABC):
     def itl_port(self, conditions: Conditions) -> int:
         """The port that the score has asked for, if any."""
         return 0
+
+    def positions_of(self, conditions: Conditions, when: float | tuple[str, str]) -> list[float]:
+        """Of a time as written, or of a bar or mark."""
+        stretch = (
+            conditions.duration / self.duration
+            if min(conditions.duration, self.duration) > 0
+            else 1
+        )
+        return [] if isinstance(when, tuple) else [when * stretch]
+
+    def beat_at(self, conditions: Conditions, position: float) -> tuple[float, float] | None:
+        """The quarter notes up to there, and the conductor's rate, if the score has beats."""
+        return None
 
     def cues(self, conditions: Conditions, start: float, end: float) -> Iterable[Cue]:
         """What to send at each position from `start` up to, but not including, `end`.

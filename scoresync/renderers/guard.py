@@ -18,6 +18,7 @@ from scoresync.protocol.osc import Message, ProtocolError, Value
 from scoresync.renderers.base import Cue, Event, Renderer
 from scoresync.renderers.conditions import Conditions, View
 from scoresync.renderers.desk import Desk
+from scoresync.renderers.written_cues import WrittenCues
 from scoresync.scene.nodes import Scene
 from scoresync.scene.track import Instant
 
@@ -60,6 +61,7 @@ class Guarded(Renderer):
         if not abs(self.duration) <= MAX_DURATION or self.first_part not in range(len(self.parts)):
             raise ValueError("its duration or its first_part is out of range")
         self._reported: set[str] = set()
+        self._written = WrittenCues(inner)
 
     def scene(self, conditions: Conditions, view: View) -> Scene:
         def draw() -> Scene:
@@ -92,9 +94,15 @@ class Guarded(Renderer):
     def itl_port(self, conditions: Conditions) -> int:
         return self._or_else(partial(self.inner.itl_port, conditions), 0)
 
+    def beat_at(self, conditions: Conditions, position: float) -> tuple[float, float] | None:
+        return self._or_else(partial(self.inner.beat_at, conditions, position), None)
+
     def cues(self, conditions: Conditions, start: float, end: float) -> list[Cue]:
         def gather() -> list[Cue]:
-            given = self.inner.cues(conditions, start, end)
+            given = (
+                *self.inner.cues(conditions, start, end),
+                *self._written.between(conditions, start, end),
+            )
             due = [(at, _sendable(cue)) for at, cue in given if start <= at < end]
             return sorted(due, key=lambda cue: cue[0])
 

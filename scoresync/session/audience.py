@@ -1,11 +1,11 @@
 """Delivery to iPads and externals, which have no session clock and act when a message arrives."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from weakref import WeakKeyDictionary
 
 from scoresync.protocol import decibel, osc
 from scoresync.protocol.decibel import Status
+from scoresync.protocol.framing import frame
 from scoresync.protocol.osc import Message, message
 from scoresync.session.core import Core
 from scoresync.session.lobby import Guest
@@ -22,7 +22,6 @@ class Audience:
 
     def __init__(self, core: Core, agenda: Agenda, ipads: Callable[[], list[Guest]]) -> None:
         self._core, self._agenda, self._ipads = core, agenda, ipads
-        self._ipad_due: WeakKeyDictionary[Guest, float] = WeakKeyDictionary()
         self._externals_due = core.now
 
     def announce(self, outgoing: Message | Status, at: float) -> None:
@@ -34,34 +33,54 @@ class Audience:
             self.tell_externals(outgoing, at)
 
     def tell_ipads(self, outgoing: Message | Status, at: float, only: Guest | None = None) -> None:
-        local_time = self._core.clock.local_time_of(at)
+        self.tell_ipads_all([outgoing], at, only)
+
+    def tell_ipads_all(
+        self, outgoing: Sequence[Message | Status], at: float, only: Guest | None = None
+    ) -> None:
+        """They are encoded once for each version, unless they name a score."""
+        core, shared = self._core, dict[int | None, bytes]()
+        local_time = core.clock.local_time_of(at)
+        is_spelt = any(
+            isinstance(each, Status) or each.address == "/Score/Load" for each in outgoing
+        )
         for ipad in [only] if only else self._ipads():
+            if is_spelt or ipad.version not in shared:
+                shared[ipad.version] = b"".join(
+                    frame(m) for each in outgoing for m in _for_ipad(ipad, each)
+                )
             early = min(ipad.delay or 0.0, MAX_LEAD)
-            due = max(local_time - early, self._ipad_due.get(ipad, self._core.now))
-            self._ipad_due[ipad] = due
-            self._agenda.at(due, partial(self._to_ipad, ipad, outgoing))
+            ipad.due = max(local_time - early, ipad.due, core.now)
+            self._agenda.at(ipad.due, partial(ipad.link.write, shared[ipad.version]))
 
     def tell_externals(self, outgoing: Message | Status, at: float) -> None:
+        core = self._core
+        if not core.externals:
+            return
+        self._to_externals(outgoing, at)
         self._externals_due = max(self._core.clock.local_time_of(at), self._externals_due)
         self._agenda.at(self._externals_due, partial(self._to_externals, outgoing))
 
-    def _to_ipad(self, ipad: Guest, outgoing: Message | Status) -> None:
-        version = ipad.version or decibel.LATEST
-        if isinstance(outgoing, Status):
-            spelled = outgoing._replace(identity=ipad.spelling(outgoing.identity))
-            outgoing = decibel.status_message(spelled, version)
-        elif outgoing.address == "/Score/Load":
-            outgoing = message(outgoing.address, *ipad.spelling(decibel.read_identity(outgoing)))
-        for translated in decibel.for_device(outgoing, version):
-            ipad.link.send(translated)
-
-    def _to_externals(self, outgoing: Message | Status) -> None:
-        packets: dict[int, bytes] = {}
-        for endpoint, version in self._core.externals.items():
+    def _to_externals(self, outgoing: Message | Status, at: float | None = None) -> None:
+        """With a time, to those at other sites; and with none, to the rest."""
+        core, packets = self._core, dict[int, bytes]()
+        for endpoint, version in core.externals.items():
+            if core.is_sent_ahead(endpoint) == (at is None):
+                continue
             if version not in packets:
                 packets[version] = osc.encode(
                     outgoing
                     if isinstance(outgoing, Message)
                     else decibel.status_message(outgoing, version)
                 )
-            self._core.network.send_datagram(endpoint, packets[version])
+            core.send_datagram(endpoint, packets[version], at)
+
+
+def _for_ipad(ipad: Guest, outgoing: Message | Status) -> list[Message]:
+    version = ipad.version or decibel.LATEST
+    if isinstance(outgoing, Status):
+        spelled = outgoing._replace(identity=ipad.spelling(outgoing.identity))
+        outgoing = decibel.status_message(spelled, version)
+    elif outgoing.address == "/Score/Load":
+        outgoing = message(outgoing.address, *ipad.spelling(decibel.read_identity(outgoing)))
+    return decibel.for_device(outgoing, version)

@@ -12,6 +12,7 @@ _LEAD_MARGIN = 0.025
 _UNSEEN_DELAY = 0.002
 _GIVE_UP_SECONDS = 3.0
 _IPAD_SILENCE_SECONDS = 3.0
+_MOST_PATIENCE = 20.0
 
 
 class Company:
@@ -100,7 +101,12 @@ class Company:
             for guest in self.devices
         )
         externals = (
-            sync.Device(f"port {endpoint.port}", f"OSC v{version}", "external", endpoint.host)
+            sync.Device(
+                f"port {endpoint.port}",
+                f"OSC v{version}",
+                "external",
+                endpoint.host.partition("@")[0],
+            )
             for endpoint, version in core.externals.items()
         )
         browsers = (row for guest in self.members if guest.report for row in guest.report.browsers)
@@ -108,5 +114,9 @@ class Company:
 
     def _silence(self, guest: Guest) -> float:
         """Seconds by which it is overdue."""
+        return self._core.now - guest.link.heard_at - self.patience_with(guest)
+
+    def patience_with(self, guest: Guest) -> float:
         allowed = SILENCE_SECONDS if guest.is_ours else _IPAD_SILENCE_SECONDS
-        return self._core.now - guest.link.heard_at - tolerated_silence(guest.delay or 0.0, allowed)
+        own = min(guest.report.patience, _MOST_PATIENCE) if guest.report else 0.0
+        return max(tolerated_silence(guest.delay or 0.0, allowed), own)

@@ -50,6 +50,8 @@ class Control:
                 return self._set_options(command)
             case "CountIn":
                 return self._count_in(command)
+            case "PlayAt":
+                return self._count_in(message(command.address, self._seconds_until(command)))
             case "Message":
                 to = arguments.text(command, 1, "stand") if command.args[1:] else ""
                 text = arguments.text(command, 0, "text")
@@ -137,6 +139,11 @@ class Control:
         if self._play() is None and self._now.motion == "playing":
             raise ProtocolError("/Control/CountIn: the score is playing already")
         return CountIn(self.at + seconds)
+
+    def _seconds_until(self, command: Message) -> float:
+        """A session time comes as text, since 32 bits are too few for it."""
+        time = osc.typed_value(arguments.text(command, 0, "session time"))
+        return max(arguments.number(message(command.address, time), 0, "session time") - self.at, 0)
 
     def _location(self, command: Message) -> float:
         location = arguments.number(command, 0, "location")

@@ -12,12 +12,14 @@ from scoresync.protocol.arguments import label
 from scoresync.protocol.decibel import Motion
 from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.service_names import Sighting
-from scoresync.protocol.sync import Device, Listing
+from scoresync.protocol.sync import Deliver, Device, Listing
 from scoresync.renderers.base import Renderer
 from scoresync.renderers.conditions import NO_BLOBS, Blobs, Conditions
+from scoresync.session import relays
 from scoresync.session.ledger import Ledger, Snapshot
 from scoresync.session.link import Link
 from scoresync.session.state import State
+from scoresync.session.tape import Tape
 from scoresync.session.timers import Agenda, Allowance, Timers
 from scoresync.session.world import Network, Profile, Shelf, Vault
 from scoresync.timing.clock import SessionClock
@@ -26,11 +28,22 @@ from scoresync.timing.estimator import ClockEstimator
 log = logging.getLogger("scoresync")
 
 SILENCE_SECONDS = 0.6
+_NEAR_SECONDS, _FAR_SECONDS = 0.012, 0.05
+_LEAST_RESEND_SECONDS, _MOST_LEARNT_SECONDS = 0.2, 3.0
 
 
-def tolerated_silence(delay: float, base: float = SILENCE_SECONDS) -> float:
-    """A node that says nothing for `base` plus two round trips is frozen or unplugged."""
-    return base + 4 * min(delay, 1.0)
+def tolerated_silence(
+    delay: float, base: float = SILENCE_SECONDS, longest_trip: float = 0.0
+) -> float:
+    """A node that says nothing for longer is frozen or unplugged.
+
+    That is `base` and two round trips. On a long link it is also the time that TCP takes to send a
+    lost packet three more times, and on any link twice the worst that it has done lately.
+    """
+    delay = min(delay, 1.0)
+    farness = min(max((delay - _NEAR_SECONDS) / (_FAR_SECONDS - _NEAR_SECONDS), 0), 1)
+    resending = 7 * (_LEAST_RESEND_SECONDS + 2 * delay) * farness
+    return max(base + 4 * delay + resending, min(2 * longest_trip, _MOST_LEARNT_SECONDS))
 
 
 class Notice(NamedTuple):
@@ -55,7 +68,11 @@ class Core:
         self.sightings: dict[str, Sighting] = {}
         self.externals: dict[Endpoint, int] = {}
         """The externals that registered here, with their protocol versions."""
+        self.inherited_hosts: set[str] = set()
+        """Of externals that a former primary at this site let in."""
         self.blobs, self.journal = NO_BLOBS, NO_JOURNAL
+        self.tape: Tape | None = None
+        """While this node replays one."""
         self.cued_until = 0.0
         """The session time up to which some primary has sent the score's cues."""
         self.part = ""
@@ -110,6 +127,24 @@ class Core:
 
     def holds(self, listing: Listing) -> bool:
         return self.shelf.renderer(listing) is not None
+
+    def lets_in(self, host: str) -> bool:
+        """Without a key."""
+        return self.profile.admission.lets_in(host) or host in self.inherited_hosts
+
+    def relay_of(self, endpoint: Endpoint) -> Link | None:
+        number, _ = relays.split(endpoint)
+        return self.links.get(number) if number else None
+
+    def is_sent_ahead(self, endpoint: Endpoint) -> bool:
+        """Whether a node beside that external can hold a datagram until its time."""
+        return (link := self.relay_of(endpoint)) is not None and link.keeps_time
+
+    def send_datagram(self, endpoint: Endpoint, packet: bytes, at: float | None = None) -> None:
+        if not relays.is_relayed(endpoint.host):
+            self.network.send_datagram(endpoint, packet)
+        elif link := self.relay_of(endpoint):
+            link.send(Deliver(relays.split(endpoint)[1], packet, at))
 
     def keep_blob(self, digest: str, data: bytes) -> None:
         self.blobs = Blobs({**self.blobs.held, digest: data})

@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from scoresync.protocol import decibel, sync
+from scoresync.protocol import decibel, refusals, sync
 from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.osc import Message, ProtocolError, message
 from scoresync.session.core import Core
@@ -47,6 +47,8 @@ class Dial:
             if isinstance(incoming, Message) and len(self.unread) < _MOST_UNREAD:
                 self.unread.append(incoming)
             self.caller.dial_message(self, incoming)
+        elif isinstance(incoming, sync.Locked):
+            self.link.drop(refusals.NEEDS_KEY)
         elif isinstance(incoming, sync.Open):
             self.node = incoming.node
             if incoming.node == self._core.profile.node:

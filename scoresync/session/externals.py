@@ -1,8 +1,9 @@
 """Max, Pd and Python programs on UDP. Each is known by its address, and heard from any port."""
 
 from scoresync.protocol import arguments, decibel, osc
-from scoresync.protocol.endpoints import Endpoint, exported, is_loopback, is_nearby
+from scoresync.protocol.endpoints import Endpoint, exported, is_loopback
 from scoresync.protocol.osc import Message, ProtocolError, message
+from scoresync.session import relays
 from scoresync.session.core import Core, log
 
 MAX_EXTERNALS = 256
@@ -15,7 +16,7 @@ def is_registered(core: Core, host: str) -> bool:
 
 
 def send(core: Core, endpoint: Endpoint, outgoing: Message) -> None:
-    core.network.send_datagram(endpoint, osc.encode(outgoing))
+    core.send_datagram(endpoint, osc.encode(outgoing))
 
 
 def reply(core: Core, host: str, outgoing: Message) -> None:
@@ -47,6 +48,11 @@ def register(core: Core, host: str, request: Message) -> Endpoint | None:
     return endpoint
 
 
+def direct(core: Core) -> tuple[Endpoint, ...]:
+    """Those that another node could reach too."""
+    return tuple(endpoint for endpoint in core.externals if not relays.is_relayed(endpoint.host))
+
+
 def unregister(core: Core, host: str, request: Message) -> None:
     endpoint = Endpoint(host, arguments.port(request, 0))
     if core.externals.pop(endpoint, None):
@@ -55,7 +61,7 @@ def unregister(core: Core, host: str, request: Message) -> None:
 
 def redirect(core: Core, external: Endpoint, server: Endpoint | None = None) -> None:
     """Tells an external where the session is led now: at `server`, or else here."""
-    if is_nearby(external.host):
+    if core.lets_in(external.host):
         here = core.network.address_towards(external.host)
         server = exported(server or Endpoint(here, core.profile.port), here)
         send(core, external, message("/External/NewServer", *server))

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from scoresync.protocol import decibel, osc, sync
 from scoresync.protocol.endpoints import Endpoint
-from scoresync.protocol.osc import Message, message
+from scoresync.protocol.osc import Message, ProtocolError, message
 from scoresync.session import externals
 from scoresync.session.copyist import Channel, Copyist
 from scoresync.session.core import Core, log
@@ -44,7 +44,7 @@ class Follower:
         self._core, self._lobby, self._courier, self._copyist = core, lobby, courier, copyist
         self._transitions, self._first, self._missing = transitions, first, missing
         self._agenda = core.agenda()
-        self._standby = Standby(core, self._agenda)
+        self._standby = Standby(core, self._agenda, self._tried_secondary)
         self._uplink: Uplink | None = None
         self._search: Search | None = None
         self._reported_failure = ""
@@ -71,16 +71,25 @@ class Follower:
         elif command.family != "Ink":  # ink is offered again, and must not crowd a Pause out
             self._commands.append((self._core.now, command))
 
-    def datagram(self, host: str, packet: bytes) -> None:
+    def datagrams(self, host: str, packets: tuple[bytes, ...]) -> None:
+        for packet in packets:
+            try:
+                self._datagram(host, packet)
+            except ProtocolError as error:
+                self._core.complain(host, error)
+
+    def _datagram(self, host: str, packet: bytes) -> None:
         """A patch that is wired to this address is sent on, and served meanwhile."""
         core, uplink = self._core, self._live_uplink()
         for _, incoming in osc.decode(packet):
             if incoming.address == externals.UNREGISTER:
                 externals.unregister(core, host, incoming)
-                return  # it may be registering with the primary at this moment
+                if uplink and uplink.link.carries_externals:
+                    self._relay(host, packet)
+                return  # otherwise it may be registering with the primary at this moment
             if incoming.address == externals.REGISTER:
                 endpoint = externals.register(core, host, incoming)
-                if endpoint and uplink:
+                if endpoint and uplink and not uplink.link.carries_externals:
                     externals.redirect(core, endpoint, uplink.link.peer)
         if externals.is_registered(core, host):
             self._relay(host, packet)
@@ -88,7 +97,7 @@ class Follower:
     def itl(self, host: str, packets: tuple[bytes, ...]) -> None:
         uplink = self._live_uplink()
         if isinstance(uplink, SyncUplink):
-            uplink.link.send(sync.RelayItl(uplink.link.exported(Endpoint(host, 0)).host, packets))
+            uplink.link.send(sync.RelayItl(_as_seen(uplink.link, host), packets))
 
     def source_of(self, listing: sync.Listing) -> Link | None:
         uplink = self._live_uplink()
@@ -106,6 +115,11 @@ class Follower:
         uplink, node = self._uplink, self._core.profile.node
         others = [c for c in uplink.line.successors if c.node != node] if uplink else []
         return gateways_of(uplink.leader if uplink and not self._search else None, others)
+
+    def fellows(self) -> tuple[sync.Contact, ...]:
+        uplink, node = self._uplink, self._core.profile.node
+        known = (uplink.leader, *uplink.line.successors) if uplink else self._missing
+        return tuple(contact for contact in known if contact.node != node)
 
     def standing(self) -> Standing:
         uplink = self._uplink
@@ -175,7 +189,8 @@ class Follower:
         just_lost = [replace(c, since=core.session_now) for c in known]
         earlier = (*self._missing, *(uplink.line.missing if uplink else ()))
         contacts = {c.endpoint: c for c in (*earlier, *just_lost) if c.node != core.profile.node}
-        told = (*uplink.line.externals, *uplink.externals) if uplink and not primary_lives else ()
+        inherits = uplink and not (primary_lives or uplink.link.is_far)
+        told = (*uplink.line.externals, *uplink.externals) if uplink and inherits else ()
         self._stop()
         self._transitions.lead(Inheritance(tuple(contacts.values()), told, self._take_commands()))
 
@@ -188,6 +203,14 @@ class Follower:
         if self._search is None:
             log.info("Lost %s: %s. Playing on.", self._uplink.leader.name, reason)
         self._look_for_successor(self._uplink, successor)
+
+    def _tried_secondary(self, endpoint: Endpoint, succeeded: bool) -> None:
+        uplink = self._live_uplink()
+        # With the primary out of earshot too, the fault may well be our own.
+        if isinstance(uplink, SyncUplink) and uplink.silence < uplink.silence_limit * 0.6:
+            for contact in uplink.line.successors:
+                if contact.endpoint == endpoint:
+                    uplink.link.send(sync.Reached(contact.node, succeeded))
 
     def _watch(self) -> None:
         uplink = self._uplink
@@ -217,7 +240,7 @@ class Follower:
     def _look_for_successor(self, uplink: Uplink, successor: Endpoint | None) -> None:
         self._end_search()
         is_ours, only_silent = isinstance(uplink, SyncUplink), uplink.link.is_open
-        round_trips = 6 * uplink.delay
+        round_trips, slack = 6 * uplink.delay, uplink.line.slack
         line = uplink.line.successors
         nodes = [contact.node for contact in line]
         me = self._core.profile.node
@@ -229,9 +252,9 @@ class Follower:
             targets.append(Target(uplink.link.peer, patience, eager=is_ours))
         if uplink.secondary and not uplink.is_secondary:
             in_line = any(contact.endpoint == uplink.secondary for contact in line)
-            patience = (0.5 if in_line else 2.0) + round_trips
+            patience = (0.5 if in_line else 2.0) + round_trips + slack
             targets.append(Target(uplink.secondary, patience, dial=self._standby.take()))
-        targets += [Target(contact.endpoint, 0.5 + round_trips) for contact in ahead]
+        targets += [Target(contact.endpoint, 0.5 + round_trips + slack) for contact in ahead]
         needs_witness = only_silent and any(node != me for node in nodes)
         search = Search(
             self._core,
@@ -240,6 +263,7 @@ class Follower:
             may_lead=bool(self._core.profile.port),
             has_witness=lambda: not needs_witness or bool(self._lobby.waiting()),
             log_is_shared=is_ours,
+            slack=slack,
         )
         self._begin(search)
 
@@ -260,7 +284,7 @@ class Follower:
     def _relay(self, host: str, packet: bytes) -> None:
         uplink = self._live_uplink()
         if isinstance(uplink, SyncUplink):
-            uplink.link.send(sync.Relay(uplink.link.exported(Endpoint(host, 0)).host, packet))
+            uplink.link.send(sync.Relay(_as_seen(uplink.link, host), packet))
 
     def _send_elsewhere(self, guest: Guest) -> None:
         uplink = self._live_uplink()
@@ -286,3 +310,7 @@ class Follower:
         self._standby.close()
         if self._uplink:
             self._uplink.close()
+
+
+def _as_seen(link: Link, host: str) -> str:
+    return host if link.carries_externals else link.exported(Endpoint(host, 0)).host

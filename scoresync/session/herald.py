@@ -13,9 +13,11 @@ from msgspec.structs import replace
 from scoresync.protocol import osc, sync
 from scoresync.protocol.endpoints import Endpoint, is_nearby
 from scoresync.protocol.osc import Message, ProtocolError
+from scoresync.renderers.written_cues import WRITTEN
 from scoresync.session.audience import Audience
 from scoresync.session.company import Company
 from scoresync.session.core import Core
+from scoresync.session.post import Post
 from scoresync.session.timers import Agenda, Timer
 
 _LOOK_AHEAD_SECONDS = 0.25
@@ -26,6 +28,7 @@ _GRACE_SECONDS = 3.0
 THAW_SECONDS = 1.5
 _FAULT_SECONDS = 5.0
 _JUST_AFTER = 1e-6
+_AHEAD_STEP_SECONDS = 0.01
 
 
 class Herald:
@@ -35,11 +38,14 @@ class Herald:
         agenda: Agenda,
         company: Company,
         audience: Audience,
+        post: Post,
         report: Callable[[ProtocolError], None],
     ) -> None:
         self._core, self._agenda = core, agenda
         self._company, self._audience, self._report = company, audience, report
+        self._post, self._ahead_until = post, -math.inf
         self._timer: Timer | None = None
+        self._ahead_timer: Timer | None = None
         self._inherited: tuple[Endpoint, ...] = ()
         self._grace_until = self._quiet_until = self._faulted_at = -math.inf
 
@@ -60,6 +66,7 @@ class Herald:
         if core.now < self._quiet_until:
             self._timer = self._agenda.at(self._quiet_until, self.review)
             return
+        self._send_ahead()
         start = min(max(core.cued_until, now - _MOST_LATE_SECONDS), now)
         due = [cue for _, cue in self._cues(start, now)]
         core.cued_until = now
@@ -72,6 +79,19 @@ class Herald:
         wake = next((at + _JUST_AFTER for at, _ in self._cues(now, wake)), wake)
         local = max(core.clock.local_time_of(wake), core.now + _JUST_AFTER)
         self._timer = self._agenda.at(local, self.review)
+
+    def _send_ahead(self) -> None:
+        """Patches at other sites get their cues one lead early, and their nodes hold them."""
+        core = self._core
+        if self._ahead_timer:
+            self._ahead_timer.cancel()
+        if endpoints := list(filter(core.is_sent_ahead, core.externals)):
+            start = max(self._ahead_until, core.cued_until, core.session_now - _MOST_LATE_SECONDS)
+            self._ahead_until = max(core.session_now + self._company.lead, start)
+            for at, cue in self._cues(start, self._ahead_until):
+                for endpoint in endpoints if (heard := _for_externals(cue)) else ():
+                    core.send_datagram(endpoint, osc.encode(heard or cue), at)
+            self._ahead_timer = self._agenda.after(_AHEAD_STEP_SECONDS, self._send_ahead)
 
     def _cues(self, start: float, end: float) -> Iterator[tuple[float, Message]]:
         """With their session times. Each stretch of one timeline is asked for in its last state."""
@@ -99,10 +119,22 @@ class Herald:
 
     def _send(self, cue: Message) -> None:
         core = self._core
-        if cue.family != "External":
+        heard = _for_externals(cue)
+        if heard is None and cue.address == WRITTEN:
+            host, port, address, *args = cue.args
+            assert isinstance(host, str) and isinstance(port, int)
+            if refusal := self._post.send(
+                host, port, Message(str(address), tuple(args)), core.session_now
+            ):
+                self._report(ProtocolError(refusal))
+        elif heard is None:
             self._audience.tell_ipads(cue, core.session_now)
-            return
-        endpoints = list(core.externals)
+        else:
+            self._tell_externals(heard)
+
+    def _tell_externals(self, cue: Message) -> None:
+        core = self._core
+        endpoints = [endpoint for endpoint in core.externals if not core.is_sent_ahead(endpoint)]
         if core.now < self._grace_until:
             # By port, since one patch may be known here by another of its machine's addresses.
             back = {endpoint.port for endpoint in endpoints}
@@ -114,4 +146,10 @@ class Herald:
             ]
         packet = osc.encode(cue)
         for endpoint in endpoints:
-            core.network.send_datagram(endpoint, packet)
+            core.send_datagram(endpoint, packet)
+
+
+def _for_externals(cue: Message) -> Message | None:
+    if cue.address == WRITTEN:
+        return None if cue.args[0] else Message(str(cue.args[2]), cue.args[3:])
+    return cue if cue.family == "External" else None

@@ -9,7 +9,7 @@ from msgspec import Raw, Struct
 from scoresync.protocol.osc import ProtocolError
 from scoresync.protocol.sync import Count, Name, Time
 from scoresync.renderers.board import EMPTY, Board, Write
-from scoresync.session.state import Change, Edit, Inked, Journalled, State, applied
+from scoresync.session.state import Become, Change, Edit, Inked, Journalled, State, applied
 
 _T = TypeVar("_T")
 _PENDING_EDIT_BYTES = 128 * 1024
@@ -85,7 +85,9 @@ class Ledger:
         state, size = self._settled, 0
         for entry, after in reversed(self._pending):
             size += (
-                len(to_wire(entry)) if isinstance(entry.change, Edit | Inked | Journalled) else 0
+                len(to_wire(entry))
+                if isinstance(entry.change, Edit | Inked | Journalled | Become)
+                else 0
             )
             if size > _PENDING_EDIT_BYTES:
                 state = after

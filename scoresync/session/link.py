@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from scoresync.protocol import sync
-from scoresync.protocol.endpoints import Endpoint, exported
+from scoresync.protocol.endpoints import Endpoint, exported, is_nearby
 from scoresync.protocol.framing import Deframer, frame
 from scoresync.protocol.osc import Message
 from scoresync.session.world import Network
@@ -25,8 +25,11 @@ class Link:
     def __init__(
         self, network: Network, table: dict[int, "Link"], number: int, peer: Endpoint, now: float
     ) -> None:
-        self._network, self._table, self._number = network, table, number
+        self._network, self._table, self.number = network, table, number
         self.peer = peer
+        self.is_keyed = False
+        self.keeps_time = False
+        """Whether the other end has the session's clock."""
         self.local_host = ""
         self.heard_at = now
         self.deframer = Deframer()
@@ -34,22 +37,31 @@ class Link:
 
     @property
     def is_open(self) -> bool:
-        return self._number in self._table
+        return self.number in self._table
+
+    @property
+    def is_far(self) -> bool:
+        return not is_nearby(self.peer.host)
+
+    @property
+    def carries_externals(self) -> bool:
+        """Otherwise they are sent on to the primary, and answered directly."""
+        return self.is_keyed or self.is_far
 
     def send(self, outgoing: Message | sync.Sync) -> None:
         self.write(framed(outgoing))
 
     def write(self, data: bytes) -> None:
         if self.is_open:
-            self._network.write(self._number, data)
+            self._network.write(self.number, data)
 
     def exported(self, endpoint: Endpoint) -> Endpoint:
         is_same_machine = self.peer.host == self.local_host
         return endpoint if is_same_machine else exported(endpoint, self.local_host)
 
     def close(self) -> None:
-        if self._table.pop(self._number, None):
-            self._network.close(self._number)
+        if self._table.pop(self.number, None):
+            self._network.close(self.number)
 
     def drop(self, reason: str) -> None:
         """Closes, and lets the owner deal with it as with any lost link."""

@@ -4,14 +4,16 @@ Every node keeps a lobby. A follower lets devices register and wait there, so th
 already connected when it takes over.
 """
 
+import math
 import statistics
 from collections import deque
 from typing import Protocol
 
-from scoresync.protocol import arguments, decibel, sync
+from scoresync.protocol import arguments, decibel, refusals, sync
 from scoresync.protocol.decibel import Identity
 from scoresync.protocol.endpoints import Endpoint, is_loopback, is_nearby
 from scoresync.protocol.osc import Message, ProtocolError, message
+from scoresync.session import relays
 from scoresync.session.core import Core
 from scoresync.session.link import Link
 from scoresync.session.timers import Allowance
@@ -37,6 +39,10 @@ class Host(Protocol):
 
     def guest_left(self, guest: "Guest", reason: str) -> None: ...
 
+    def datagrams(self, host: str, packets: tuple[bytes, ...]) -> None: ...
+
+    def itl(self, host: str, packets: tuple[bytes, ...]) -> None: ...
+
 
 class Guest:
     def __init__(self, lobby: "Lobby", link: Link) -> None:
@@ -50,6 +56,8 @@ class Guest:
         self.joined_at = 0.0
         self.scores: list[Identity] | None = None
         self.report: sync.Report | None = None
+        self.due = -math.inf
+        """For an iPad: the local time of the last message that waits to be sent to it."""
         self.kept = sync.Tip()
         self.round_trips: deque[float] = deque(maxlen=9)
         self.allowance = Allowance(COMMANDS_PER_SECOND, COMMAND_BURST)
@@ -81,7 +89,8 @@ class Guest:
     def listening_at(self, claimed_host: str, port: int) -> Endpoint:
         """The address that it gives for itself, if that can be of use to anybody else."""
         seen = self.link.peer.host
-        usable = is_nearby(claimed_host) and (is_loopback(seen) or not is_loopback(claimed_host))
+        is_at_our_site = is_nearby(seen) and is_nearby(claimed_host)
+        usable = is_at_our_site and (is_loopback(seen) or not is_loopback(claimed_host))
         return Endpoint(claimed_host if usable else seen, port)
 
     def holds(self, listing: sync.Listing) -> bool | None:
@@ -117,7 +126,7 @@ class Lobby:
         return [guest for guest in self.guests if guest.join]
 
     def admit(self, link: Link) -> None:
-        refusal = self._refusal(link.peer.host)
+        refusal = self._refusal(link)
         if refusal:
             self._core.complain(link.peer.host, f"refused: {refusal}")
             link.close()
@@ -137,7 +146,10 @@ class Lobby:
         if isinstance(incoming, sync.Sync):
             if isinstance(incoming, sync.Join) and guest.is_ours and guest.join is None:
                 guest.join, guest.joined_at = incoming, self._core.now
+                guest.link.keeps_time = True
                 self.host.guest_ready(guest)
+            elif isinstance(incoming, sync.Relay | sync.RelayItl) and guest.is_ours:
+                self._relayed(guest, incoming)
             elif guest.is_ours:
                 self.host.guest_message(guest, incoming, due)
         elif incoming.address == "/Server/RegisterDevice":
@@ -146,6 +158,17 @@ class Lobby:
             if incoming.address == "/Server/RegisterScores":
                 guest.scores = decibel.read_identities(incoming)
             self.host.guest_message(guest, incoming, due)
+
+    def _relayed(self, guest: Guest, note: sync.Relay | sync.RelayItl) -> None:
+        link, host = guest.link, None
+        if link.carries_externals:
+            host = relays.alias(note.host, link.number)
+        elif guest.join and is_nearby(note.host):
+            host = note.host
+        if host and isinstance(note, sync.Relay):
+            self.host.datagrams(host, (note.packet,))
+        elif host and isinstance(note, sync.RelayItl):
+            self.host.itl(host, note.packets)
 
     def _register(self, guest: Guest, request: Message) -> None:
         again = guest.version is not None
@@ -157,6 +180,14 @@ class Lobby:
             except ProtocolError as error:
                 self._core.complain(guest.name, f"refused: {error}")
                 guest.link.drop(str(error))
+                return
+            if (
+                decibel.is_scoresync(arguments.label(player))
+                and self._core.profile.admission.is_keyed
+                and not guest.link.is_keyed
+            ):
+                guest.link.send(sync.Locked())  # --allow is for what cannot hold a key
+                guest.link.drop(refusals.NEEDS_KEY)
                 return
             guest.version, guest.player = version, arguments.label(player)
             guest.name = arguments.label(name) or guest.name
@@ -170,9 +201,10 @@ class Lobby:
         if guest.version is None:
             guest.link.drop("it did not register")
 
-    def _refusal(self, host: str) -> str | None:
-        if not is_nearby(host):
-            return "only loopback, private and link-local addresses are let in"
+    def _refusal(self, link: Link) -> str | None:
+        host = link.peer.host
+        if not (link.is_keyed or self._core.lets_in(host)):
+            return self._core.profile.admission.rule
         if len(self.guests) >= MAX_GUESTS:
             return f"the limit of {MAX_GUESTS} connections is reached"
         strangers = sum(g.version is None and g.link.peer.host == host for g in self.guests)

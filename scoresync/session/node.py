@@ -5,12 +5,15 @@ After any event, call `poll`, which says when it must be called again.
 
 from collections.abc import Callable
 
+from msgspec.structs import replace
+
 from scoresync.protocol import osc, sync
 from scoresync.protocol.arguments import label
-from scoresync.protocol.endpoints import Endpoint, is_nearby
+from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.itl import ITL_PORT, SCORE_TYPE
 from scoresync.protocol.osc import Message, ProtocolError
 from scoresync.protocol.service_names import Sighting
+from scoresync.renderers.conditions import Blobs
 from scoresync.session import externals
 from scoresync.session.copyist import Copyist
 from scoresync.session.core import Core, log
@@ -23,10 +26,12 @@ from scoresync.session.lobby import Lobby
 from scoresync.session.outlook import Outlook
 from scoresync.session.porter import Porter
 from scoresync.session.primary import Primary
+from scoresync.session.relays import is_relayed
 from scoresync.session.role import Inheritance, Role
 from scoresync.session.search import MOST_PATIENCE, Target
 from scoresync.session.state import State
-from scoresync.session.world import Network, Profile, Shelf, Vault
+from scoresync.session.world import Founding, Network, Profile, Shelf, Vault
+from scoresync.timing.clock import SessionClock
 from scoresync.timing.timeline import Timeline
 
 _STALL_SECONDS = 0.3
@@ -46,14 +51,22 @@ class Node:
         self._watches_devices = False
         self._gateways: tuple[tuple[Endpoint, bool], ...] = ()
         self._devices: tuple[sync.Device, ...] = ()
+        self._fellows = profile.founding.fellows if profile.founding else ()
         core.agenda().every(_DEVICE_LIST_SECONDS, self._look_around)
         if profile.connect:
             first = Target(profile.connect, 0.0, eager=False)
             self._become(Follower(core, self._lobby, self._courier, self._copyist, self, first))
         else:
-            core.ledger = Ledger(Snapshot(state=self._founding_state()))
+            founding = profile.founding or Founding(None, 0.0)
+            core.ledger = Ledger(Snapshot(state=self._founding_state(founding.state)))
+            core.clock, core.cued_until = (
+                SessionClock(now, founding.session_time),
+                founding.session_time,
+            )
+            core.blobs, core.tape = Blobs(founding.blobs), founding.tape
+            inheritance = Inheritance(founding.fellows, is_restarted=bool(founding.fellows))
             self._become(
-                Primary(core, self._lobby, self._courier, self._copyist, self, Inheritance())
+                Primary(core, self._lobby, self._courier, self._copyist, self, inheritance)
             )
 
     # The only two changes of role.
@@ -61,7 +74,7 @@ class Node:
     def lead(self, inheritance: Inheritance) -> None:
         core = self._core
         core.clock = core.clock.held(core.now)
-        core.ledger.term += 1
+        core.ledger.term, core.tape = core.ledger.term + 1, None
         log.info("Taking over as the server, on port %d.", core.profile.port)
         self._become(Primary(core, self._lobby, self._courier, self._copyist, self, inheritance))
 
@@ -73,16 +86,21 @@ class Node:
 
     # Events from the network.
 
-    def accepted(self, number: int, peer: Endpoint, local_host: str, now: float) -> None:
+    def accepted(
+        self, number: int, peer: Endpoint, local_host: str, now: float, is_keyed: bool = False
+    ) -> None:
         self._advance(now)
         link = self._core.new_link(number, peer)
-        link.local_host = local_host
+        link.local_host, link.is_keyed = local_host, is_keyed
         self._lobby.admit(link)
 
-    def connected(self, number: int, peer: Endpoint, local_host: str, now: float) -> None:
+    def connected(
+        self, number: int, peer: Endpoint, local_host: str, now: float, is_keyed: bool = False
+    ) -> None:
         self._advance(now)
         if link := self._core.links.get(number):
             link.peer, link.local_host = peer, local_host
+            link.is_keyed, link.heard_at = is_keyed, now
             link.owner.link_opened()
 
     def received(self, number: int, data: bytes, now: float) -> None:
@@ -104,27 +122,21 @@ class Node:
         if link := self._core.links.pop(number, None):
             link.owner.link_closed(reason)
 
-    def datagram(self, host: str, packet: bytes, now: float) -> None:
+    def datagrams(self, host: str, packets: tuple[bytes, ...], now: float) -> None:
         self._advance(now)
-        try:
-            if not is_nearby(host):
-                raise ProtocolError("only loopback, private and link-local addresses are let in")
-            self._role.datagram(host, packet)
-        except ProtocolError as error:
-            self._core.complain(host, error)
+        if self._lets_in(host):
+            self._role.datagrams(host, packets)
 
     def itl(self, host: str, packets: tuple[bytes, ...], now: float) -> None:
         self._advance(now)
-        if is_nearby(host):
+        if self._lets_in(host):
             self._role.itl(host, packets)
-        else:
-            self._core.complain(host, "only loopback, private and link-local addresses are let in")
 
     def itl_port(self) -> int | None:
         """Where to listen for INScore's messages now, if at all."""
         core, chosen = self._core, self._core.profile.itl_port
         listing, renderer = core.state.listing, core.renderer
-        if not (listing and listing.identity.type == SCORE_TYPE and core.profile.port):
+        if not (listing and listing.identity.type == SCORE_TYPE and core.profile.port) or core.tape:
             return None
         if chosen is None and not isinstance(self._role, Primary):
             return None
@@ -192,7 +204,7 @@ class Node:
         self._advance(now)
         self._core.timers.fire_due()
         # A frame that is being drawn may stand for a moment just past.
-        self._core.ledger.settle(self._core.session_now - 0.1)
+        self._core.ledger.settle(self._core.session_now - 0.1 - max(self._core.profile.trim, 0))
         return self._core.timers.next_due
 
     def outlook(self) -> Outlook:
@@ -209,15 +221,26 @@ class Node:
             core.blobs,
             self._gateways,
             core.journal,
+            self._fellows,
         )
+
+    def _lets_in(self, host: str) -> bool:
+        if not (is_let_in := self._core.lets_in(host)):
+            self._core.complain(host, self._core.profile.admission.rule)
+        return is_let_in
 
     def _become(self, role: Role) -> None:
         self._role = self._lobby.host = role
         role.start()
         self._copyist.review()
 
-    def _founding_state(self) -> State:
+    def _founding_state(self, resumed: State | None) -> State:
         profile = self._core.profile
+        if resumed:
+            session = resumed.session or profile.node
+            return replace(
+                resumed, session=session, set_list=profile.scores, link_secret=profile.link_secret
+            )
         first = profile.scores[0] if profile.scores else None
         return State(
             session=profile.node,
@@ -251,8 +274,13 @@ class Node:
             self._core.complain(link.peer, error)
 
     def _look_around(self) -> None:
+        core = self._core
+        for host, port in [
+            e for e in core.externals if is_relayed(e.host) and not core.relay_of(e)
+        ]:
+            self._role.datagrams(host, (osc.encode(osc.message(externals.UNREGISTER, port)),))
         self._courier.review()
         self._courier.porter.tidy()
         self._copyist.review()
-        self._gateways = self._role.gateways()
+        self._gateways, self._fellows = self._role.gateways(), self._role.fellows()
         self._devices = self._role.devices() if self._watches_devices else ()

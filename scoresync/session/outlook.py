@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from scoresync.editing.journal import NO_JOURNAL, Journal
 from scoresync.protocol.decibel import Motion
 from scoresync.protocol.endpoints import Endpoint
-from scoresync.protocol.sync import Device
+from scoresync.protocol.sync import Contact, Device
 from scoresync.renderers.conditions import BLOBS, NO_BLOBS, BlobName, Blobs, Conditions
 from scoresync.scene.track import Instant
 from scoresync.session.core import Notice
@@ -65,6 +65,7 @@ class Outlook:
     blobs: Blobs = NO_BLOBS
     gateways: tuple[tuple[Endpoint, bool], ...] = ()
     journal: Journal = NO_JOURNAL
+    fellows: tuple[Contact, ...] = ()
 
     def at(self, local_time: float) -> Moment:
         now = self.clock.read(local_time)

@@ -20,7 +20,10 @@ class Post:
 
     def heard_from(self, host: str) -> None:
         if host != self._patch:
-            self._patch, self._address = host, self._core.network.address_towards(host)
+            self._patch, self._address = (
+                host,
+                self._core.network.address_towards(host.partition("@")[0]),
+            )
 
     def surroundings(self) -> Surroundings:
         core, listing = self._core, self._core.state.listing
@@ -38,9 +41,7 @@ class Post:
         if not self._allowance.take(core.now):
             return f"the score sends more than the limit of {PER_SECOND} datagrams a second"
         if address:
-            send = partial(
-                core.network.send_datagram, Endpoint(address, port), osc.encode(outgoing)
-            )
+            send = partial(core.send_datagram, Endpoint(address, port), osc.encode(outgoing))
             self._agenda.at(core.clock.local_time_of(at) if host else core.now, send)
         return None
 

@@ -15,6 +15,7 @@ from scoresync.session.dial import Dial
 from scoresync.session.ledger import Ledger, Snapshot, Summary, from_wire, to_wire
 from scoresync.session.link import Link
 from scoresync.session.lobby import Guest, Lobby
+from scoresync.session.replayer import Replayer
 from scoresync.session.rivals import Rivals
 from scoresync.session.role import Inheritance, Standing, Transitions, gateways_of
 from scoresync.session.router import Router, Sender
@@ -49,6 +50,9 @@ class Primary:
 
     def start(self) -> None:
         core = self._core
+        core.inherited_hosts = {
+            endpoint.host for endpoint in self._inheritance.externals if is_nearby(endpoint.host)
+        }
         for external in dict.fromkeys((*self._inheritance.externals, *core.externals)):
             externals.redirect(core, external)
         for guest in [guest for guest in self._lobby.guests if guest.is_ready]:
@@ -59,6 +63,10 @@ class Primary:
             self._router.stage.changed("Takeover", self._router.stage.soonest())
         for command in self._inheritance.commands:
             self.command(command)
+        if core.tape:
+            Replayer(core, self._agenda, self._router.sequencer, core.tape)
+        if self._inheritance.is_restarted:
+            self._rivals.defer()
         self._agenda.every(_REVIEW_SECONDS, self.review)
         self._agenda.every(1.0, self._call_ipads)
         self._router.programme.review()
@@ -77,8 +85,8 @@ class Primary:
         self._router.herald.stalled()
         self._router.stage.waker.stalled()
 
-    def datagram(self, host: str, packet: bytes) -> None:
-        self._router.datagram(host, packet)
+    def datagrams(self, host: str, packets: tuple[bytes, ...]) -> None:
+        self._router.datagrams(host, packets)
 
     def itl(self, host: str, packets: tuple[bytes, ...]) -> None:
         self._router.itl(host, packets)
@@ -108,6 +116,10 @@ class Primary:
     def gateways(self) -> tuple[tuple[Endpoint, bool], ...]:
         contacts = filter(None, (member.contact for member in self._company.members))
         return gateways_of(None, islice(contacts, LINE_LENGTH))
+
+    def fellows(self) -> tuple[sync.Contact, ...]:
+        contacts = filter(None, (member.contact for member in self._company.members))
+        return (*islice(contacts, LINE_LENGTH), *self._succession.missing)
 
     def standing(self) -> Standing:
         alone = self._succession.missing and not self._company.devices
@@ -160,10 +172,8 @@ class Primary:
                 self._courier.handle(member.link, note)
             case sync.GetDevices():
                 member.link.send(sync.Devices(self.devices()))
-            case sync.Relay(host, packet) if is_nearby(host):
-                self._router.datagram(host, packet)
-            case sync.RelayItl(host, packets) if is_nearby(host):
-                self.itl(host, packets)
+            case sync.Reached():
+                self._succession.reached(member, note)
             case sync.Leave():
                 member.link.drop(_SAID_GOODBYE)
             case _:

@@ -99,7 +99,8 @@ class Programme:
                 self._audience.tell_externals(message("/Server/LoadComplete"), core.session_now)
         quiet = core.now < core.started_at + _CASUAL_QUIET_SECONDS or listing is None
         if not (core.state.casual and quiet):
-            core.network.advertise(listing.identity.name if listing else "scoresync")
+            is_told = listing and not core.profile.admission.is_keyed
+            core.network.advertise(listing.identity.name if listing and is_told else "scoresync")
 
     def _lacking(self, listing: Listing) -> list[str]:
         """Only iPads can lack a score: our own devices fetch it."""

@@ -16,6 +16,7 @@ from scoresync.protocol.endpoints import is_loopback
 from scoresync.protocol.roles import role_of
 from scoresync.session.core import Core
 from scoresync.session.lobby import Guest
+from scoresync.session.replayer import REFUSAL
 from scoresync.session.sequencer import Sequencer
 from scoresync.session.stage import Stage
 from scoresync.session.state import Journalled
@@ -81,7 +82,7 @@ class Registrar:
             self._queue(*(_Job(stray, offer.work, reply) for stray in strays))
 
     def review(self) -> None:
-        core, work = self._core, self._core.work
+        core, work = self._core, None if self._core.tape else self._core.work
         if work and core.journal.work == work.key and not self._is_busy:
             if core.state.edits != core.journal.tip:
                 self._commit(core.journal, NO_JOURNAL if not core.state.edits.count else None)
@@ -91,7 +92,12 @@ class Registrar:
             while self._jobs:
                 case, _, reply = self._jobs.popleft()
                 if isinstance(case, Plea):
-                    reply(sync.Answer(token_of(case), "only staff notation can be edited"))
+                    reply(
+                        sync.Answer(
+                            token_of(case),
+                            REFUSAL if core.tape else "only staff notation can be edited",
+                        )
+                    )
         while self._unanswered and self._is_safe(self._unanswered[0][0]):
             _, reply, answer = self._unanswered.popleft()
             reply(answer)

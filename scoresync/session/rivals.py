@@ -7,7 +7,7 @@ The side that was dialled, if it should give way, dials back.
 from collections.abc import Callable
 from typing import Literal
 
-from scoresync.protocol import decibel, sync
+from scoresync.protocol import decibel, refusals, sync
 from scoresync.protocol.decibel import Identity, Status
 from scoresync.protocol.endpoints import Endpoint, imported
 from scoresync.protocol.osc import Message
@@ -67,10 +67,21 @@ class Rivals:
 
         self._agenda.at(self._thawing_until, judge)
 
+    def defer(self) -> None:
+        """For a while, any other primary of this session knows better."""
+        self._deserted_until = self._core.now + _DESERTED_SECONDS
+        self.review()
+
     def review(self) -> None:
         core = self._core
         self._rest_until = {e: until for e, until in self._rest_until.items() if until > core.now}
-        for dial in [d for d in self._probes if core.now > d.started_at + _PROBE_SECONDS]:
+        for dial in [
+            d
+            for d in self._probes
+            if core.now
+            > max(d.started_at, min(d.link.heard_at, d.started_at + 2 * _PROBE_SECONDS))
+            + _PROBE_SECONDS
+        ]:
             self._end(dial)
         for contact in self._succession.missing:
             self._probe(contact.endpoint, "ours" if contact.node else "former leader")
@@ -121,6 +132,10 @@ class Rivals:
 
     def dial_failed(self, dial: Dial, reason: str) -> None:
         self._end(dial)
+        if reason in refusals.OF_KEYS:
+            self._rest_until[dial.endpoint] = self._core.now + refusals.RETRY_SECONDS
+            if self._core.state.casual and not self._core.listings():
+                self._core.tell_user(f"Cannot join {dial.endpoint}: {reason}.")
 
     def _probe(self, endpoint: Endpoint, expected: _Expected) -> None:
         busy = endpoint in self._rest_until or any(d.endpoint == endpoint for d in self._probes)

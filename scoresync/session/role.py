@@ -31,14 +31,11 @@ class Inheritance:
     missing: tuple[Contact, ...] = ()
     externals: tuple[Endpoint, ...] = ()
     commands: tuple[Message, ...] = ()
+    is_restarted: bool = False
 
 
 class Role(Host, Protocol):
     def start(self) -> None: ...
-
-    def datagram(self, host: str, packet: bytes) -> None: ...
-
-    def itl(self, host: str, packets: tuple[bytes, ...]) -> None: ...
 
     def command(self, command: Message) -> None:
         """From the person at this device."""
@@ -57,6 +54,9 @@ class Role(Host, Protocol):
 
     def gateways(self) -> tuple[tuple[Endpoint, bool], ...]:
         """The other nodes' web addresses, each with whether it leads; the primary first."""
+
+    def fellows(self) -> tuple[Contact, ...]:
+        """The other nodes that could lead."""
 
     def standing(self) -> Standing: ...
 

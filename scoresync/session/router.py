@@ -23,6 +23,7 @@ from scoresync.session.ledger import from_wire
 from scoresync.session.lobby import COMMAND_BURST, COMMANDS_PER_SECOND, Guest
 from scoresync.session.programme import Programme
 from scoresync.session.registrar import Registrar
+from scoresync.session.replayer import REFUSAL
 from scoresync.session.sequencer import Sequencer
 from scoresync.session.stage import Stage
 from scoresync.session.state import Held
@@ -33,6 +34,7 @@ _FROM_EXTERNALS = ("Control", "Renderer", "Master", "Server", "Edit", "ITL")
 _DRAWING = ("Renderer", "ITL")
 _RATE_LIMITED = ("Control", "Master", "Server", "Score", "Ink", "Edit")
 _LOAD_REQUESTS = ("/Server/LoadRequest", "/Score/Load")
+_CHANGES_OF_SCORE = (*_LOAD_REQUESTS, "/Server/AddScores")
 
 
 @dataclass(frozen=True)
@@ -57,27 +59,35 @@ class Router:
     ) -> None:
         self._core, self._company, self._succession = core, company, succession
         self._audience = Audience(core, agenda, lambda: company.ipads)
-        self.herald = Herald(core, agenda, company, self._audience, self._report)
         self.sequencer = Sequencer(
             core, agenda, company, self._audience, self._release, self._changed
         )
         self.stage = Stage(
             core, agenda, company, self._audience, self._report, self.sequencer.commit
         )
+        self.herald = Herald(core, agenda, company, self._audience, self.stage.post, self._report)
         self.programme = Programme(core, company, self.sequencer, self._audience)
         self.registrar = Registrar(core, agenda, self.sequencer, self.stage, succession)
         self._allowances: dict[str, Allowance] = {}
         self._errors = Allowance(per_second=50, burst=200)
 
-    def datagram(self, host: str, packet: bytes) -> None:
-        sender = Sender(host=host)
-        try:
-            messages = osc.decode(packet)
-        except ProtocolError as error:
-            self._refuse(sender, error)
-            return
-        for due, bundle in groupby(messages, key=lambda timed: timed[0]):
-            self.route(sender, [incoming for _, incoming in bundle], due)
+    def datagrams(self, host: str, packets: Sequence[bytes]) -> None:
+        """Drawing that has come together makes one entry of the log, and one write to a device."""
+        sender, drawing = Sender(host=host), list[Message]()
+        for packet in packets:
+            try:
+                messages = osc.decode(packet)
+            except ProtocolError as error:
+                self._refuse(sender, error)
+                continue
+            if all(due is None and each.address.startswith("/Renderer/") for due, each in messages):
+                drawing += [each for _, each in messages]
+                continue
+            self.route(sender, drawing)
+            drawing = []
+            for due, bundle in groupby(messages, key=lambda timed: timed[0]):
+                self.route(sender, [incoming for _, incoming in bundle], due)
+        self.route(sender, drawing)
 
     def itl(self, host: str, packets: Sequence[bytes]) -> None:
         """Those that have come together make one entry of the log."""
@@ -116,6 +126,14 @@ class Router:
             if incoming.family not in _FROM_EXTERNALS:
                 return False
             allowance = self._allowances.get(sender.host)
+        if (
+            core.tape
+            and incoming.family != "Master"
+            and (incoming.family not in ("Server", "Pong") or incoming.address in _CHANGES_OF_SCORE)
+        ):
+            if incoming.family != "Ink":  # which a stand keeps on offering
+                self._refuse(sender, REFUSAL)
+            return False
         if allowance and incoming.family in _RATE_LIMITED and not allowance.take(core.now):
             self._refuse(sender, f"over the limit of {COMMANDS_PER_SECOND} commands a second")
             return False
@@ -126,6 +144,8 @@ class Router:
 
     def _obey_all(self, sender: Sender, messages: list[Message], at: float | None) -> None:
         """`at` is the session time of a held bundle; others take effect as soon as they can."""
+        if not messages:
+            return
         drawn_at = at
         if drawn_at is None:
             has_transport = any(incoming.family == "Control" for incoming in messages)
@@ -141,7 +161,8 @@ class Router:
                     self._guarded(sender, partial(self._obey, sender, incoming, at))
 
     def _changed(self, event: Event, at: float) -> None:
-        self.stage.changed(event, at)
+        if not self._core.tape:  # on which the score's answer comes next
+            self.stage.changed(event, at)
         self.herald.review()
         if event == "Load":
             self.registrar.review()

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
-from scoresync.protocol import sync
+from scoresync.protocol import refusals, sync
 from scoresync.protocol.endpoints import Endpoint, imported
 from scoresync.protocol.osc import Message
 from scoresync.session.core import Core
@@ -55,8 +55,9 @@ class Search:
         may_lead: bool,
         has_witness: Callable[[], bool] = lambda: True,
         log_is_shared: bool = False,
+        slack: float = 0.0,
     ) -> None:
-        self._core, self._seeker = core, seeker
+        self._core, self._seeker, self._slack = core, seeker, slack
         self._may_lead, self._has_witness, self._log_is_shared = (
             may_lead,
             has_witness,
@@ -102,7 +103,11 @@ class Search:
             if dial and dial.link.deframer.is_mid_frame and dial.link.heard_at > self._started_at:
                 # A large snapshot on a slow link is an answer, though not yet a whole one.
                 dial.started_at = self._started_at = dial.link.heard_at
-            if dial and not target.alive and core.now > dial.started_at + _DIAL_SECONDS:
+            if (
+                dial
+                and not target.alive
+                and core.now > max(dial.started_at, dial.link.heard_at) + _DIAL_SECONDS
+            ):
                 dial.link.close()
                 self._note_failure(target, "it does not answer")
             elif core.now < target.next_try:
@@ -163,16 +168,17 @@ class Search:
 
     def _note_failure(self, target: Target, reason: str) -> None:
         target.dial, target.alive, target.failure = None, False, reason
-        target.next_try = self._core.now + _REDIAL_SECONDS
+        pause = refusals.RETRY_SECONDS if reason in refusals.OF_KEYS else _REDIAL_SECONDS
+        target.next_try = self._core.now + pause
 
     def _target_of(self, dial: Dial) -> Target:
         return next(target for target in self._targets.values() if target.dial is dial)
 
     def _has_waited_enough(self) -> bool:
         waited = self._core.now - self._started_at
-        if waited >= MOST_PATIENCE:
+        if waited >= MOST_PATIENCE + self._slack:
             return True
         if any(t.alive or (not t.failure and waited < t.patience) for t in self._targets.values()):
             return False
         # Silence may be our own Wi-Fi. If others could confirm it, give them time to.
-        return self._has_witness() or waited >= _WITNESS_SECONDS
+        return self._has_witness() or waited >= _WITNESS_SECONDS + self._slack

@@ -37,6 +37,7 @@ class Stage:
         self._steer = steer
         self._core, self._company, self._audience, self._report = core, company, audience, report
         self.waker, self.post = Waker(core, agenda, company, self._wake), Post(core, agenda)
+        self._for_ipads: list[Message] = []
         self._uploads = Uploads(agenda, self._tell_now, lambda error: report(error, None))
 
     def soonest(self) -> float:
@@ -106,10 +107,10 @@ class Stage:
 
     def _pass_on(self, desk: Desk, heard: list[Message], asker: Guest | None, at: float) -> None:
         if self._company.ipads:
-            for outgoing in heard if desk.for_ipads is None else desk.for_ipads:
-                self._audience.tell_ipads(outgoing, at)
-            for outgoing in desk.answers:
-                self._audience.tell_ipads(outgoing, at, only=asker)
+            self._for_ipads += heard if desk.for_ipads is None else desk.for_ipads
+            if desk.answers:
+                self._tell_ipads(at)
+                self._audience.tell_ipads_all(desk.answers, at, asker)
         for outgoing in desk.for_externals:
             self._audience.tell_externals(outgoing, at)
         for host, port, outgoing in desk.datagrams:
@@ -121,6 +122,7 @@ class Stage:
             self._core.complain("The score", remark)
 
     def _commit(self, clerk: Clerk, at: float) -> None:
+        self._tell_ipads(at)
         edit, core = clerk.edit(), self._core
         if edit is not None:
             for digest, data in clerk.new_blobs.items():
@@ -131,6 +133,11 @@ class Stage:
         if move := clerk.move():
             self._steer(move, at)
         self.waker.review()
+
+    def _tell_ipads(self, at: float) -> None:
+        if self._for_ipads:
+            self._audience.tell_ipads_all(self._for_ipads, at)
+            self._for_ipads = []
 
     def _tell_now(self, outgoing: Message) -> None:
         self._audience.tell_externals(outgoing, self._core.session_now)

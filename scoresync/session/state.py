@@ -140,6 +140,12 @@ class Release(Struct, frozen=True, tag=True):
     number: Count
 
 
+class Become(Struct, frozen=True, tag=True):
+    """In a recording: the whole state, as the recorder was given it on joining."""
+
+    state: State
+
+
 Change = (
     Move
     | CountIn
@@ -153,6 +159,7 @@ Change = (
     | Options
     | Hold
     | Release
+    | Become
 )
 
 
@@ -201,6 +208,9 @@ def applied(state: State, change: Change, at: float) -> State:
             return replace(state, set_list=listings)
         case Options(packet):
             return replace(state, options=packet)
+        case Become(new):
+            own = {name: getattr(state, name) for name in ("session", "set_list", "link_secret")}
+            return replace(new, casual=False, changed_at=at, **own)
         case Hold(held):
             return replace(state, held=(*state.held, held))
         case Release(number):

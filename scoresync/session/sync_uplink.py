@@ -1,5 +1,8 @@
 """Following a scoresync primary: its clock, its log and its line of succession."""
 
+from collections.abc import Callable
+from functools import partial
+
 from msgspec.structs import replace
 
 from scoresync.protocol import sync
@@ -9,6 +12,7 @@ from scoresync.session.core import Core, tolerated_silence
 from scoresync.session.courier import Courier
 from scoresync.session.dial import Dial
 from scoresync.session.ledger import Entry, Ledger, Snapshot, from_wire
+from scoresync.session.relays import is_relayed
 from scoresync.session.state import Journalled
 from scoresync.session.succession import LINE_LENGTH
 from scoresync.session.uplink import Dependant, Uplink
@@ -36,12 +40,15 @@ class SyncUplink(Uplink):
         super().__init__(core, dial, dependant)
         self._courier, self._copyist = courier, copyist
         self._fetch_from = core.now + _QUIET_START_SECONDS
+        self._deliveries = core.agenda()
+        """Never closed: what is on its way to a patch outlives the link."""
         self._pinged_at = core.now
         self._clock_is_proven = False
         self.leader = replace(
             self.leader, name=welcome.leader, is_server=welcome.is_server, web_port=welcome.web_port
         )
         self._adopt(ledger, welcome.pong)
+        self._tap(ledger.snapshot)
         core.cued_until = core.session_now
         self._agenda.after(0, courier.porter.review)
         self._keep_pinging()
@@ -55,7 +62,7 @@ class SyncUplink(Uplink):
 
     @property
     def silence_limit(self) -> float:
-        return tolerated_silence(self.delay)
+        return tolerated_silence(self.delay, longest_trip=self._core.estimator.longest_trip)
 
     @property
     def may_fetch(self) -> bool:
@@ -76,7 +83,15 @@ class SyncUplink(Uplink):
         holds = dict.fromkeys(s.digest for s in core.listings() if core.holds(s))
         digests = tuple(holds)[: sync.MAX_SET_LIST]
         self.link.send(
-            sync.Report(self.delay, estimator.worst_delay, error, core.part, digests, core.browsers)
+            sync.Report(
+                self.delay,
+                estimator.worst_delay,
+                error,
+                core.part,
+                digests,
+                core.browsers,
+                self.silence_limit,
+            )
         )
         self._courier.review()
 
@@ -90,7 +105,7 @@ class SyncUplink(Uplink):
             case sync.Blob(digest, data):
                 core.keep_blob(digest, data)
             case sync.Cued(until):
-                core.cued_until = until
+                core.cued_until = max(core.cued_until, until)
             case sync.Line():
                 self.line = incoming.with_endpoints(self._imported)
             case sync.Want() | sync.Piece():
@@ -101,6 +116,15 @@ class SyncUplink(Uplink):
                 self._copyist.take(incoming)
             case sync.Devices(devices):
                 self.known_devices = devices
+            case sync.Deliver(endpoint, packet, at):
+                if (
+                    endpoint in core.externals
+                    or is_relayed(endpoint.host)
+                    or core.lets_in(endpoint.host)
+                ):
+                    due = core.now if at is None else core.clock.local_time_of(at)
+                    core.cued_until = max(core.cued_until, at or core.cued_until)
+                    self._deliveries.at(due, partial(core.send_datagram, endpoint, packet))
             case sync.Refusal(reason):
                 core.tell_user(reason)
             case sync.Elsewhere(successor) if successor:
@@ -112,16 +136,22 @@ class SyncUplink(Uplink):
         try:
             if isinstance(note, sync.Commit):
                 core.ledger.append(entry := from_wire(note.entry, Entry))
+                self._tap(lambda: entry)
                 if isinstance(entry.change, Journalled):
                     self._copyist.take(entry.change)
             else:
                 core.ledger = Ledger(from_wire(note.snapshot, Snapshot))
+                self._tap(core.ledger.snapshot)
         except ProtocolError as error:
             self.link.drop(str(error))  # joining again brings a fresh snapshot
             return
         self._courier.porter.review()
         if core.state.listing != listing:
             self.review()
+
+    def _tap(self, news: Callable[[], Entry | Snapshot]) -> None:
+        if tap := self._core.profile.tap:
+            tap(news(), self._core.session_now)
 
     def _adopt(self, ledger: Ledger, pong: sync.Pong | None) -> None:
         """Takes the primary's log and clock, and keeps the picture still if they nearly agree."""

@@ -42,7 +42,7 @@ class Waker:
 
     def review(self) -> None:
         core, renderer = self._core, self._core.renderer
-        alarm = renderer.alarm(core.conditions) if renderer else None
+        alarm = renderer.alarm(core.conditions) if renderer and not core.tape else None
         due = time_of(alarm, core.state) if alarm else math.inf
         if due != self._due:
             self._due = due

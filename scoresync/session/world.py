@@ -7,11 +7,29 @@ from typing import Literal, Protocol, TypeVar
 from scoresync.editing.journal import Journal, Stored
 from scoresync.errors import ScoresyncError
 from scoresync.library.script_folder import ScriptFolder
+from scoresync.protocol.admission import Admission
 from scoresync.protocol.endpoints import Endpoint
-from scoresync.protocol.sync import Listing
+from scoresync.protocol.sync import Contact, Listing
 from scoresync.renderers.base import Renderer
+from scoresync.session.ledger import Entry, Snapshot
+from scoresync.session.state import State
+from scoresync.session.tape import Tape
 
 _T = TypeVar("_T")
+
+Tap = Callable[[Entry | Snapshot, float], object]
+"""Hears the log as a follower does, each piece with the session time."""
+
+
+@dataclass(frozen=True)
+class Founding:
+    """Where a server takes up: after a restart, or at the start of a recording."""
+
+    state: State | None
+    session_time: float
+    fellows: tuple[Contact, ...] = ()
+    blobs: Mapping[str, bytes] = field(default_factory=dict)
+    tape: Tape | None = None
 
 
 @dataclass(frozen=True)
@@ -34,6 +52,13 @@ class Profile:
     web_port: int = 0
     link_secret: str = ""
     """What this machine's web links are made from."""
+    https_name: str | None = None
+    """With HTTPS: its certificate's name, which may be empty."""
+    admission: Admission = field(default_factory=Admission)
+    founding: Founding | None = None
+    tap: Tap | None = None
+    trim: float = 0.0
+    """The seconds by which this screen runs behind the session."""
     itl_port: int | None = None
     """For INScore's messages, if it has been chosen or opened."""
     send_to: Mapping[str, str] = field(default_factory=dict)

@@ -43,6 +43,8 @@ class ClockEstimator:
     def __init__(self) -> None:
         self._samples: deque[tuple[float, float, float]] = deque(maxlen=_MOST_SAMPLES)
         self._round_trips: deque[float] = deque(maxlen=32)
+        self._longest = (0.0, 0.0)
+        """A round trip, and when it ended."""
         self._fit: _Fit | None = None
         self._drift = self._drift_prior = 0.0
 
@@ -51,6 +53,7 @@ class ClockEstimator:
         self._drift = 0.0
         self._forget_samples()
         self._round_trips.clear()
+        self._longest = (0.0, 0.0)
 
     @property
     def is_settled(self) -> bool:
@@ -77,6 +80,11 @@ class ClockEstimator:
         return self.round_trip(0.9) - self.round_trip(0) / 2
 
     @property
+    def longest_trip(self) -> float:
+        """Of the last two minutes or so."""
+        return self._longest[0]
+
+    @property
     def error(self) -> float:
         """The likely error. A link that is always slower one way adds to it unseen."""
         count = len(self._samples)
@@ -90,6 +98,8 @@ class ClockEstimator:
         """Takes one round trip; `answered` alone is session time. Gives the time at `received`."""
         sent = min(sent + held, received)
         self._round_trips.append(received - sent)
+        if received - sent > self.longest_trip or received > self._longest[1] + WINDOW_SECONDS:
+            self._longest = (received - sent, received)
         least, most = answered - _CONTRADICTION, answered + received - sent + _CONTRADICTION
         if self._fit and not least < self._session_time(self._fit, received) < most:
             self._forget_samples()

@@ -19,14 +19,16 @@ def is_local_name(host_header: str) -> bool:
     return bool(name) and (is_ip(name) or is_ours or "." not in name or name.endswith(_LOCAL_ENDS))
 
 
-def is_own_origin(origin: str, host_header: str) -> bool:
-    return origin.lower() == f"http://{host_header.lower()}"
+def is_own_origin(origin: str, scheme: str, host_header: str) -> bool:
+    return origin.lower() == f"{scheme}://{host_header.lower()}"
 
 
 def is_fellow_origin(origin: str, web_ports: Collection[int]) -> bool:
     """Could be the page of another node of this session, perhaps one that has been lost."""
     try:
         parts = urlsplit(origin)
+        if parts.scheme == "https":
+            return (parts.port or 443) in web_ports
         return (
             parts.scheme == "http"
             and (parts.port or 80) in web_ports

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import socket
+import ssl
 import threading
 from concurrent.futures import Future
 from contextlib import suppress
@@ -20,8 +21,10 @@ from scoresync.web.tiles import Tilery
 class Gateway:
     """Runs while its `with` block does."""
 
-    def __init__(self, station: Station, listener: socket.socket) -> None:
-        self._station, self._listener = station, listener
+    def __init__(
+        self, station: Station, listener: socket.socket, tls: ssl.SSLContext | None = None
+    ) -> None:
+        self._station, self._listener, self._tls = station, listener, tls
         self._loop = asyncio.SelectorEventLoop()
         self._thread = threading.Thread(target=self._run, name="scoresync-web", daemon=True)
         self._started: Future[None] = Future()
@@ -54,7 +57,7 @@ class Gateway:
         routes = Routes(self._station, hall, tilery)
         runner = web.AppRunner(routes.application(), access_log=None, shutdown_timeout=0.2)
         await runner.setup()
-        await web.SockSite(runner, self._listener, backlog=512).start()
+        await web.SockSite(runner, self._listener, backlog=512, ssl_context=self._tls).start()
 
         def stir() -> None:
             self._is_stirred = False

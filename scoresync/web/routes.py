@@ -13,6 +13,7 @@ from aiohttp import WSMsgType, web
 
 from scoresync import __version__
 from scoresync.errors import ScoresyncError
+from scoresync.net.attempts import Attempts
 from scoresync.net.station import Station
 from scoresync.protocol.endpoints import is_nearby, plain_host
 from scoresync.protocol.roles import CONDUCTING, Role, link_key, role_of
@@ -38,8 +39,8 @@ _TYPES = {
 _PAGES = {"/": "/stand.html", "/console": "/console.html"}
 _HEADERS = {
     # A page must be able to reach the session's other nodes, which may be at any address.
-    "Content-Security-Policy": "default-src 'self'; connect-src http: ws:; img-src 'self' blob:; "
-    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+    "Content-Security-Policy": "default-src 'self'; connect-src http: https: ws: wss:; "
+    "img-src 'self' blob:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "no-referrer",
 }
@@ -53,7 +54,7 @@ class Routes:
         self._station, self._hall, self._tilery = station, hall, tilery
         self._files = _static_files()
         self._web_ports = {station.profile.web_port}
-        self._is_uploading = False
+        self._is_uploading, self._attempts = False, Attempts()
         self._exporting = asyncio.Lock()
 
     def application(self) -> web.Application:
@@ -80,13 +81,13 @@ class Routes:
     @web.middleware
     async def _door(self, request: web.Request, handler: _Handler) -> web.StreamResponse:
         origin = request.headers.get("Origin")
-        if not is_nearby(plain_host(request.remote or "")):
-            raise web.HTTPForbidden(
-                text="Only loopback, private and link-local addresses are let in."
-            )
-        if not access.is_local_name(request.host):
+        self._check_caller(request)
+        # A certificate already proves that the name is ours.
+        if not (request.secure or access.is_local_name(request.host)):
             raise web.HTTPForbidden(text="Use this machine's address, or its local name.")
-        is_foreign = origin is not None and not access.is_own_origin(origin, request.host)
+        is_foreign = origin is not None and not access.is_own_origin(
+            origin, request.scheme, request.host
+        )
         if is_foreign and not (
             access.is_fellow_origin(str(origin), self._web_ports) and self._role(request)
         ):
@@ -102,6 +103,24 @@ class Routes:
             if is_foreign:
                 response.headers["Access-Control-Allow-Origin"] = str(origin)
         return response
+
+    def _check_caller(self, request: web.Request) -> None:
+        admission, host = self._station.profile.admission, plain_host(request.remote or "")
+        is_sealed = admission.is_keyed and request.secure
+        if not (is_sealed or is_nearby(host) or admission.lets_in(host)):
+            raise web.HTTPForbidden(
+                text="Only loopback, private and link-local addresses are let in."
+            )
+        is_furniture = request.path in self._files or request.path.startswith("/fonts/")
+        if not admission.is_keyed or is_furniture:
+            return
+        if not self._attempts.may_try(host):
+            raise web.HTTPTooManyRequests(text="Too many wrong links have come from this address.")
+        if self._role(request) is None:
+            if request.query.get("key"):
+                self._attempts.failed(host)
+            raise web.HTTPForbidden(text="This session has a key. Ask for one of its links.")
+        self._attempts.proved(host)
 
     def _secrets(self) -> tuple[str, str]:
         return self._station.outlook.states[-1].link_secret, self._station.profile.link_secret

@@ -127,7 +127,7 @@ def test_an_address_must_register_and_may_leave(world, server):
 
 def test_the_server_will_not_send_to_itself(world, server):
     request = wire.packet("/Server/RegisterExternal", wire.version(), PORT)
-    server.handle("datagram", server.host, request)
+    server.hear(server.host, request)
     server.handle("watch_devices", True)
     assert [device.role for device in server.outlook.devices] == ["primary"]
 
@@ -280,9 +280,7 @@ def test_a_silent_secondary_is_cancelled_and_the_next_is_asked(world, server):
 
 def test_a_patch_on_the_servers_own_machine_is_passed_on_by_its_real_address(world, server):
     ipad = Ipad(world, server, answers=(*GREETING, "/Server/MakeSecondary"))
-    server.handle(
-        "datagram", "127.0.0.1", wire.packet("/Server/RegisterExternal", wire.version(), 9)
-    )
+    server.hear("127.0.0.1", wire.packet("/Server/RegisterExternal", wire.version(), 9))
     world.run(0.1)
     assert Endpoint(*ipad.last("/Server/RegisteredExternals").args) == (server.host, 9)
 
@@ -291,7 +289,7 @@ def test_but_a_secondary_on_that_same_machine_is_given_loopback(world, server):
     ipad = Ipad(world, server, answers=(*GREETING, "/Server/MakeSecondary"))
     server.program._lobby.guests[0].link.peer = Endpoint(server.host, 50_000)
     request = wire.packet("/Server/RegisterExternal", wire.version(), 9)
-    server.handle("datagram", "127.0.0.1", request)
+    server.hear("127.0.0.1", request)
     world.run(0.1)
     assert ipad.last("/Server/RegisteredExternals").args == ["127.0.0.1", 9]
 

@@ -104,7 +104,7 @@ class World:
         self.now = 0.0
         self.chance = random.Random(seed)
         self.delay, self.bytes_per_second, self.discovery = delay, bytes_per_second, discovery
-        self.machines = {}
+        self.machines, self.loss = {}, 0.0
         self.numbers = itertools.count(1)
         self._events = []
         self._island = {}
@@ -158,7 +158,12 @@ class World:
         return self._island.get(one) == self._island.get(other)
 
     def latency(self, sender, receiver):
-        return self.chance.uniform(*self.delay) + sender.extra_delay + receiver.extra_delay
+        """A packet that is lost is sent again after a while, and then after twice as long."""
+        delay = self.chance.uniform(*self.delay) + sender.extra_delay + receiver.extra_delay
+        wait = 0.2 + 2 * delay
+        while self.loss and self.chance.random() < self.loss:
+            delay, wait = delay + wait, 2 * wait
+        return delay
 
     def transmit(self, end, size, action):
         """In order, and never lost."""
@@ -190,7 +195,7 @@ class Machine:
         self.offset, self.drift, self.extra_delay = offset, drift, extra_delay
         self.endpoint = Endpoint(self.host, PORT)
         self.alive, self.listening = True, True
-        self.advert = None
+        self.advert, self.is_behind_nat = None, False
         self.program = self
         self._ends, self._backlog = {}, None
         world.machines[self.host] = self
@@ -239,7 +244,7 @@ class Machine:
         world, target = self.world, self.world.machines.get(endpoint.host)
         if end.number not in self._ends:
             return
-        if target is None or not world.reaches(self.host, target.host):
+        if target is None or not world.reaches(self.host, target.host) or target.is_behind_nat:
             world.at(world.now + 1.0, partial(self._connect, end, endpoint))
         elif not (target.alive and target.listening and endpoint.port == PORT):
             refuse = partial(self.handle, "closed", end.number, "connection refused")
@@ -273,7 +278,10 @@ class Machine:
         if target and world.reaches(self.host, target.host):
             # A LAN keeps datagrams in order, so these take the least delay and no jitter.
             delay = world.delay[0] + self.extra_delay + target.extra_delay
-            world.at(world.now + delay, partial(target.handle, "datagram", self.host, data))
+            world.at(world.now + delay, partial(target.hear, self.host, data))
+
+    def hear(self, host, data):
+        self.handle("datagram", host, data)
 
     def address_towards(self, host):
         return self.host
@@ -288,7 +296,15 @@ class NodeMachine(Machine):
     ):
         profile = {
             key: options.pop(key)
-            for key in ("port", "wanted_score", "link_secret")
+            for key in (
+                "port",
+                "wanted_score",
+                "link_secret",
+                "admission",
+                "trim",
+                "founding",
+                "tap",
+            )
             if key in options
         }
         super().__init__(world, **options)
@@ -315,6 +331,9 @@ class NodeMachine(Machine):
         if self._wake is None or wake < self._wake:
             self._wake = wake
             self.world.at(wake, partial(self._alarm, wake))
+
+    def hear(self, host, data):
+        self.handle("datagrams", host, (data,))
 
     def _alarm(self, wake):
         if self._wake == wake:

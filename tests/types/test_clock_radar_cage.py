@@ -125,7 +125,7 @@ def test_cage_options():
     ("kind", "fields", "cause"),
     [
         ("Cage", {"variation": 3}, "Cage Variations III cannot be played"),
-        ("Loaded", {}, "'Loaded' cannot be played; the types are: BigClock, Cage, Canvas"),
+        ("Loaded", {}, "'Loaded' cannot be played; the types are: Augmented, BigClock"),
         ("Radar", {}, "a Radar needs an image"),
         ("BigClock", {"duration": 0}, "at least 1 second for a BigClock"),
         ("Rodinia", {"duration": 4000}, "at most 1:00:00 for a Rodinia"),

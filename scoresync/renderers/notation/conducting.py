@@ -116,14 +116,9 @@ def landmarks(edition: Edition, pace: Pace) -> Iterator[tuple[float, str]]:
 
 def _target(incoming: Message, edition: Edition, now: float) -> float:
     """A number is a bar's before it is a mark's. Of several playings, the nearest by default."""
-    wanted, bars = arguments.text(incoming, 0, "bar or mark").strip().casefold(), edition.score.bars
-    labelled = {n for n, bar in enumerate(bars) if bar.label.casefold() == wanted}
-    marks = (
-        (n, sign) for n, bar in enumerate(bars) for sign in bar.signs if sign.kind == "rehearsal"
-    )
-    marked = {n for n, sign in marks if sign.text.casefold() == wanted}
-    found = (marked or labelled) if isinstance(incoming.args[0], str) else (labelled or marked)
-    times = [visit.start for visit in edition.visits if visit.bar in found]
+    wanted = arguments.text(incoming, 0, "bar or mark").strip().casefold()
+    labelled, marked = (edition.starts_of(kind, wanted) for kind in ("bar", "mark"))
+    times = (marked or labelled) if isinstance(incoming.args[0], str) else (labelled or marked)
     if not times:
         raise ProtocolError(f"{incoming.address}: no bar or mark {wanted[:40]!r} is played")
     if len(incoming.args) > 1:

@@ -4,6 +4,7 @@ import zlib
 from bisect import bisect_right
 from collections import Counter
 from functools import cached_property
+from itertools import accumulate
 
 from msgspec import Struct
 
@@ -16,6 +17,7 @@ from scoresync.notation.playing import Visit, has_same_times, tempo_map
 from scoresync.notation.settings import Transposition
 from scoresync.notation.splicing import Growing, spliced
 from scoresync.notation.transposing import at_concert_pitch
+from scoresync.scene.track import Track
 
 _EDITIONS_KEPT, _STYLES_KEPT, _LAYOUTS_KEPT = 3, 6, 64
 
@@ -52,6 +54,31 @@ class Edition:
 
     def visit_at(self, seconds: float) -> int:
         return max(bisect_right(self._starts, seconds + 1e-4) - 1, 0)
+
+    def starts_of(self, kind: str, name: str) -> list[float]:
+        """Each time that it is played."""
+        return self._places.get((kind, name.strip().casefold()), [])
+
+    def beat_at(self, seconds: float) -> float:
+        index = max(bisect_right(self._starts, seconds) - 1, 0)
+        offsets, times = zip(*self.visits[index].keys, strict=True)
+        return 4 * (
+            self._lengths_before[index] + Track(tuple(zip(times, offsets, strict=True))).at(seconds)
+        )
+
+    @cached_property
+    def _lengths_before(self) -> list[float]:
+        return list(accumulate((visit.keys[-1][0] for visit in self.visits), initial=0.0))
+
+    @cached_property
+    def _places(self) -> dict[tuple[str, str], list[float]]:
+        places: dict[tuple[str, str], list[float]] = {}
+        for visit in self.visits:
+            bar = self.score.bars[visit.bar]
+            marks = (("mark", sign.text) for sign in bar.signs if sign.kind == "rehearsal")
+            for kind, name in (("bar", bar.label), *marks):
+                places.setdefault((kind, name.casefold()), []).append(visit.start)
+        return places
 
     @cached_property
     def turns(self) -> list[int]:

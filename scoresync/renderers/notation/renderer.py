@@ -43,6 +43,8 @@ _AHEAD_SECONDS = 24.0
 _SPACES_IN_SCREEN, _SCORE_SHARE, _SIZE_STEP = 84, 0.85, 1.17
 _LEAST_SPACE = 6.0
 _STANDS_KEPT = 24
+_CLEAR_OF_ROUNDING = 2e-5
+"""So that a jump or a new rate at the very bar line cannot lose a cue."""
 
 
 class _Stand(NamedTuple):
@@ -146,8 +148,19 @@ class NotationRenderer(Renderer):
                 int(label) if label.isdecimal() and len(label) < 9 else label,
                 edition.turns[index],
             )
-            # Clear of rounding, so that a jump or a new rate at the very bar line cannot lose it.
-            yield round(pace.position(visit.start), 5) + 2e-5, told
+            yield round(pace.position(visit.start), 5) + _CLEAR_OF_ROUNDING, told
+
+    def positions_of(self, conditions: Conditions, when: float | tuple[str, str]) -> list[float]:
+        edition = self._edition(conditions)
+        pace = conducting.pace_of(conditions, edition)
+        times = edition.starts_of(*when) if isinstance(when, tuple) else [when]
+        return [round(pace.position(time), 5) + _CLEAR_OF_ROUNDING for time in times]
+
+    def beat_at(self, conditions: Conditions, position: float) -> tuple[float, float]:
+        edition = self._edition(conditions)
+        pace = conducting.pace_of(conditions, edition)
+        written = pace.written(position)
+        return edition.beat_at(written), pace.rate_at(written)
 
     def landmarks(self, conditions: Conditions) -> Iterable[tuple[float, str]]:
         edition = self._edition(conditions)

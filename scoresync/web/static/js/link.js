@@ -74,7 +74,7 @@ export class Link {
 
   /** @param {string} path @param {Record<string, string>} query */
   address(path, query = {}) {
-    return `http://${this.host}${path}?${new URLSearchParams({ ...query, key: this.key })}`;
+    return `${location.protocol}//${this.host}${path}?${new URLSearchParams({ ...query, key: this.key })}`;
   }
 
   get conducts() {
@@ -150,7 +150,10 @@ export class Link {
       );
     if (!host) return;
     this.#calledAt.set(host, now);
-    const socket = new WebSocket(`ws://${host}/socket?${new URLSearchParams({ key: this.key })}`);
+    const scheme = location.protocol === "https:" ? "wss" : "ws";
+    const socket = new WebSocket(
+      `${scheme}://${host}/socket?${new URLSearchParams({ key: this.key })}`,
+    );
     const call = { host, socket, startedAt: now };
     this.#calls.push(call);
     socket.onmessage = (event) => this.#hear(call, JSON.parse(event.data));

@@ -211,7 +211,7 @@ export class Screen {
     const coming = this.#coming;
     // The wait for a scene's time is bounded, in case it was stamped by another session's clock.
     const isDue = (/** @type {Showing} */ each) =>
-      each.at <= moment.time || each.at > moment.time + 2;
+      each.at <= moment.time || each.at > moment.time + 2 + this.#session.trim;
     while (coming.length > 1 && isDue(coming[1]) && coming[0].waitsSince === undefined)
       coming.shift();
     const [next] = coming;

@@ -21,11 +21,23 @@ export class Session {
   score = null;
   /** @type {News["programme"]["setList"]} */
   setList = [];
+  /** The seconds by which this screen runs behind the session. */
+  trim =
+    Math.min(Math.max(Number(new URLSearchParams(location.search).get("trim")) || 0, -2000), 2000) /
+    1000;
   #states = [NOTHING_YET];
 
   constructor() {
     this.link.isUnderWay = () => this.moment().isRunning;
-    this.link.on("transport", ({ states }) => (this.#states = states));
+    this.link.on("transport", ({ states }) => {
+      // A screen that runs behind still needs the states that the session is done with.
+      const [from, since] = [this.link.clock.now(), this.link.clock.now() - 2 * this.trim];
+      const past = this.#states.filter(
+        (each, n, all) => each.from < from && (all[n + 1]?.from ?? from) > since,
+      );
+      const isBehind = this.trim > 0 && past.length && past[0] !== NOTHING_YET;
+      this.#states = isBehind ? [...past, { ...states[0], from }, ...states.slice(1)] : states;
+    });
     this.link.on(
       "programme",
       ({ score, setList }) => ([this.score, this.setList] = [score, setList]),
@@ -34,7 +46,7 @@ export class Session {
 
   /** @returns {Moment} */
   moment(ahead = 0) {
-    const time = this.link.clock.now() + ahead;
+    const time = this.link.clock.now() + ahead - this.trim;
     const state = this.#states.filter((each) => each.from <= time).pop() ?? NOTHING_YET;
     const { duration, at } = state.timeline;
     let { position, motion } = state.timeline;

@@ -228,7 +228,12 @@ watchGestures(canvas, screen, {
 followTheSession(
   session,
   () => pencil.isOut || isPicking || pencil.outbox.parcels.length + editor.unsent.length > 0,
-  () => ({ part: screen.wish.part, name: screen.wish.name, dark: screen.wantsDark ? "1" : "0" }),
+  () => ({
+    part: screen.wish.part,
+    name: screen.wish.name,
+    trim: String(session.trim * 1000),
+    dark: screen.wantsDark ? "1" : "0",
+  }),
 );
 keepAwake();
 link.start();

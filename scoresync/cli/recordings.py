@@ -1,0 +1,173 @@
+"""`record` and `replay`."""
+
+import math
+import queue
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from scoresync.cli import access, options
+from scoresync.cli.joining import watching
+from scoresync.cli.remote import Server
+from scoresync.cli.reporting import reporting
+from scoresync.errors import ScoresyncError
+
+if TYPE_CHECKING:
+    from scoresync.net.station import Station
+    from scoresync.protocol.sync import Listing
+    from scoresync.rig.footage import Rerun
+    from scoresync.rig.recording import Recorder, Recording
+    from scoresync.session.ledger import Entry, Snapshot
+
+_WRITE_SECONDS, _MARK_SECONDS = 0.05, 1.0
+
+
+def record(
+    server: Server = "localhost",
+    *,
+    output: Annotated[Path, Option("--output", "-o", metavar="F.take", help="It must be new.")],
+    seconds: Annotated[float | None, Option(min=0, help="Stop after this long.")] = None,
+    data: options.Data = None,
+    key: access.KeyText = None,
+    key_file: access.KeyFile = None,
+) -> None:
+    """Record all that happens in a session, until Ctrl+C."""
+    from scoresync.rig.recording import SUFFIX, Recorder
+
+    if output.suffix != SUFFIX or output.exists():
+        raise ScoresyncError(f"{output}: give a new file whose name ends in {SUFFIX}")
+    news: queue.SimpleQueue[tuple[Entry | Snapshot, float]] = queue.SimpleQueue()
+    with (
+        watching(server, "Recorder", key, key_file, data, lambda *each: news.put(each)) as station,
+        output.open("xb") as stream,
+    ):
+        if news.empty():
+            raise ScoresyncError("an iPad leads that session, so it has no log to record")
+        recorder, session = Recorder(stream), station.outlook.states[-1].session
+        deadline = time.monotonic() + (math.inf if seconds is None else seconds)
+        print(f"Recording to {output}. Ctrl+C ends it.")
+        marked_at, is_over = -math.inf, False
+        while not is_over:
+            try:
+                time.sleep(_WRITE_SECONDS)
+            except KeyboardInterrupt:
+                deadline = -math.inf
+            batch, is_over = [news.get() for _ in range(news.qsize())], time.monotonic() > deadline
+            if station.outlook.states[-1].session != session:
+                raise ScoresyncError(
+                    f"another session has taken that one's place, so {output} ends here"
+                )
+            for each in batch:
+                recorder.log(*each)
+            _gather(station, recorder)
+            if batch or is_over or time.monotonic() > marked_at + _MARK_SECONDS:
+                recorder.mark(station.outlook.clock.read(station.clock()))
+                marked_at = time.monotonic()
+        print(f"Wrote {output}.")
+
+
+def replay(
+    path: Annotated[Path, Argument(metavar="F.take", help="From `scoresync record`.")],
+    wait: Annotated[float, Option(min=0, max=3600, help="Seconds for the stands to join.")] = 5,
+    name: options.Name = None,
+    host: options.Host = "",
+    port: options.Port = None,
+    web_port: options.WebPort = None,
+    no_web: options.NoWeb = False,
+    send_to: options.SendTo = None,
+    no_discovery: options.NoDiscovery = False,
+    key: access.KeyText = None,
+    key_file: access.KeyFile = None,
+    allow: access.Allow = None,
+) -> None:
+    """Lead a session that does again what a recorded one did."""
+    from scoresync.cli.launch import Launch, running
+    from scoresync.cli.perform import invite
+    from scoresync.library.numbers import clock_text
+    from scoresync.session.state import State, applied
+    from scoresync.session.world import Founding
+
+    with suppress(KeyboardInterrupt), reporting(), _unpacked(path) as (recording, folder):
+        tape = recording.tape
+        state = applied(State(), tape.entries[0].change, tape.start - wait)
+        launch = Launch(
+            paths=tuple(folder.glob("*.dsz")),
+            name=name,
+            data=folder,
+            host=host,
+            port=port,
+            web=not no_web,
+            web_port=web_port,
+            send_to=tuple(send_to or ()),
+            discovery=not no_discovery,
+            is_server=True,
+            key=access.key_of(key, key_file, warns=True),
+            allowed=access.networks_of(allow),
+            is_replay=True,
+            founding=lambda data, scores: Founding(state, tape.start - wait, tape=tape),
+        )
+        with running(launch) as station:
+            length = clock_text(tape.end - tape.start)
+            print(
+                f"Listening on port {station.profile.port}. "
+                f"The replay lasts {length}, and starts in {wait:g} s.\n"
+            )
+            invite(station)
+            print("To stop serving: Ctrl+C")
+            while not station.outlook.fatal:
+                time.sleep(0.5)
+
+
+@contextmanager
+def rerun_of(path: Path) -> Iterator["Rerun"]:
+    from scoresync.library.files import zip_files
+    from scoresync.renderers.opening import open_opus
+    from scoresync.rig.footage import Rerun
+
+    with _unpacked(path) as (recording, folder):
+        renderers = {
+            listing: renderer
+            for listing in recording.listings
+            for renderer in open_opus(zip_files(folder / f"{listing.digest}.dsz")).renderers
+            if renderer.score.index == listing.index
+        }
+        yield Rerun(recording.tape, renderers)
+
+
+@contextmanager
+def _unpacked(path: Path) -> Iterator[tuple["Recording", Path]]:
+    from scoresync.rig.recording import read_recording
+
+    recording = read_recording(path)
+    if recording.remark:
+        print(f"scoresync: warning: {recording.remark}", file=sys.stderr)
+    if not recording.listings:
+        raise ScoresyncError(f"{path}: it ended before any score had been fetched")
+    with tempfile.TemporaryDirectory(prefix="scoresync-", ignore_cleanup_errors=True) as folder:
+        for digest, data in recording.packages.items():
+            Path(folder, f"{digest}.dsz").write_bytes(data)
+        yield recording, Path(folder)
+
+
+def _gather(station: "Station", recorder: "Recorder") -> None:
+    """What the log only names, as it reaches this device."""
+    outlook = station.outlook
+    listing = outlook.states[-1].listing
+    if listing and listing.digest not in recorder.kept and station.shelf.renderer(listing):
+        recorder.package(listing.digest, _pieces(station, listing))
+    for digest in outlook.blobs.held.keys() - recorder.kept:
+        recorder.blob(digest, outlook.blobs.held[digest])
+    recorder.edits(outlook.journal)
+
+
+def _pieces(station: "Station", listing: "Listing") -> Iterator[bytes]:
+    from scoresync.rig.recording import PIECE_BYTES
+
+    offsets = range(0, listing.size, PIECE_BYTES)
+    return (station.shelf.read(listing.digest, offset, PIECE_BYTES) for offset in offsets)

@@ -1,0 +1,111 @@
+"""How an external reaches its session: by datagrams, or with a key over TLS."""
+
+import socket
+import ssl
+import threading
+from collections import deque
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from scoresync.errors import ScoresyncError
+from scoresync.net.sockets import address_of, keep_alive, look_up, reason_of
+from scoresync.protocol import decibel, osc, refusals, sync
+from scoresync.protocol.endpoints import Endpoint
+from scoresync.protocol.framing import Deframer, frame
+
+if TYPE_CHECKING:
+    from scoresync.net.keys import Key
+
+_CONNECT_SECONDS = 8.0
+
+
+class DatagramLine:
+    """Its methods raise OSError."""
+
+    def __init__(self, server: Endpoint) -> None:
+        self._family, self._address = look_up(server)
+        self._socket = socket.socket(self._family, socket.SOCK_DGRAM)
+        self._socket.bind(("", 0))
+        with suppress(OSError):  # macOS sends nothing over 9 kB until it is asked to
+            self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 2**18)
+        self.port = int(self._socket.getsockname()[1])
+
+    def move_to(self, server: Endpoint) -> None:
+        self._address = address_of(server, self._family)
+
+    def send(self, packet: bytes) -> None:
+        self._socket.sendto(packet, self._address)
+
+    def receive(self, seconds: float) -> bytes:
+        self._socket.settimeout(seconds)
+        return self._socket.recv(65535)
+
+    def close(self) -> None:
+        self._socket.close()
+
+
+class KeyedLine:
+    """It stays with the node that it called, which passes its messages on if it does not lead."""
+
+    port = 1
+
+    def __init__(self, server: Endpoint, key: "Key") -> None:
+        from scoresync.net.keys import Tunnel, reason_of_refusal
+
+        self._server, self._socket = server, socket.create_connection(server, _CONNECT_SECONDS)
+        self._tunnel, self._lock = Tunnel(key, dialled=True), threading.Lock()
+        self._deframer, self._packets = Deframer(), deque[bytes]()
+        keep_alive(self._socket)
+        try:
+            self._take(b"")
+            while not self._tunnel.is_open:
+                self._take(self._read(refusals.TURNED_AWAY))
+        except (OSError, ScoresyncError) as error:
+            self.close()
+            if isinstance(error, ssl.SSLError):
+                raise ScoresyncError(f"cannot reach {server}: {reason_of_refusal(error)}") from None
+            raise
+        version = decibel.version_text(decibel.LATEST)
+        self._write(
+            osc.message("/Server/RegisterDevice", version, "external", decibel.PLAYER_VERSION)
+        )
+
+    def move_to(self, server: Endpoint) -> None:
+        """It is never asked to."""
+
+    def send(self, packet: bytes) -> None:
+        self._write(sync.pack(sync.Relay("127.0.0.1", packet)))
+
+    def receive(self, seconds: float) -> bytes:
+        self._socket.settimeout(seconds)
+        if not self._packets:
+            self._take(self._read("the connection closed"))
+        return self._packets.popleft() if self._packets else b""
+
+    def close(self) -> None:
+        self._socket.close()
+
+    def _read(self, cause_of_end: str) -> bytes:
+        try:
+            data = self._socket.recv(2**16)
+        except ConnectionError as error:
+            data, cause_of_end = b"", reason_of(error) if self._tunnel.is_open else cause_of_end
+        if not data:
+            raise ScoresyncError(f"cannot reach {self._server}: {cause_of_end}")
+        return data
+
+    def _take(self, data: bytes) -> None:
+        with self._lock:
+            plain = self._tunnel.feed(data)
+            if handshake := self._tunnel.sealed():
+                self._socket.sendall(handshake)
+        for packet in self._deframer.feed(plain):
+            if isinstance(note := sync.unpack(osc.decode_message(packet)), sync.Deliver):
+                self._packets.append(note.packet)
+
+    def _write(self, outgoing: osc.Message) -> None:
+        with self._lock:
+            data = memoryview(self._tunnel.sealed(frame(outgoing)))
+            while data:
+                with suppress(TimeoutError):  # that is the reader's, and a stream must stay whole
+                    data = data[self._socket.send(data) :]

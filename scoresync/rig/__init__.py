@@ -1,0 +1,1 @@
+"""The rest of a stage: Ableton Link, MIDI, recordings and video."""

@@ -1,0 +1,71 @@
+"""What a screen shows at each moment: of a score that plays through, or of a recording."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import NamedTuple, Protocol
+
+from msgspec.structs import replace
+
+from scoresync.editing.journal import NO_JOURNAL
+from scoresync.ink.marks import TABLE, Mark
+from scoresync.protocol.sync import Listing
+from scoresync.renderers.base import Renderer
+from scoresync.renderers.board import Board
+from scoresync.renderers.conditions import Blobs, Conditions
+from scoresync.renderers.running import run_up_to
+from scoresync.scene.track import Instant
+from scoresync.session.state import State, applied
+from scoresync.session.tape import Tape
+
+
+class Shot(NamedTuple):
+    renderer: Renderer
+    conditions: Conditions
+    instant: Instant
+    marks: tuple[Mark, ...] = ()
+
+
+class Footage(Protocol):
+    """It is asked for rising times."""
+
+    @property
+    def seconds(self) -> float:
+        """Its length, or 0 if it has none."""
+
+    def at(self, seconds: float) -> Shot | None: ...
+
+
+class Playthrough:
+    def __init__(self, renderer: Renderer, conditions: Conditions) -> None:
+        self._renderer, self._conditions = renderer, conditions
+        self.seconds = max(conditions.duration, 0)
+
+    def at(self, seconds: float) -> Shot:
+        position = min(seconds, self.seconds or seconds)
+        self._conditions = run_up_to(self._renderer, self._conditions, position)
+        return Shot(self._renderer, self._conditions, Instant(position, position))
+
+
+class Rerun:
+    def __init__(self, tape: Tape, renderers: Mapping[Listing, Renderer]) -> None:
+        self._tape, self._renderers, self.seconds = tape, renderers, tape.end - tape.start
+        self._state, self._next = State(), 0
+        self._blobs, self._journal = Blobs(tape.blobs), NO_JOURNAL
+
+    def at(self, seconds: float) -> Shot | None:
+        tape, time = self._tape, self._tape.start + seconds
+        while self._next < len(tape.entries) and (entry := tape.entries[self._next]).at <= time:
+            self._state, self._next = applied(self._state, entry.change, entry.at), self._next + 1
+        state = self._state
+        if not (renderer := state.listing and self._renderers.get(state.listing)):
+            return None
+        self._journal = tape.journal_at(state.edits, self._journal)
+        conditions = replace(state.conditions, blobs=self._blobs, journal=self._journal)
+        return Shot(renderer, conditions, state.instant(time), _marks_on(state.ink))
+
+
+@lru_cache(maxsize=1)
+def _marks_on(ink: Board) -> tuple[Mark, ...]:
+    return tuple(
+        mark for _, mark in sorted(ink.table(TABLE, Mark).items()) if mark.tool != "erased"
+    )
