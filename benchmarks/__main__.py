@@ -14,8 +14,12 @@ from benchmarks import (
     crowd,
     editing,
     engraving,
+    fan_out,
+    faults,
     frames,
+    fuzz,
     takeover,
+    telematic,
 )
 from tests.support.processes import Processes
 
@@ -37,6 +41,14 @@ BENCHMARKS = {
     "undo": editing.undo,
     "signals": augmented.signals,
     "cursor": augmented.cursor,
+    "far": agreement.far,
+    "concert": telematic.run,
+    "relay": fan_out.drawing,
+    "ticks": fan_out.ticks,
+    "idle": fan_out.idle,
+    "campaign": faults.campaign,
+    "soak": faults.soak,
+    "fuzz": fuzz.run,
     "corpus": corpus.engraved,
     "roundtrip": corpus.round_trip,
 }

@@ -40,7 +40,7 @@ def burst(processes: Processes) -> None:
         wire.packet(f"{COMMAND}canvas/addLayer", f"box{n}", 0, n % 1000, n % 700, 9, 9)
         for n in range(BURST)
     ]
-    with _device(processes, server.address) as station, UdpPatch(server.port) as patch:
+    with device(processes, server.address) as station, UdpPatch(server.port) as patch:
         times, whole = [], 0
         for _ in range(20):
             patch.send(f"{COMMAND}canvas/clear")
@@ -113,7 +113,7 @@ def memory(processes: Processes) -> None:
             patch.hears("/Server/ScoreList")
             assert count <= 2000 or not patch.all("/External/Error"), patch.heard
             if count % (MILLION // 10) == 0:
-                readings.append([_megabytes(process.pid) for process in (server, player)])
+                readings.append([megabytes(process.pid) for process in (server, player)])
     print(f"{count:,} commands at {count / (time.perf_counter() - started):,.0f} a second")
     for name, column in zip(("server", "player"), zip(*readings, strict=True), strict=True):
         series = " ".join(f"{size:.0f}" for size in column)
@@ -139,13 +139,13 @@ def _life_of(n: int) -> list[bytes]:
     ]
 
 
-def _megabytes(pid: int) -> float:
+def megabytes(pid: int) -> float:
     with os.popen(f"ps -o rss= -p {pid}") as report:
         return int(report.read()) / 1000
 
 
 @contextmanager
-def _device(processes: Processes, address: str):
+def device(processes: Processes, address: str):
     with running(_launch(processes.folder / "device", address)) as station:
         eventually(lambda: _renderer(station))
         yield station

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 MAX_INBOX_BYTES = 12 * 2**20
 _DATAGRAM_OVERHEAD = 256
-_READS_AT_ONCE, _BYTES_AT_ONCE = 1024, 40_000
+_READS_AT_ONCE, _BYTES_AT_ONCE = 1024, 150_000
 _DRAIN_SECONDS = 0.002
 _LARGEST_DATAGRAM = 65535
 _NEXT_ADDRESS_SECONDS = 0.25
@@ -58,7 +58,7 @@ class Driver:
         self._server: asyncio.Server | None = None
         self._alarm: asyncio.TimerHandle | None = None
         self._inbox: deque[tuple[str, bytes]] = deque()
-        self._inbox_bytes = 0
+        self._inbox_bytes, self._datagram = 0, memoryview(bytearray(_LARGEST_DATAGRAM))
         self._is_settling = self._is_stopped = self._is_draining = False
         self._flood_reports = Allowance(per_second=1, burst=1)
         self._bug_guard = BugGuard()
@@ -191,13 +191,13 @@ class Driver:
                 self._note_flood()
                 break
             try:
-                packet, source = self._listeners.udp.recvfrom(_LARGEST_DATAGRAM)
+                size, source = self._listeners.udp.recvfrom_into(self._datagram)
             except ConnectionError:
                 continue  # Windows reports here that an earlier send met a closed port
             except OSError:
                 break
-            self._inbox.append((_host_of(source), packet))
-            self._inbox_bytes += len(packet) + _DATAGRAM_OVERHEAD
+            self._inbox.append((_host_of(source), bytes(self._datagram[:size])))
+            self._inbox_bytes += size + _DATAGRAM_OVERHEAD
         return bool(self._inbox)
 
     def _note_flood(self) -> None:

@@ -16,10 +16,10 @@ def with_edges_extended(region: Image.Image, inside: tuple[int, int, int, int]) 
 
 def cut_to(piece: Image.Image, box: Bounds, ground: tuple[int, ...]) -> Image.Image:
     down, across = (
-        (np.minimum(pixels + 1, end) - np.maximum(pixels, start)).clip(0, 1)
+        (np.minimum(pixels + 1, end) - np.maximum(pixels, start)).clip(0, 1).astype(np.float32)
         for pixels, start, end in (
-            (np.arange(piece.height, dtype=np.float32), *box[1::2]),
-            (np.arange(piece.width, dtype=np.float32), *box[::2]),
+            (np.arange(piece.height, dtype=float), *box[1::2]),
+            (np.arange(piece.width, dtype=float), *box[::2]),
         )
     )
     if down.min() == across.min() == 1:

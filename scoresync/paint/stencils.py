@@ -48,18 +48,15 @@ class Easels:
 class Stencil:
     def __init__(self, node: Shape, scale: float, colour: Colour, easels: Easels) -> None:
         self._easels = easels
-        self._path, self._scale, self._stroke = aggdraw.Path(), scale, stroke_of(node)
+        self._scale, self._stroke = scale, stroke_of(node)
         self._colour = np.uint32(colour[0] << 16 | colour[1] << 8 | colour[2])
-        draw = {
-            "M": self._path.moveto,
-            "L": self._path.lineto,
-            "C": self._path.curveto,
-            "Z": self._path.close,
-        }
+        steps = []
         for step, values in transformed(outline_of(node), (scale, 0, 0, scale, 0, 0)):
             if values and not -_FURTHEST < min(values) <= max(values) < _FURTHEST:
                 values = tuple(min(max(value, -_FURTHEST), _FURTHEST) for value in values)
-            draw[step](*values)
+            steps.append(step + " %.3f" * len(values) % tuple(values))
+        # Made a step at a time, a path would be copied whole for each curve.
+        self._path = aggdraw.Symbol(" ".join(steps))
 
     def print(self, frame: Frame, area: Area) -> list[Sprite]:
         left, top, right, bottom = area

@@ -4,13 +4,15 @@ python-osc converts the values. The walk over a packet is ours, because its own 
 truncated values, skips unknown tags and can loop for ever on a bad bundle.
 """
 
+import math
 import re
 import struct
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from functools import lru_cache
 from numbers import Integral
 from typing import Any
 
+from msgspec import Struct
 from pythonosc.parsing import osc_types
 
 from scoresync.errors import ScoresyncError
@@ -20,6 +22,7 @@ MAX_ADDRESS_BYTES = 1024
 INT32 = range(-(2**31), 2**31)
 FLOAT32_MAX = 3.4028234e38
 
+_SHORT_HEAD_BYTES = 200
 _BUNDLE = b"#bundle\0"
 SECONDS_1900_TO_1970 = 2_208_988_800
 
@@ -42,8 +45,7 @@ class ProtocolError(ScoresyncError):
     """A peer sent something that cannot be read or obeyed."""
 
 
-@dataclass(frozen=True, slots=True)
-class Message:
+class Message(Struct, frozen=True, gc=False):
     """An address and its values. Python's types stand for the four tags that every peer reads."""
 
     address: str
@@ -68,6 +70,14 @@ def typed_value(word: str) -> int | float | str:
 
 def encode(outgoing: Message) -> bytes:
     """Writes only `i f s b`: iPads drop any other tag, and Max reads doubles as 0."""
+    args = outgoing.args
+    if len(outgoing.address) + len(args) < _SHORT_HEAD_BYTES:
+        head, numbers = _written_head(outgoing.address, *map(type, args))
+        try:
+            if numbers and math.isfinite(sum(args)):  # type: ignore[arg-type]
+                return head + numbers.pack(*args)
+        except (struct.error, OverflowError):
+            pass  # a number that does not fit its tag
     tags, values = [","], []
     for value in outgoing.args:
         if isinstance(value, str):
@@ -98,10 +108,39 @@ def decode(packet: bytes) -> list[tuple[float | None, Message]]:
 
     All or nothing: one bad element refuses the whole packet.
     """
+    if packet[:1] == b"/":
+        return [(None, decode_message(packet))]
     return list(_elements(packet, None, 0))
 
 
 def decode_message(packet: bytes) -> Message:
+    end = packet.find(0, packet.find(0) // 4 * 4 + 4)
+    if 0 < end < _SHORT_HEAD_BYTES:
+        address, numbers, offset = _read_head(packet[:end])
+        if numbers and len(packet) >= offset + numbers.size:
+            return Message(address, numbers.unpack_from(packet, offset))
+    return _walk(packet)
+
+
+# Most traffic is a few addresses with plain numbers, so how to read and write those is remembered.
+@lru_cache(maxsize=8192)
+def _read_head(head: bytes) -> tuple[str, struct.Struct | None, int]:
+    found = re.fullmatch(rb"(/[ -~]*)\0+,([if]*)", head)
+    if not found or (found.start(2) - 1) % 4:
+        return "", None, 0
+    return found[1].decode(), struct.Struct(b">" + found[2]), len(head) // 4 * 4 + 4
+
+
+@lru_cache(maxsize=8192)
+def _written_head(address: str, *types: type) -> tuple[bytes, struct.Struct | None]:
+    if not {int, float}.issuperset(types):
+        return b"", None
+    tags = "".join("i" if each is int else "f" for each in types)
+    head = osc_types.write_string(address) + osc_types.write_string("," + tags)
+    return head, struct.Struct(">" + tags)
+
+
+def _walk(packet: bytes) -> Message:
     if not packet.startswith(b"/"):
         raise ProtocolError("not an OSC packet: it starts with neither / nor #bundle")
     address, offset = _string(packet, 0)

@@ -4,6 +4,7 @@ Each message is `/Sync/<class name>` with one blob of JSON. Unknown messages and
 ignored, so a later version may add both; anything else needs a new VERSION.
 """
 
+import zlib
 from collections.abc import Callable
 from typing import Annotated, Literal
 
@@ -13,6 +14,7 @@ from msgspec.structs import replace
 
 from scoresync.protocol.decibel import MAX_DURATION, Identity
 from scoresync.protocol.endpoints import Endpoint
+from scoresync.protocol.framing import MAX_FRAME_BYTES
 from scoresync.protocol.osc import Message, ProtocolError
 
 VERSION = 1
@@ -315,9 +317,14 @@ class Kept(Sync, frozen=True):
 
 _DECODERS = {f"/Sync/{kind.__name__}": msgspec.json.Decoder(kind) for kind in Sync.__subclasses__()}
 
+_DEFLATED_FROM_BYTES = 2048
+
 
 def pack(note: Sync) -> Message:
-    return Message(f"/Sync/{type(note).__name__}", (msgspec.json.encode(note),))
+    data = msgspec.json.encode(note)
+    if isinstance(note, Commit | Welcome) and len(data) > _DEFLATED_FROM_BYTES:
+        data = zlib.compress(data, 1)
+    return Message(f"/Sync/{type(note).__name__}", (data,))
 
 
 def unpack(incoming: Message) -> Sync | None:
@@ -328,6 +335,9 @@ def unpack(incoming: Message) -> Sync | None:
     if not incoming.args or not isinstance(incoming.args[0], bytes):
         raise ProtocolError(f"{incoming.address}: expected one blob")
     try:
-        return decoder.decode(incoming.args[0])
-    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+        data = incoming.args[0]
+        if data.startswith(b"x"):  # as zlib's streams do, and no JSON
+            data = zlib.decompressobj().decompress(data, MAX_FRAME_BYTES)
+        return decoder.decode(data)
+    except (msgspec.DecodeError, zlib.error, UnicodeDecodeError, RecursionError) as error:
         raise ProtocolError(f"{incoming.address}: {error}") from None

@@ -47,6 +47,8 @@ class Renderer(ABC):
     """The part that a stand starts on. Swiping does not go below it."""
     work: Work | None = None
     """Staff notation that can be edited. Not for plugins, any more than `edited`."""
+    run_prefix = ""
+    """Of the messages that `receive_run` takes. Not for plugins."""
 
     def __init__(self, score: Score) -> None:
         self.score = score
@@ -61,6 +63,11 @@ class Renderer(ABC):
 
     def receive(self, incoming: Message, desk: Desk) -> None:  # noqa: B027
         """A `/Renderer` message, on the primary. Raise ProtocolError to refuse it."""
+
+    def receive_run(self, run: list[Message], desk: Desk) -> None:
+        """Many at one desk, which is quicker. If it raises, they are given again one by one."""
+        for incoming in run:
+            self.receive(incoming, desk)
 
     def changed(self, event: Event, desk: Desk) -> None:
         """The session has just done this."""

@@ -6,6 +6,8 @@ neither the score nor its plugin to keep the board, or to hand it on.
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
+from itertools import groupby
+from operator import attrgetter
 from typing import Any, NamedTuple, TypeVar
 
 import msgspec
@@ -19,11 +21,12 @@ MAX_BOARD_BYTES = 2 * 2**20
 NOTHING = Raw(b"null")
 
 _TRAIL_LENGTH = 512
+_encode, _table_of = msgspec.json.Encoder().encode, attrgetter("table")
 
 _T = TypeVar("_T")
 
 
-class Write(Struct, frozen=True, array_like=True):
+class Write(Struct, frozen=True, array_like=True, gc=False):
     """No value deletes the key, and no key empties the table."""
 
     table: str
@@ -31,13 +34,10 @@ class Write(Struct, frozen=True, array_like=True):
     value: Raw = NOTHING
 
 
-class _Cell:
-    __slots__ = ("data", "decoded", "size")
-
-    def __init__(self, write: Write) -> None:
-        self.data = bytes(write.value)
-        self.size = len(msgspec.json.encode(write)) + 1
-        self.decoded: tuple[object, Any] = (None, None)
+class _Cell(Struct, eq=False, gc=False):
+    data: bytes
+    size: int
+    decoded: tuple[object, Any] = (None, None)
 
 
 class _Rows(NamedTuple):
@@ -61,6 +61,11 @@ class Table(Mapping[str, _T]):
 
     def __contains__(self, key: object) -> bool:
         return key in self._cells
+
+    def find(self, key: str) -> _T | None:
+        """As `get`, but quicker."""
+        cell = self._cells.get(key)
+        return None if cell is None else self._read(cell)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._cells)
@@ -90,15 +95,19 @@ class Table(Mapping[str, _T]):
         return value  # type: ignore[no-any-return]
 
 
-class _Trail:
+class _Trail(Struct, eq=False, gc=False):
     """The latest writes, newest first. It is cut now and then, so as not to grow for ever."""
 
-    __slots__ = ("before", "key", "length", "table")
+    table: str
+    key: str | None
+    before: "_Trail | None"
+    length: int
 
-    def __init__(self, write: Write, before: "_Trail | None") -> None:
-        self.table, self.key = write.table, write.key
-        self.before = before if before and before.length < _TRAIL_LENGTH else None
-        self.length: int = self.before.length + 1 if self.before else 1
+
+def _longer(trail: _Trail | None, table: str, key: str | None) -> _Trail:
+    if trail and trail.length < _TRAIL_LENGTH:
+        return _Trail(table, key, trail, trail.length + 1)
+    return _Trail(table, key, None, 1)
 
 
 class Board:
@@ -120,20 +129,38 @@ class Board:
 
     def written(self, writes: Iterable[Write]) -> "Board":
         tables, total, trail = dict(self._tables), self.size, self._trail
-        for write in writes:
-            trail = _Trail(write, trail)
-            cells, size = tables.pop(write.table, _NO_ROWS)
+        for name, run in groupby(writes, _table_of):
+            cells, size = tables.pop(name, _NO_ROWS)
             total -= size
-            if write.key is None:
-                continue
-            if old := cells.get(write.key):
-                cells, size = cells.remove(write.key), size - old.size
-            if write.value != NOTHING:
-                cell = _Cell(write)
-                cells, size = cells.insert(write.key, cell), size + cell.size
+            for write in run:
+                key, trail = write.key, _longer(trail, name, write.key)
+                if key is None:
+                    cells, size = _NO_ROWS
+                    continue
+                if old := cells.get(key):
+                    size -= old.size
+                if write.value != NOTHING:
+                    cell = _Cell(bytes(write.value), len(_encode(write)) + 1)
+                    cells, size = cells.insert(key, cell), size + cell.size
+                elif old:
+                    cells = cells.remove(key)
             if cells:
-                tables[write.table], total = _Rows(cells, size), total + size
+                tables[name], total = _Rows(cells, size), total + size
         return Board(tables, total, trail)
+
+    def filled(self, name: str, rows: Mapping[str, Struct]) -> tuple["Board", list[Write]]:
+        """As `written`, but quicker, for frozen values that would be read back just as they are."""
+        (cells, before), trail = self._tables.get(name, _NO_ROWS), self._trail
+        size, writes, fresh = before, [], {}
+        for key, value in rows.items():
+            data, old = _encode(value), cells.get(key)
+            writes.append(write := Write(name, key, Raw(data)))
+            weight = old.size - len(old.data) + len(data) if old else len(_encode(write)) + 1
+            fresh[key] = _Cell(data, weight, (type(value), value))
+            size += weight - old.size if old else weight
+            trail = _longer(trail, name, key)
+        tables = {**self._tables, name: _Rows(cells.update(fresh), size)}
+        return Board(tables, self.size + size - before, trail), writes
 
     def written_since(self, older: "Board") -> set[tuple[str, str | None]] | None:
         """The tables and keys, or None if that is no longer known."""

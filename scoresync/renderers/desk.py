@@ -1,16 +1,17 @@
 """Where a renderer deals with one message. If it raises, nothing that it did there counts."""
 
 import hashlib
+from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
 import msgspec
-from msgspec import Raw
+from msgspec import Raw, Struct
 from msgspec.structs import replace
 
 from scoresync.library.script_folder import ScriptFolder
 from scoresync.protocol.decibel import MAX_DURATION, Motion
 from scoresync.protocol.osc import Message, ProtocolError
-from scoresync.renderers.board import MAX_BOARD_BYTES, Write
+from scoresync.renderers.board import MAX_BOARD_BYTES, Board, Write
 from scoresync.renderers.conditions import BLOBS, VALUES, BlobName, Blobs, Conditions
 from scoresync.scene.track import Instant
 
@@ -28,6 +29,7 @@ class Surroundings(NamedTuple):
     address: str = ""
     port: int = 0
     folder: ScriptFolder | None = None
+    has_ipads: bool = True
 
     def read(self, name: str) -> bytes | None:
         return self.folder.fresh(name, MAX_BLOB_BYTES) if self.folder else None
@@ -63,12 +65,11 @@ class Desk:
         """`value` is anything that msgspec writes as JSON. None deletes the key."""
         if value is None and key not in self.conditions.table(table, object):
             return
-        before = self.conditions.board.size
         self._write(Write(table, key, Raw(msgspec.json.encode(value))))
-        if self.conditions.board.size > max(MAX_BOARD_BYTES, before):
-            raise ProtocolError(
-                f"the score's state would be over the limit of {MAX_BOARD_BYTES // 2**20} MiB"
-            )
+
+    def put_all(self, table: str, rows: Mapping[str, Struct]) -> None:
+        """Not for plugins."""
+        self._take(*self.conditions.board.filled(table, rows))
 
     def set(self, name: str, value: object) -> None:
         """A single value, which `Conditions.value` reads."""
@@ -125,5 +126,12 @@ class Desk:
         self.answers += messages
 
     def _write(self, write: Write) -> None:
-        self.writes.append(write)
-        self.conditions = replace(self.conditions, board=self.conditions.board.written((write,)))
+        self._take(self.conditions.board.written((write,)), [write])
+
+    def _take(self, board: Board, writes: list[Write]) -> None:
+        if board.size > max(MAX_BOARD_BYTES, self.conditions.board.size):
+            raise ProtocolError(
+                f"the score's state would be over the limit of {MAX_BOARD_BYTES // 2**20} MiB"
+            )
+        self.writes += writes
+        self.conditions = replace(self.conditions, board=board)

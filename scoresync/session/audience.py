@@ -41,14 +41,13 @@ class Audience:
         """They are encoded once for each version, unless they name a score."""
         core, shared = self._core, dict[int | None, bytes]()
         local_time = core.clock.local_time_of(at)
-        is_spelt = any(
-            isinstance(each, Status) or each.address == "/Score/Load" for each in outgoing
-        )
+        plain = [m for m in outgoing if isinstance(m, Message) and m.address != "/Score/Load"]
+        is_spelt = len(plain) < len(outgoing)
         for ipad in [only] if only else self._ipads():
             if is_spelt or ipad.version not in shared:
-                shared[ipad.version] = b"".join(
-                    frame(m) for each in outgoing for m in _for_ipad(ipad, each)
-                )
+                is_as_given = not is_spelt and ipad.version == decibel.LATEST
+                own = (m for each in outgoing for m in _for_ipad(ipad, each))
+                shared[ipad.version] = b"".join(map(frame, plain if is_as_given else own))
             early = min(ipad.delay or 0.0, MAX_LEAD)
             ipad.due = max(local_time - early, ipad.due, core.now)
             self._agenda.at(ipad.due, partial(ipad.link.write, shared[ipad.version]))

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import partial
 
 from scoresync.editing.journal import Journal
-from scoresync.protocol.osc import Message
+from scoresync.protocol.osc import Message, ProtocolError
 from scoresync.renderers.base import Event, Renderer
-from scoresync.renderers.board import Write
+from scoresync.renderers.board import Board, Write
 from scoresync.renderers.conditions import Conditions
 from scoresync.renderers.desk import Desk, Sender, Surroundings
 from scoresync.session.state import Change, Edit, Load, Move, Options, State
@@ -35,6 +35,13 @@ class Clerk:
         """Raises ProtocolError, with nothing changed, if the renderer refuses it."""
         return self._consult(partial(self._renderer.receive, incoming), sender)
 
+    def receive_run(self, run: list[Message], sender: Sender) -> Desk | None:
+        """None, with nothing changed, unless every one is obeyed."""
+        try:
+            return self._consult(partial(self._renderer.receive_run, run), sender)
+        except ProtocolError:
+            return None
+
     def changed(self, event: Event, sender: Sender = "session") -> Desk:
         return self._consult(partial(self._renderer.changed, event), sender)
 
@@ -43,6 +50,10 @@ class Clerk:
 
     def wake(self) -> Desk:
         return self._consult(self._renderer.wake, "session")
+
+    @property
+    def board(self) -> Board:
+        return self._conditions.board
 
     def edit(self) -> Edit | None:
         return Edit(tuple(self._writes.values())) if self._writes else None

@@ -59,8 +59,8 @@ class Company:
         usual = min(guest.delay or 0.0, MAX_LEAD)
         self.drawing_lead = max(self.drawing_lead, usual - _UNSEEN_DELAY)
 
-    def ping(self, ipad: Guest) -> None:
-        ipad.link.send(message("/Ping", *decibel.time_words(self._core.now)))
+    def ping_now(self) -> Message:
+        return message("/Ping", *decibel.time_words(self._core.now))
 
     def pong(self, ipad: Guest, answer: Message) -> None:
         round_trip = self._core.now - decibel.read_time_words(answer)
@@ -68,7 +68,7 @@ class Company:
             ipad.round_trips.append(round_trip)
             self.reckon(ipad)
             if len(ipad.round_trips) < 5:
-                self.ping(ipad)
+                ipad.link.send(self.ping_now())
 
     def client_list(self, secondary: Guest | None) -> Message:
         args: list[Value] = [f"{self._core.profile.name} (Server)", decibel.PLAYER_VERSION]

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 import msgspec
 from msgspec import Raw, Struct
+from msgspec.structs import replace
 
 from scoresync.protocol.osc import ProtocolError
 from scoresync.protocol.sync import Count, Name, Time
@@ -67,6 +68,13 @@ class Ledger:
     def record(self, change: Change, at: float) -> Entry:
         entry = Entry(self.number + 1, max(at, self.head.changed_at), change)
         self.append(entry)
+        return entry
+
+    def record_edit(self, edit: Edit, at: float, board: Board) -> Entry:
+        """For the primary, which has worked out the board already."""
+        self.number, at = self.number + 1, max(at, self.head.changed_at)
+        entry = Entry(self.number, at, edit)
+        self._pending.append((entry, replace(self.head, changed_at=at, board=board)))
         return entry
 
     def append(self, entry: Entry) -> None:

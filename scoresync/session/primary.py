@@ -13,7 +13,7 @@ from scoresync.session.core import Core, log
 from scoresync.session.courier import Courier
 from scoresync.session.dial import Dial
 from scoresync.session.ledger import Ledger, Snapshot, Summary, from_wire, to_wire
-from scoresync.session.link import Link
+from scoresync.session.link import Link, framed
 from scoresync.session.lobby import Guest, Lobby
 from scoresync.session.replayer import Replayer
 from scoresync.session.rivals import Rivals
@@ -24,6 +24,7 @@ from scoresync.session.succession import LINE_LENGTH, Succession
 _REVIEW_SECONDS = 0.25
 # An iPad connects to a new secondary by itself, but must be given time to.
 _IPAD_HAND_OVER_SECONDS = 1.0
+_CALLED_AT_ONCE, _CALLING_SECONDS = 16, 0.4
 _SAID_GOODBYE = "it was closed"
 
 
@@ -68,7 +69,7 @@ class Primary:
         if self._inheritance.is_restarted:
             self._rivals.defer()
         self._agenda.every(_REVIEW_SECONDS, self.review)
-        self._agenda.every(1.0, self._call_ipads)
+        self._agenda.after(1.0, self._call_ipads)
         self._router.programme.review()
         self._router.stage.waker.review()
 
@@ -142,7 +143,7 @@ class Primary:
             self._admit_member(guest, guest.join)
         else:
             self._company.add(guest)
-            self._company.ping(guest)
+            guest.link.send(self._company.ping_now())
         self._succession.arrived(guest)
 
     def guest_message(self, guest: Guest, incoming: Message | sync.Sync, due: float | None) -> None:
@@ -216,13 +217,24 @@ class Primary:
         )
 
     def _call_ipads(self) -> None:
-        if not self._company.ipads:
-            return
-        client_list = self._company.client_list(self._succession.secondary)
-        for ipad in self._company.ipads:
-            self._company.ping(ipad)
-            if self._core.motion == "stopped":
-                ipad.link.send(client_list)
+        """Each second, and in play between the ticks, so as not to hold one up.
+
+        A crowd is called in groups, or its answers would queue and be taken for slow links.
+        """
+        core, ipads = self._core, self._company.ipads
+        beyond_tick = core.state.timeline.position_at(core.session_now) % 1
+        self._agenda.after(1.3 - beyond_tick if core.is_playing else 1.0, self._call_ipads)
+        names = b""
+        if ipads and core.motion == "stopped":
+            names = framed(self._company.client_list(self._succession.secondary))
+        for first in range(0, len(ipads), _CALLED_AT_ONCE):
+            call = partial(self._call, ipads[first : first + _CALLED_AT_ONCE], names)
+            self._agenda.after(_CALLING_SECONDS * first / len(ipads), call)
+
+    def _call(self, ipads: list[Guest], names: bytes) -> None:
+        data = framed(self._company.ping_now()) + names * (self._core.motion == "stopped")
+        for ipad in ipads:
+            ipad.link.write(data)
 
     def _give_way(self, dial: Dial) -> None:
         winner = dial.link.peer

@@ -80,14 +80,17 @@ class Router:
             except ProtocolError as error:
                 self._refuse(sender, error)
                 continue
+            if packet.startswith(b"/Renderer/"):
+                drawing.append(messages[0][1])
+                continue
             if all(due is None and each.address.startswith("/Renderer/") for due, each in messages):
                 drawing += [each for _, each in messages]
                 continue
-            self.route(sender, drawing)
+            self._draw(sender, drawing)
             drawing = []
             for due, bundle in groupby(messages, key=lambda timed: timed[0]):
                 self.route(sender, [incoming for _, incoming in bundle], due)
-        self.route(sender, drawing)
+        self._draw(sender, drawing)
 
     def itl(self, host: str, packets: Sequence[bytes]) -> None:
         """Those that have come together make one entry of the log."""
@@ -116,6 +119,14 @@ class Router:
         if later:
             hold = partial(self.sequencer.hold, later, core.session_now + wait, sender.host)
             self._guarded(sender, hold)
+
+    def _draw(self, sender: Sender, drawing: list[Message]) -> None:
+        if drawing and self._admits(sender, drawing[0]):
+            self.stage.receive(drawing, sender.kind, None, self._drawing_time())
+
+    def _drawing_time(self) -> float:
+        may_steer = self._core.renderer is not None and self._core.renderer.is_conducted
+        return self.sequencer.stamp() if may_steer else self.stage.soonest()
 
     def _admits(self, sender: Sender, incoming: Message) -> bool:
         core, allowance = self._core, sender.guest.allowance if sender.guest else None
@@ -149,10 +160,7 @@ class Router:
         drawn_at = at
         if drawn_at is None:
             has_transport = any(incoming.family == "Control" for incoming in messages)
-            may_steer = self._core.renderer is not None and self._core.renderer.is_conducted
-            drawn_at = (
-                self.sequencer.stamp() if has_transport or may_steer else self.stage.soonest()
-            )
+            drawn_at = self.sequencer.stamp() if has_transport else self._drawing_time()
         for is_drawing, run in groupby(messages, lambda incoming: incoming.family in _DRAWING):
             if is_drawing:
                 self.stage.receive(list(run), sender.kind, sender.guest, drawn_at)

@@ -55,6 +55,11 @@ class Stage:
             self._report(ProtocolError(f"{messages[0].address}: {lack or 'no score'}"), guest)
             return
         clerk = self._clerk(core.renderer, at)
+        if len(messages) > 1 and (prefix := core.renderer.run_prefix):
+            is_run = all(incoming.address.startswith(prefix) for incoming in messages)
+            if is_run and (desk := clerk.receive_run(messages, sender)):
+                self._pass_on(desk, messages, None, at)
+                messages = []
         for incoming in messages:
             try:
                 if whole := self._uploads.assemble(incoming):
@@ -103,7 +108,8 @@ class Stage:
 
     def _clerk(self, renderer: Renderer, at: float) -> Clerk:
         core = self._core
-        return Clerk(renderer, core.state, at, core.conditions, self.post.surroundings())
+        surroundings = self.post.surroundings()._replace(has_ipads=bool(self._company.ipads))
+        return Clerk(renderer, core.state, at, core.conditions, surroundings)
 
     def _pass_on(self, desk: Desk, heard: list[Message], asker: Guest | None, at: float) -> None:
         if self._company.ipads:
@@ -129,7 +135,9 @@ class Stage:
                 if len(data) <= _PUSHED_BYTES:
                     self._company.tell_members(sync.Blob(digest, data))
                 core.keep_blob(digest, data)
-            self._company.tell_members(sync.Commit(to_wire(core.ledger.record(edit, at))))
+            entry = core.ledger.record_edit(edit, at, clerk.board)
+            if self._company.members:
+                self._company.tell_members(sync.Commit(to_wire(entry)))
         if move := clerk.move():
             self._steer(move, at)
         self.waker.review()

@@ -4,8 +4,9 @@ import pytest
 
 from scoresync.renderers.canvas.things import THINGS, Thing
 from tests.canvas.conftest import BLANK, RED, TIMED
+from tests.fuzz.samples import DRAWING
 from tests.support import wire
-from tests.support.peers import Patch
+from tests.support.peers import Ipad, Patch
 from tests.support.pixels import alike, box_of, screen, where
 from tests.support.rehearsal import command
 from tests.support.virtual import WALL_AT_ZERO, ensemble
@@ -135,3 +136,22 @@ def test_another_score_starts_with_an_empty_board():
     patch.draw(*MOVING)
     patch.ask("/Server/LoadRequest", "Study", answer="/Server/LoadComplete")
     assert not names(stand)
+
+
+def test_a_run_of_commands_ends_as_they_would_one_by_one_even_with_a_bad_one():
+    texts = [*DRAWING, "e setPosition 1 2", "t remove", "canvas addLayer t 0 1 2 3 4", "t fade 0 1"]
+    for run in (texts, [*texts[:9], "e move 1", "nobody remove", *texts[9:]]):
+        packets, ends = [wire.packet(*command(text)) for text in run], []
+        for batches in ([packets], [[packet] for packet in packets]):
+            world, server, (stand,) = ensemble(1, BLANK)
+            patch, ipad = Patch(world, server), Ipad(world, server)
+            world.run(0.1)
+            for batch in batches:
+                server.handle("datagrams", patch.host, tuple(batch))
+            world.run(0.1)
+            assert stand.latest == server.latest
+            drawn = [heard[1:] for heard in ipad.heard if heard.address.startswith("/Renderer")]
+            ends.append((stand.latest.board, stand.moment.state.board.size, drawn, patch.errors))
+            assert ends[-1][1] == server.moment.state.board.size
+        assert ends[0] == ends[1]
+        assert len(ends[0][3]) == len(run) - len(texts)

@@ -268,3 +268,10 @@ def test_music21_reads_the_same_pitches_and_rhythms_after_a_round_trip(tmp_path)
         path = music.MUSIC21 / "corpus" / name
         (copy := tmp_path / "copy.musicxml").write_bytes(write_musicxml(read(path)))
         assert music.as_music21_reads(copy) == music.as_music21_reads(path)
+
+
+def test_notes_that_go_back_in_time_without_naming_a_voice_are_all_drawn():
+    back = "<backup><duration>8</duration></backup>"
+    text = music.musicxml(back.join(music.note(p) + music.note(p) for p in ("C5", "E4", "A3")))
+    assert [figure.voice for figure in figures(music.read(text))] == [1, 2, 3] * 2
+    assert len(music.marks(text, "notehead")) == 6

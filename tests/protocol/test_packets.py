@@ -5,6 +5,7 @@ from contextlib import suppress
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from msgspec import Raw
 
 from scoresync.protocol import osc, sync
 from scoresync.protocol.framing import Deframer, frame
@@ -109,3 +110,11 @@ def test_a_bad_sync_message_is_a_protocol_error(blob):
 def test_later_versions_may_add_messages_and_fields():
     assert sync.unpack(Message("/Sync/Novel", (b"{}",))) is None
     assert sync.unpack(Message("/Sync/Ping", (b'{"sent": 1, "novel": 2}',))) == sync.Ping(1)
+
+
+def test_a_long_note_is_deflated_and_one_that_swells_beyond_a_frame_is_refused():
+    note = sync.Commit(Raw(b'"' + b"a" * 9000 + b'"'))
+    assert len(sync.pack(note).args[0]) < 200
+    assert sync.unpack(sync.pack(note)) == note
+    with pytest.raises(ProtocolError, match="truncated"):
+        sync.unpack(sync.pack(sync.Commit(Raw(b'"' + b"a" * 2**23 + b'"'))))

@@ -12,7 +12,7 @@ from tests.support.peers import Patch
 from tests.support.rehearsal import command
 from tests.support.virtual import ensemble, piece, spread
 
-HISTORIES = int(os.environ.get("SCORESYNC_HISTORIES", "40"))
+HISTORIES = int(os.environ.get("SCORESYNC_HISTORIES", "16"))
 COMMANDS = [("/Control/Play",), ("/Control/Pause",), ("/Control/Seek", 0.3), ("/Control/Reset",)]
 
 

@@ -137,9 +137,11 @@ class Orchestra:
             return self.world.player(leader, **options)
         return self.world.server(self.package, **options)
 
-    def restart(self, machine):
+    def restart(self, machine, contact=None):
         """With its disk, at its address."""
-        leader = None if machine.profile.is_server else next(m for m in self.alive if m.leads)
+        leader = None
+        if not machine.profile.is_server:
+            leader = next((m for m in self.alive if m.leads), contact)
         fresh = self.start(machine.name, leader, host=machine.host)
         self.machines[self.machines.index(machine)] = fresh
         return fresh

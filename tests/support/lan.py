@@ -61,7 +61,9 @@ def _namespace(processes):
     need("unshare", "nsenter", "ip")
     if subprocess.run(["unshare", "-n", "true"], capture_output=True).returncode:
         unavailable("this machine does not allow network namespaces")
-    holder = processes.start("unshare", "-n", "sh", "-c", "echo ready; exec sleep 600")
+    holder = processes.start(
+        "unshare", "-n", "sh", "-c", "echo ready; exec cat", stdin=subprocess.PIPE
+    )
     holder.says("ready")
     host = Host(("nsenter", "-t", str(holder.pid), "-n"))
     host.pid = holder.pid

@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -97,7 +98,8 @@ class Processes:
         for process in self._started:
             process.kill()
         for process in self._started:
-            process.wait()
+            with suppress(OSError, ValueError):
+                process.communicate()
             if not self._quiet:
                 print("---", *process.args)
                 print(_without_codes(process.output)[-3000:])

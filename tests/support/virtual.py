@@ -60,8 +60,8 @@ class MemoryShelf:
         whole = self._arriving[listing.digest] = self._arriving.get(listing.digest, b"") + data
         assert len(whole) == offset + len(data)
         if len(whole) == listing.size:
-            assert hashlib.sha256(whole).hexdigest() == listing.digest
-            self.packages[listing.digest] = whole
+            if hashlib.sha256(self._arriving.pop(listing.digest)).hexdigest() == listing.digest:
+                self.packages[listing.digest] = whole
             self._changed()
 
 

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, SubElement
 from msgspec.structs import replace
 
 from scoresync.notation.draft import MAX_REPEATS, BarDraft, Draft, NotationError
-from scoresync.notation.model import Bracket, Ending, Score, Sign
+from scoresync.notation.model import Bracket, Ending, Figure, Score, Sign
 from scoresync.notation.musicxml import directions, names
 from scoresync.notation.musicxml.attributes import read_attributes
 from scoresync.notation.musicxml.cursor import Cursor
@@ -170,6 +170,21 @@ def _settle(cursor: Cursor) -> None:
     figures = cursor.cell.figures
     if figures and figures[-1].joins:
         cursor.draft.lose("a beam across a bar line")
+    _part_voices(figures)
     for index, figure in enumerate(figures):
         if figure.fills_bar and sum(other.voice == figure.voice for other in figures) > 1:
             figures[index] = replace(figure, fills_bar=False)
+
+
+def _part_voices(figures: list[Figure]) -> None:
+    """Some files go back in time without naming another voice."""
+    latest: dict[int, tuple[Figure, int]] = {}
+    for index, figure in enumerate(figures):
+        last, voice = latest.get(figure.voice, (None, figure.voice))
+        if last and (
+            figure.offset < last.offset or (figure.offset == last.offset and last.duration)
+        ):
+            voice = max(other.voice for other in figures) + 1
+        latest[figure.voice] = figure, voice
+        if voice != figure.voice:
+            figures[index] = replace(figure, voice=voice)

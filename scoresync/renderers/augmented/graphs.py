@@ -54,7 +54,7 @@ def _band(group: list[Frames], size: int, strip: Strip, look: Look) -> Iterator[
         return
     frames, xs = _columns(strip, size)
     y, thickness = group[0].repeat(size // len(group[0])), group[1]
-    half = np.maximum(np.abs(thickness) / 2, _THINNEST / height)
+    half = np.maximum(np.abs(thickness) / 2, _THINNEST / max(height, _THINNEST))
     uppers, lowers = y + half, y - half
     if last - first > _MOST_COLUMNS:  # each column reaches as far as any of its frames
         end = frames[-1] + 1

@@ -1,9 +1,9 @@
 """One `/Renderer/Command/<object>/<verb>` in the making, and the table of verbs."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar, get_args
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from scoresync.protocol.osc import Message, Value
@@ -20,15 +20,38 @@ NOT_LINES = ANY - {"line"}
 _F = TypeVar("_F", bound=Callable[..., None])
 
 
-@dataclass
-class Command:
-    desk: Desk
+class Drafts:
+    """Changes to objects are gathered here, and go on the board when anything else needs it."""
+
+    def __init__(self, desk: Desk) -> None:
+        self._desk, self.live = desk, desk.now.live
+        self.changed: dict[str, Thing] = {}
+        self._things: Table[Thing] | None = None
+
+    def find(self, name: str) -> Thing | None:
+        if self._things is None:
+            self._things = self._desk.conditions.table(THINGS, Thing)
+        return self.changed.get(name) or self._things.find(name)
+
+    def settled(self) -> Desk:
+        changed, self.changed, self._things = self.changed, {}, None
+        if changed:
+            self._desk.put_all(THINGS, changed)
+        return self._desk
+
+
+class Command(Struct):
+    drafts: Drafts
     package: Package
     name: str
     target: Thing | None
     """None for the canvas itself."""
     translation: list[Message] | None = None
     """What iPads are told, where that is not simply the command with the app's tags."""
+
+    @property
+    def desk(self) -> Desk:
+        return self.drafts.settled()
 
     @property
     def thing(self) -> Thing:
@@ -41,11 +64,10 @@ class Command:
 
     @property
     def live(self) -> float:
-        return self.desk.now.live
+        return self.drafts.live
 
     def change(self, **fields: Any) -> None:
-        self.target = replace(self.thing, **fields)
-        self.desk.put(THINGS, self.name, self.target)
+        self.target = self.drafts.changed[self.name] = replace(self.thing, **fields)
 
 
 class Verb(NamedTuple):

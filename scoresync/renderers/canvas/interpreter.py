@@ -17,7 +17,7 @@ from scoresync.renderers.canvas import (  # noqa: F401
     snapshot,
     staves,
 )
-from scoresync.renderers.canvas.command import PREFIX, VERBS, Command, order
+from scoresync.renderers.canvas.command import PREFIX, VERBS, Command, Drafts, order
 from scoresync.renderers.canvas.package import Package
 from scoresync.renderers.canvas.things import IMAGES, ROOT, THINGS, Thing
 from scoresync.renderers.desk import Desk
@@ -29,22 +29,22 @@ _OTHERS = ("Create", *_OF_THE_PAPER, "Upload", "Forget", "MaxScore", "LayersRequ
 
 class Interpreter:
     def __init__(self, package: Package, desk: Desk) -> None:
-        self._package, self._desk = package, desk
+        self._package, self._desk, self._drafts = package, desk, Drafts(desk)
 
     def obey(self, incoming: Message) -> None:
         desk, word = self._desk, incoming.address.removeprefix("/Renderer/")
         desk.tell_ipads()
         if incoming.address.startswith(PREFIX):
-            self._run(incoming)
+            self.run([incoming])
         elif word == "Create":
-            self._run(_creation(incoming))
+            self.run([_creation(incoming)])
         elif word in _OF_THE_PAPER:
             name = arguments.text(incoming, 0, "name")
-            self._run(order(name, _OF_THE_PAPER[word], *incoming.args[1:]))
+            self.run([order(name, _OF_THE_PAPER[word], *incoming.args[1:])])
         elif word == "MaxScore":
             if PAGE_LAYER not in desk.conditions.table(THINGS, Thing):
                 creation.page_layer(self._command(ROOT, "MaxScore"), PAGE_LAYER)
-            self._run(order(PAGE_LAYER, "maxScore", *incoming.args))
+            self.run([order(PAGE_LAYER, "maxScore", *incoming.args)])
         elif word in ("Upload", "Forget"):
             self._store(incoming, arguments.text(incoming, 0, "name"), keep=word == "Upload")
         elif incoming.address == snapshot.REQUEST:
@@ -58,6 +58,11 @@ class Interpreter:
                 f"one of {', '.join(_OTHERS)}"
             )
 
+    def run(self, commands: list[Message]) -> None:
+        self._desk.tell_ipads()
+        for incoming in commands:
+            self._run(incoming, is_last=incoming is commands[-1])
+
     def whole_canvas(self) -> list[Message]:
         return [snapshot.describe(self._desk.conditions, self._desk.now.live), *self.movements()]
 
@@ -69,13 +74,14 @@ class Interpreter:
             for step in ipads.in_step(name, thing, desk.now.live, paused=desk.motion == "paused")
         ]
 
-    def _run(self, incoming: Message) -> None:
+    def _run(self, incoming: Message, *, is_last: bool) -> None:
         desk = self._desk
         name, _, word = incoming.address.removeprefix(PREFIX).rpartition("/")
         command = self._command(name, word)
         kind = command.target.kind if command.target else ROOT
         if word == "maxScore" and kind == "layer":
             self._draw_page(command, incoming.args)
+            self._drafts.settled()
             return
         verb = VERBS.get(word)
         if verb is None or kind not in verb.kinds:
@@ -84,10 +90,16 @@ class Interpreter:
         try:
             values = verb.signature.read(incoming.args)
             verb.run(command, *values)
+            if is_last:
+                self._drafts.settled()
         except ScoresyncError as error:
             raise ProtocolError(f"{name} {word}: {error}; expected {verb.signature}") from None
+        if not desk.surroundings.has_ipads:
+            return
         if command.translation is not None:
             desk.tell_ipads(*command.translation)
+        elif verb.is_v16 and verb.signature.suits_ipads(incoming.args):
+            desk.tell_ipads(incoming)
         elif verb.is_v16:
             desk.tell_ipads(Message(incoming.address, verb.signature.for_ipad(values)))
         # The app knows no pause on a canvas, so what it has just set off must be held.
@@ -95,13 +107,13 @@ class Interpreter:
             desk.tell_ipads(*ipads.in_step(name, command.target, desk.now.live, paused=True))
 
     def _command(self, name: str, word: str) -> Command:
-        target = self._desk.conditions.table(THINGS, Thing).get(name)
+        target = self._drafts.find(name)
         if target is None and name != ROOT:
             raise ProtocolError(
                 f"{name:.100} {word:.40}: there is no object {name!r:.100}; expected {ROOT}, or "
                 "a name that an add verb has made"
             )
-        return Command(self._desk, self._package, name, target)
+        return Command(self._drafts, self._package, name, target)
 
     def _draw_page(self, command: Command, words: tuple[Value, ...]) -> None:
         try:
@@ -132,7 +144,7 @@ class Interpreter:
         creation.clear_canvas(desk)
         for command in commands:
             with suppress(ProtocolError):
-                self._run(command)
+                self.run([command])
         for name, thing in desk.conditions.table(THINGS, Thing).pairs():
             if name in before:
                 desk.put(THINGS, name, snapshot.with_movements_of(before[name], thing))

@@ -4,6 +4,7 @@ from scoresync.library.opus import Score
 from scoresync.protocol.osc import Message
 from scoresync.renderers.base import Event, Renderer
 from scoresync.renderers.canvas import creation, snapshot
+from scoresync.renderers.canvas.command import PREFIX
 from scoresync.renderers.canvas.interpreter import Interpreter
 from scoresync.renderers.canvas.package import Package
 from scoresync.renderers.canvas.things import CLEAR, Rgba
@@ -18,6 +19,7 @@ from scoresync.scene.nodes import Scene
 class CanvasRenderer(Renderer):
     differs_by_device = False
     plays_without_prefs = True
+    run_prefix = PREFIX
 
     def __init__(self, score: Score) -> None:
         super().__init__(score)
@@ -40,6 +42,9 @@ class CanvasRenderer(Renderer):
 
     def receive(self, incoming: Message, desk: Desk) -> None:
         Interpreter(self._package, desk).obey(incoming)
+
+    def receive_run(self, run: list[Message], desk: Desk) -> None:
+        Interpreter(self._package, desk).run(run)
 
     def changed(self, event: Event, desk: Desk) -> None:
         interpreter = Interpreter(self._package, desk)

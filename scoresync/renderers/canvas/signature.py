@@ -29,6 +29,13 @@ class Signature:
         for item in written.split():
             name, form = item.rstrip("?").split(":")
             self._parameters.append(Parameter(name, form, item.endswith("?")))  # type: ignore[arg-type]
+        forms = [parameter.form for parameter in self._parameters]
+        self._ipad_types = [int if form in _AS_INT else float for form in forms]
+        self._plain = [
+            (0 if form in _NEVER_NEGATIVE else -MAX_COORDINATE, int if form == "whole" else float)
+            for form in forms
+        ]
+        self._plain_count = len(forms) if {*_AS_INT, "float", "amount"}.issuperset(forms) else -1
 
     def __str__(self) -> str:
         names = (
@@ -37,7 +44,19 @@ class Signature:
         )
         return " ".join(names) or "no arguments"
 
-    def read(self, given: tuple[Value, ...]) -> list[Any]:
+    def read(self, given: tuple[Any, ...]) -> list[Any]:
+        """Most are a few numbers within their limits, and need no more looking at."""
+        if len(given) == self._plain_count:
+            values = []
+            for value, (least, kind) in zip(given, self._plain):  # noqa: B905 - it would be slower
+                if type(value) not in (int, float) or not least <= value <= MAX_COORDINATE:
+                    break
+                values.append(kind(value))
+            else:
+                return values
+        return self._examine(given)
+
+    def _examine(self, given: tuple[Value, ...]) -> list[Any]:
         values: list[Any] = []
         for index, parameter in enumerate(self._parameters):
             if index >= len(given):
@@ -60,11 +79,13 @@ class Signature:
             raise ProtocolError(f"{len(given)} arguments are too many")
         return values
 
+    def suits_ipads(self, given: tuple[Value, ...]) -> bool:
+        """Whether they have the app's own tags already."""
+        return len(given) == self._plain_count and list(map(type, given)) == self._ipad_types
+
     def for_ipad(self, values: list[Any]) -> tuple[Value, ...]:
-        return tuple(
-            round(value) if parameter.form in _AS_INT else value
-            for parameter, value in zip(self._parameters, values, strict=False)
-        )
+        pairs = zip(self._ipad_types, values, strict=False)
+        return tuple([round(value) if kind is int else value for kind, value in pairs])
 
 
 def _number(parameter: Parameter, value: Value) -> float:

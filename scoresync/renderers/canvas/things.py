@@ -1,8 +1,8 @@
 """The objects on a canvas, as the board keeps them. Their tracks run on the live clock."""
 
-from typing import Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
-from msgspec import Struct
+from msgspec import Meta, Struct
 
 from scoresync.scene.track import Animated, Track
 
@@ -30,11 +30,14 @@ Kind = Literal[
 ]
 
 
+_Level = Annotated[int, Meta(ge=0, le=255)]
+
+
 class Rgba(NamedTuple):
-    red: int = 0
-    green: int = 0
-    blue: int = 0
-    alpha: int = 255
+    red: _Level = 0
+    green: _Level = 0
+    blue: _Level = 0
+    alpha: _Level = 255
 
 
 class Size(NamedTuple):
@@ -91,8 +94,7 @@ def seconds_left(value: Animated, live: float) -> float:
 
 def glide(value: Animated, goal: float, live: float, seconds: float) -> Animated:
     """From wherever it is now, so that a new movement takes over without a jump."""
-    start = now_of(value, live)
-    if seconds <= 0 or start == goal:
+    if seconds <= 0 or (start := now_of(value, live)) == goal:
         return goal
     return Track(((live, start), (live + seconds, goal)), live=True)
 
