@@ -73,15 +73,22 @@ def unfolded(bars: tuple[Bar, ...]) -> list[int]:
     return order
 
 
-def tempo_map(score: Score) -> list[Visit]:
+Shapes = dict[int, tuple[Bar, float, tuple[list[tuple[float, float]], float]]]
+"""By a bar's place: the bar, the pace that it met, and what was worked out from those."""
+
+
+def tempo_map(score: Score, known: Shapes | None = None) -> list[Visit]:
     """A bar has the tempo that is in force where it is written, however it is reached."""
-    pace, shapes = USUAL_PACE, []
-    for bar in score.bars:
-        shape, pace = _shape(bar, pace)
+    pace, shapes, known = USUAL_PACE, [], {} if known is None else known
+    for index, bar in enumerate(score.bars):
+        found = known.get(index)
+        if not (found and found[0] is bar and found[1] == pace):
+            found = known[index] = bar, pace, _shape(bar, pace)
+        shape, pace = found[2]
         shapes.append(shape)
     visits, clock = [], 0.0
     for index in unfolded(score.bars) or [0]:
-        visits.append(Visit(index, tuple((at, clock + seconds) for at, seconds in shapes[index])))
+        visits.append(Visit(index, tuple([(at, clock + after) for at, after in shapes[index]])))
         clock = visits[-1].end
     return visits
 

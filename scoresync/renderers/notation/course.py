@@ -2,9 +2,11 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
+from scoresync.engrave.breaking import Widths, line_breaks
 from scoresync.engrave.layout import Layout
 from scoresync.engrave.line.system import System
 from scoresync.notation.playing import Visit
@@ -87,10 +89,18 @@ def steady_lines(
         elif is_cut and fullness < _LEAST_FULL and end < run.stop:
             continue
         elif fullness > _MOST_FULL or first != start:
-            yield from layout.lines(width, range(first, end))
+            widths = tuple([layout.measures[n].widths for n in range(first, end)])
+            rooms = (width - layout.margin.widths[first == 0], width - layout.margin.widths[False])
+            yield from (range(first + a, first + b) for a, b in _broken(widths, rooms))
         else:
             yield range(first, end)
         first = end
+
+
+@lru_cache(maxsize=256)
+def _broken(widths: tuple[Widths, ...], rooms: tuple[float, float]) -> list[tuple[int, int]]:
+    """Remembered, since it is asked again after an edit anywhere else."""
+    return list(line_breaks(len(widths), widths.__getitem__, lambda n: rooms[n > 0]))
 
 
 def _lead(layout: Layout, number: int) -> float:

@@ -13,7 +13,7 @@ from scoresync.engrave.measures import Setter
 from scoresync.engrave.style import Style
 from scoresync.library.notation_files import read_notation
 from scoresync.notation.model import Score
-from scoresync.notation.playing import Visit, has_same_times, tempo_map
+from scoresync.notation.playing import Shapes, Visit, has_same_times, tempo_map
 from scoresync.notation.settings import Transposition
 from scoresync.notation.splicing import Growing, spliced
 from scoresync.notation.transposing import at_concert_pitch
@@ -39,9 +39,10 @@ class Edition:
         self.base = base
         """As edited, but without the passages."""
         self.music, self.score, self.passages = music, music.score, passages
+        self._shapes: Shapes = earlier._shapes if earlier else {}
         is_in_time = earlier and has_same_times(earlier.score, self.score)
         self.visits: list[Visit] = (
-            earlier.visits if earlier and is_in_time else tempo_map(self.score)
+            earlier.visits if earlier and is_in_time else tempo_map(self.score, self._shapes)
         )
         self.seconds = self.visits[-1].end
         self._starts = [visit.start for visit in self.visits]

@@ -15,7 +15,7 @@ from scoresync.engrave.line.system import System
 from scoresync.engrave.measures import Measure
 from scoresync.notation.playing import Visit
 from scoresync.renderers.notation import guides
-from scoresync.renderers.notation.course import cursor_keys, runs_of, stays_of
+from scoresync.renderers.notation.course import Stay, cursor_keys, runs_of, stays_of
 from scoresync.renderers.notation.guides import DIVIDER, EARLY
 from scoresync.renderers.notation.pace import Pace
 from scoresync.renderers.notation.proofs import Dressed, Proofs, dressed
@@ -41,6 +41,7 @@ class _Drawn(NamedTuple):
     besides: object
     guides: dict[object, tuple[Node, tuple[Node, ...]]]
     """The cursor and what lies over the music, for each time that the line is played."""
+    wipes: dict[object, list[tuple[float, float]]]
 
 
 class Turning:
@@ -66,6 +67,7 @@ class Turning:
         runs = runs_of(layout, visits) if self._wipes else [(range(len(layout.measures)), visits)]
         self._stays = stays_of(layout, runs, lambda run: lines(self._width, run))
         self._starts = [stay.start for stay in self._stays]
+        self._checked: set[tuple[range, bool]] = set()
         is_heir = earlier is not None and (earlier.space, earlier._rows) == (self.space, self._rows)
         self._drawn: dict[tuple[range, bool], _Drawn] = (
             dict(earlier._drawn) if earlier and is_heir else {}
@@ -107,6 +109,9 @@ class Turning:
     def _line(self, line: range, ends_run: bool) -> _Drawn:
         """Drawn again only if something on it has changed."""
         layout, drawn = self._layout, self._drawn.pop((line, ends_run), None)
+        if drawn and (line, ends_run) in self._checked:
+            self._drawn[line, ends_run] = drawn
+            return drawn
         measures = [layout.measures[number] for number in line]
         following = layout.setter.score.bars[measures[-1].first_bar + len(measures[-1].bars) :][:1]
         besides = (
@@ -119,16 +124,17 @@ class Turning:
             system = layout.system(line, self._width, height, fills=True, is_last=ends_run)
             dress = dressed(system, self.space, self._proofs)
             drawn = _Drawn(
-                system, dress, Group(id="music", children=dress.nodes), measures, besides, {}
+                system, dress, Group(id="music", children=dress.nodes), measures, besides, {}, {}
             )
         self._drawn[line, ends_run] = drawn
+        self._checked.add((line, ends_run))
         for stale in list(self._drawn)[: -4 * self._rows - 24]:
             self._drawn.pop(stale, None)
         return drawn
 
     def _row(self, number: int, pace: Pace, chosen: str) -> Group:
         stay, space = self._stays[number], self.space
-        system, dress, music, _, _, known = self._line(stay.line, stay.ends_run)
+        system, dress, music, _, _, known, _ = self._line(stay.line, stay.ends_run)
         start, end = (round(pace.position(at) - EARLY, 4) for at in (stay.start, stay.end))
         end = _FOR_EVER if number == len(self._stays) - 1 else end
         timing = pace.curve, pace.stretch, *stay.visits
@@ -194,9 +200,20 @@ class Turning:
         )
 
     def _wipe(self, number: int, pace: Pace) -> list[tuple[float, float]]:
+        stay = self._stays[number]
+        drawn, timing = (
+            self._line(stay.line, stay.ends_run),
+            (pace.curve, pace.stretch, *stay.visits),
+        )
+        if timing not in drawn.wipes:
+            if len(drawn.wipes) >= _TIMINGS_KEPT:
+                drawn.wipes.clear()
+            drawn.wipes[timing] = self._moves(stay, drawn.system, pace)
+        return drawn.wipes[timing]
+
+    def _moves(self, stay: Stay, system: System, pace: Pace) -> list[tuple[float, float]]:
         """When the divider moves, and where to. It never covers what has yet to be played."""
-        stay, is_alone = self._stays[number], self._rows == 1
-        system = self._line(stay.line, stay.ends_run).system
+        is_alone = self._rows == 1
         scale, left = self.space * system.scale, self._area[0] + self._margin
         edges = [slot.left for slot in system.slots[1:]]
         if is_alone and len(edges) < 2:  # or the next line would never be seen in time
