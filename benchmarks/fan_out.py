@@ -71,19 +71,20 @@ def ticks(processes: Processes) -> None:
     relay.kill()
     study = scores.package(processes.folder / "study.dsz", scores.content(duration=600))
     server = processes.serve(study)
-    with closing(Sinks(server.port, TICKING_DEVICES, "iPad")) as sinks:
-        sinks.wait_for(b"never", 3)
-        with device(processes, server.address) as station:
-            sinks.wait_for(b"never", 3)
-            station.send("/Control/Play")
-            sinks.wait_for(b"never", 1)
-            now, wall = local_and_wall_time()
-            started = wall - station.outlook.at(now).position
-        ours = _lateness(sinks, started)
+    with (
+        device(processes, server.address) as secondary,
+        closing(Sinks(server.port, TICKING_DEVICES, "iPad")) as sinks,
+    ):
+        sinks.wait_for(b"never", 6)
+        secondary.send("/Control/Play")
+        sinks.wait_for(b"never", 1)
+        now, wall = local_and_wall_time()
+        ours = _lateness(sinks, wall - secondary.outlook.at(now).position)
     print(f"{TICKING_DEVICES} devices, {TICKS} ticks, from the true second:")
     for name, late in (("bare timer", bare), ("scoresync", ours)):
         median, high, most = np.percentile(late, (50, 99, 100))
-        print(f"  {name}: median {median:.2f}  p99 {high:.2f}  max {most:.2f} ms")
+        print(f"  {name}: median {median:.2f}  p99 {high:.2f}  max {most:.2f} ms", end="; ")
+        print(f"{(late > 5).any(axis=1).sum()} ticks were over 5 ms out on some device")
     print(f"  p99 ratio {np.percentile(ours, 99) / np.percentile(bare, 99):.2f}")
 
 

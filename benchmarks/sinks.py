@@ -40,7 +40,7 @@ class Sinks:
             for key, _ in self._selector.select(0.002):
                 data = key.fileobj.recv(2**20)
                 assert data, "a device was dropped"
-                if marker in self._tails.get(key.fd, b"") + data[-400:]:
+                if marker in self._tails.get(key.fd, b"") + data[:40] or marker in data:
                     times.setdefault(key.fd, time.perf_counter())
                     data = b""
                 if self._kind == "iPad" and (
