@@ -122,7 +122,7 @@ def _unreached(endpoint: Endpoint, error: Exception) -> str:
 
 def _not_joined(reason: str) -> str:
     if reason in refusals.OF_KEYS or reason == refusals.TURNED_AWAY:
-        return f"The key does not fit: {reason}."
+        return f"{reason.capitalize()}."
     if "version" in reason.lower():
         return f"The versions do not fit: {reason}. Install the same scoresync on both."
     if "closed" in reason or "reset" in reason:
@@ -145,7 +145,7 @@ def _timing(own: "Device", is_near: bool) -> Iterator[Finding]:
         )
     else:
         yield "ok", f"{said}."
-    said = f"After three seconds the clock is good to about {1000 * error:.1f} ms"
+    said = f"After three seconds the clock is good to about {max(1000 * error, 0.1):.1f} ms"
     if error > _BAD_CLOCK:
         yield "PROBLEM", f"{said}: the delay varies too much. Stop other traffic on this link."
     else:

@@ -41,10 +41,10 @@ from scoresync.net.sockets import (
 from scoresync.net.station import Station
 from scoresync.protocol.admission import Admission
 from scoresync.protocol.arguments import label
-from scoresync.protocol.endpoints import DEFAULT_PORT, Endpoint
+from scoresync.protocol.endpoints import DEFAULT_PORT, Endpoint, is_loopback
 from scoresync.protocol.itl import ITL_PORT, SCORE_TYPE
 from scoresync.protocol.sync import MAX_SET_LIST, Listing
-from scoresync.renderers.opening import open_opus, same_name
+from scoresync.renderers.opening import Opus, open_opus, same_name
 from scoresync.session.world import Founding, Profile, Tap
 from scoresync.web.links import DEFAULT_WEB_PORT
 
@@ -204,6 +204,15 @@ def _store(data: Path | None, cleanup: ExitStack) -> Store:
     return store
 
 
+def _warn_of_barred_cues(path: Path, opus: Opus, send_to: tuple[str, ...]) -> None:
+    """Now, and not when the first of them falls due on stage."""
+    hosts = {cue.host.lower() for renderer in opus.renderers for cue in renderer.score.cues}
+    for host in sorted(hosts - {"", "localhost", *map(str.lower, send_to)}):
+        if not is_loopback(host):
+            problem = f"its cues for {host} are not sent without --send-to {host}"
+            print(f"scoresync: warning: {path}: {problem}", file=sys.stderr)
+
+
 def _set_list(
     launch: Launch, shelf: DiskShelf, folders: dict[str, ScriptFolder]
 ) -> tuple[Listing, ...]:
@@ -220,6 +229,7 @@ def _set_list(
         opus = load(path, launch.description)
         with naming(path):
             listings += shelf.add(path, opus)
+        _warn_of_barred_cues(path, opus, launch.send_to)
         if isinstance(files := opus.renderers[0].score.files, ScriptFolder):
             folders[listings[-1].digest] = files
     listings = list(dict.fromkeys(listings))

@@ -40,8 +40,10 @@ def record(
     """Record all that happens in a session, until Ctrl+C."""
     from scoresync.rig.recording import SUFFIX, Recorder
 
-    if output.suffix != SUFFIX or output.exists():
-        raise ScoresyncError(f"{output}: give a new file whose name ends in {SUFFIX}")
+    if output.suffix != SUFFIX:
+        raise ScoresyncError(f"{output}: the name must end in {SUFFIX}")
+    if output.exists():
+        raise ScoresyncError(f"{output} is there already, and a recording is never written over")
     news: queue.SimpleQueue[tuple[Entry | Snapshot, float]] = queue.SimpleQueue()
     with (
         watching(server, "Recorder", key, key_file, data, lambda *each: news.put(each)) as station,

@@ -81,6 +81,8 @@ def open_files(path: Path, description: Description | None = None) -> Files:
             return zip_files(path)
         if path.name.lower() == OPUS:
             return folder_files(path.parent)
+        if path.suffix.lower() == ".take":
+            raise ScoreError("it is a recording: open it with `scoresync replay` or `render`")
         if is_bare(path):
             return image_files([path], description or Description())
     except OSError as error:

@@ -60,8 +60,10 @@ def same_name(name: str, typed: str) -> bool:
 def _open_score(settings: Settings, index: int) -> Renderer:
     score_type = settings.text("type")
     if score_type not in _installed():
-        playable = ", ".join(sorted(_installed()))
-        raise settings.error("type", f"{score_type!r} cannot be played; the types are: {playable}")
+        playable, hint = ", ".join(sorted(_installed())), "A plugin can add another"
+        raise settings.error(
+            "type", f"{score_type!r} cannot be played; the types are: {playable}. {hint}"
+        )
 
     def make() -> Renderer:
         kind = _installed()[score_type].load()

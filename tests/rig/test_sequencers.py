@@ -10,6 +10,7 @@ from scoresync.rig.midi import MidiClock, TimeCode
 from scoresync.rig.pulse import Pulse, pulse_of
 from tests.support import scores
 from tests.support.peers import Patch
+from tests.support.venue import Venue
 from tests.support.virtual import ensemble
 
 TUNE = (
@@ -136,3 +137,11 @@ def test_link_and_the_score_keep_one_beat_through_a_change_of_tempo(leads):
         True,
     )
     assert (peer.beat - pulse.beat + 2) % 4 == pytest.approx(2, abs=0.01)
+
+
+def test_a_cue_that_would_be_barred_is_named_when_the_score_is_opened(tmp_path, capsys):
+    (score := tmp_path / "piece.gmn").write_text("[c d e f]")
+    score.with_suffix(".cues").write_text("1 lights:8000/go\n1 127.0.0.1:8000/go")
+    with Venue(tmp_path / "data", score):
+        (warning,) = capsys.readouterr().err.splitlines()
+    assert warning.endswith("its cues for lights are not sent without --send-to lights")

@@ -1,4 +1,4 @@
-"""Debian's Chromium, driven by Playwright. The one name that it can resolve is loopback."""
+"""Debian's Chromium, driven by Playwright. It can resolve no name but to loopback."""
 
 import base64
 import io
@@ -19,7 +19,9 @@ PLAIN_HOST = "stage.local"
 @contextmanager
 def chromium():
     need("chromium")
-    rules = f"MAP {PLAIN_HOST} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    rules = (
+        f"MAP {PLAIN_HOST} 127.0.0.1, MAP localhost 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    )
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
             executable_path=shutil.which("chromium"),
@@ -42,6 +44,7 @@ class Tab:
             viewport={"width": size[0], "height": size[1]},
             device_scale_factor=ratio,
             has_touch=True,
+            ignore_https_errors=True,  # the tests sign their own certificates
         )
         self._context.set_default_timeout(20_000)
         self.page, self.faults = self._context.new_page(), []

@@ -2,7 +2,9 @@
 
 import pytest
 
+from scoresync.net.keys import Key
 from scoresync.renderers.rodinia.conducting import controls_at
+from tests.rig.test_keys import WORDS, certificate
 from tests.support import scores
 from tests.support.browsers import PHONE, PLAIN_HOST, line
 from tests.support.processes import eventually
@@ -107,3 +109,13 @@ def test_names_titles_and_messages_stay_text(venue, tab, tmp_path):
     for where in ("#title", "#set-list", "#devices", "#recipient"):
         console.says(markup, where)
     assert [page.page.locator("#made").count() for page in (stand, console)] == [0, 0]
+
+
+def test_under_a_key_and_https_a_trimmed_page_draws_and_runs_behind(venue, tab, duet, tmp_path):
+    place = venue(duet, key=Key(WORDS), certificate=certificate(tmp_path / "site.pem"))
+    page = tab(place.link(), part=1, trim=1500)
+    assert page.ask("location.protocol") == "https:"
+    place.send("/Control/Play")
+    page.until("session.moment().motion === 'playing'")
+    before, shown = place.moment.position, page.ask("session.moment().position")
+    assert before - 0.05 < shown + 1.5 < place.moment.position + 0.05
