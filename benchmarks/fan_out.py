@@ -15,7 +15,7 @@ from scoresync.timing.local import local_and_wall_time
 from tests.support import scores, wire
 from tests.support.processes import Processes
 
-DRAWING_DEVICES, OBJECTS, BURST, ROUNDS = 100, 500, 2000, 15
+DRAWING_DEVICES, OBJECTS, BURST, ROUNDS, TURNS = 100, 500, 2000, 11, 7
 TICKING_DEVICES, TICKS, IDLE_SECONDS = 200, 60, 20
 COMMAND = "/Renderer/Command/"
 _ENDS = {"iPad": "/Master/End"}
@@ -53,14 +53,19 @@ asyncio.run(main())
 
 
 def drawing(processes: Processes) -> None:
-    plain, joined = (_rate(_relay(processes, way)[1], "bare") for way in ("plain", "joined"))
-    print(f"To {DRAWING_DEVICES} devices, commands a second:")
+    """All four take turns, so that a busy spell of the machine falls on each alike."""
+    rates = []
+    for _ in range(TURNS):
+        rates.append([])
+        for way, kind in (("plain", "bare"), ("joined", "bare"), ("", "scoresync"), ("", "iPad")):
+            server = _relay(processes, way)[0] if way else processes.serve("--canvas")
+            rates[-1].append(_rate(int(server.says(r"(?:relay on|on port) (\d+)")[1]), kind))
+            server.kill()
+    plain, joined, *ours = np.median(rates, axis=0)
+    print(f"To {DRAWING_DEVICES} devices, commands a second (the median of {TURNS} turns):")
     print(f"  plain relay {plain:,.0f}; drain-and-join relay {joined:,.0f}")
-    for kind in ("scoresync", "iPad"):
-        server = processes.serve("--canvas")
-        rate = _rate(server.port, kind)
+    for kind, rate in zip(("scoresync", "iPad"), ours, strict=True):
         print(f"  {kind} devices {rate:,.0f} (ratios {rate / plain:.1f} and {rate / joined:.2f})")
-        server.kill()
 
 
 def ticks(processes: Processes) -> None:

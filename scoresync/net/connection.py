@@ -51,6 +51,7 @@ class Connection(asyncio.BufferedProtocol):
         self._switchboard.lost(self, self._reason)
 
     def connection_lost(self, exc: Exception | None) -> None:
+        self._transport = None  # aborting one that has closed in good order would raise
         self._switchboard.lost(self, reason_of(exc) if exc else self._reason)
 
     def write(self, data: bytes) -> None:
@@ -74,7 +75,11 @@ class Connection(asyncio.BufferedProtocol):
             self.flush()
             self._transport.close()
             if self._transport.get_write_buffer_size():
-                asyncio.get_running_loop().call_later(_CLOSING_SECONDS, self._transport.abort)
+                asyncio.get_running_loop().call_later(_CLOSING_SECONDS, self._abort)
+
+    def _abort(self) -> None:
+        if self._transport:
+            self._transport.abort()
 
     def _met(self, peer: Endpoint, local_host: str) -> None:
         self._switchboard.opened(self, peer, local_host)

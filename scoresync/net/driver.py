@@ -26,7 +26,8 @@ if TYPE_CHECKING:
 MAX_INBOX_BYTES = 12 * 2**20
 _DATAGRAM_OVERHEAD = 256
 _READS_AT_ONCE, _BYTES_AT_ONCE = 1024, 150_000
-_DRAIN_SECONDS = 0.002
+_DRAIN_SECONDS = 0.012
+"""Under a flood, devices are written to about once a frame, or when a timer is due."""
 _LARGEST_DATAGRAM = 65535
 _NEXT_ADDRESS_SECONDS = 0.25
 
@@ -57,6 +58,7 @@ class Driver:
         self._written: set[Connection] = set()
         self._server: asyncio.Server | None = None
         self._alarm: asyncio.TimerHandle | None = None
+        self._due = 0.0
         self._inbox: deque[tuple[str, bytes]] = deque()
         self._inbox_bytes, self._datagram = 0, memoryview(bytearray(_LARGEST_DATAGRAM))
         self._is_settling = self._is_stopped = self._is_draining = False
@@ -162,7 +164,7 @@ class Driver:
 
     def _drain_datagrams(self) -> None:
         """A burst must leave the socket faster than it can be obeyed, so it queues here."""
-        until = self._clock() + _DRAIN_SECONDS
+        until = min(self._clock() + _DRAIN_SECONDS, self._due)
         self._is_draining = False
         while not self._is_stopped and self._read_datagrams():
             inbox, host, packets = self._inbox, self._inbox[0][0], list[bytes]()
@@ -219,8 +221,8 @@ class Driver:
         written, self._written = self._written, set()
         for connection in written:
             connection.flush()
-        wait = 0.01 if due is None else due - self._clock()
-        self._alarm = self._loop.call_later(wait, self._settle)
+        self._due = self._clock() + 0.01 if due is None else due
+        self._alarm = self._loop.call_later(self._due - self._clock(), self._settle)
         self._itl.keep_on(self._node.itl_port())
         self.outlook = self._node.outlook()
         for watcher in self.watchers:

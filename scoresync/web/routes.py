@@ -197,7 +197,11 @@ class Routes:
         if line := request.get_extra_info("socket"):
             # Left to itself, the system would queue megabytes of old scenes for a slow page.
             line.setsockopt(SOL_SOCKET, SO_SNDBUF, _SEND_BUFFER_BYTES)
-        abort = request.transport.abort if request.transport else lambda: None
+
+        def abort() -> None:
+            if request.transport:  # aborting one that has closed in good order would raise
+                request.transport.abort()
+
         visitor = Visitor(
             socket, role or "viewer", plain_host(request.remote or ""), abort, hall.stir
         )

@@ -81,7 +81,9 @@ class History:
         troupe, chance = self._troupe, self._chance
         for _ in range(round(seconds / _STEP)):
             if chance.random() < 0.5:
-                words = ["add", chance.choice(_NOTES), "text", "x"]
+                # The undoing keeps the score at one size, however long this goes on.
+                is_undo = chance.random() < 0.55
+                words = ["undo"] if is_undo else ["add", chance.choice(_NOTES), "text", "x"]
                 troupe.ask(chance.choice(troupe.names), words)
             elif chance.random() < 0.5:
                 troupe.send(chance.choice(troupe.names), chance.choice(COMMANDS))
