@@ -1,6 +1,7 @@
 """The architecture's rules, as docs/architecture.md states them."""
 
 import ast
+from functools import cache
 
 import pytest
 
@@ -39,7 +40,12 @@ WITHOUT_IO = (
 )
 
 
+@cache
 def imports_of(room):
+    return list(_imports_of(room))
+
+
+def _imports_of(room):
     for path in (ROOT / "scoresync" / room).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom):
