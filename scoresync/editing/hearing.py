@@ -7,11 +7,12 @@ import msgspec
 from msgspec.structs import replace
 
 from scoresync.editing import reports
+from scoresync.editing.archive import Archive
 from scoresync.editing.ensemble import Seat
 from scoresync.editing.journal import MAX_RECORDS, Journal, Stray, link_after
 from scoresync.editing.judge import Request, check_playable, judged
 from scoresync.editing.operations import EditError
-from scoresync.editing.records import Do, Record, SetEnsemble
+from scoresync.editing.records import Do, Record, SetEnsemble, Undo
 from scoresync.editing.work import Work
 from scoresync.errors import ScoresyncError
 from scoresync.protocol.sync import Answer, Ask
@@ -97,6 +98,8 @@ def _fresh(work: Work, journal: Journal, plea: Plea) -> Record:
 
 def _again(work: Work, journal: Journal, old: Record) -> Record:
     """It was accepted in the other half of a split, so only its role or its sense can now fail."""
+    if _is_undone_already(journal.archive, old):
+        return replace(old, deed=Undo(()), is_unvouched=False)
     ensemble = work.ensemble(journal.archive)
     is_believed = old.role in ensemble.profiles and not old.is_unvouched
     seat = ensemble.seat(old.author, old.part, old.role if is_believed else "")
@@ -115,3 +118,10 @@ def _again(work: Work, journal: Journal, old: Record) -> Record:
         journal.archive,
         Request(old.token, old.time, old.author, seat, old.part, words, old.version),
     )
+
+
+def _is_undone_already(archive: Archive, old: Record) -> bool:
+    """Both halves wanted it gone, so neither is refused."""
+    version, named = archive.versions.get(old.version), "".join(old.words[1:]).removeprefix("@")
+    is_gone = version is not None and named in archive.seen and named not in version.commands
+    return isinstance(old.deed, Undo) and is_gone

@@ -160,3 +160,15 @@ def test_another_file_of_that_title_and_a_ruined_journal_are_reported(tmp_path):
     (tmp_path / FILE).write_bytes(b"not a database" * 100)
     with pytest.raises(ScoresyncError, match="not a database"):
         JournalStore(tmp_path).load("other", "")
+
+
+def test_an_undo_made_in_both_halves_of_a_split_takes_one_command_and_refuses_nobody(quartet):
+    server, last = quartet.machines[0], quartet.machines[-1]
+    for words in ("add p1m1n1 up-bow", "add p1m2n1 accent"):
+        quartet.do(server, words)
+    quartet.world.cut(last)
+    quartet.world.run(6)
+    assert not quartet.do(last, "undo").error and not quartet.do(server, "undo").error
+    quartet.world.heal()
+    assert texts(journal := quartet.settle()) == ["add p1m1n1 up-bow"]
+    assert quartet.lost_and_doubled(journal) == (0, 0)
