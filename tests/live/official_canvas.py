@@ -3,10 +3,10 @@
 import threading
 import time
 
-from scoreplayer_external import scorePlayerExternal
+from tests.live.official import official_external
 
 connected = threading.Event()
-external = scorePlayerExternal()
+external = official_external()
 try:
     canvas = external.connectToAddress("127.0.0.1", 3514, connected.set, print)
     assert connected.wait(10)

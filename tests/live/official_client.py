@@ -3,7 +3,7 @@
 import queue
 import time
 
-from scoreplayer_external import scorePlayerExternal
+from tests.live.official import official_external
 
 events = queue.Queue()
 
@@ -21,7 +21,7 @@ def expect(name):
         pass
 
 
-external = scorePlayerExternal()
+external = official_external()
 try:
     for _ in range(20):
         time.sleep(0.5)

@@ -30,7 +30,7 @@ def test_the_official_client_draws_with_every_v16_verb(processes, tmp_path):
     assert all(f".{name}(" in script.read_text() for name, verb in VERBS.items() if verb.is_v16)
     host = lone_host(processes)
     server = processes.serve(scores.package(tmp_path / "c.dsz", canvas_content()), host=host)
-    client = processes.start(*host, sys.executable, script)
+    client = processes.start(*host, sys.executable, "-m", "tests.live.official_canvas", cwd=ROOT)
     assert client.wait(30) == 0, client.output
     assert "The score:" not in server.output
     shown = snapshot(processes, "127.0.0.1", host=host)
