@@ -12,6 +12,7 @@ from scoresync.renderers import opening
 from tests.support import scores
 from tests.support.peers import Patch
 from tests.support.pixels import pixels
+from tests.support.processes import eventually
 from tests.support.virtual import ensemble
 
 
@@ -88,11 +89,16 @@ def test_a_stand_says_so_once_and_keeps_the_last_good_picture(fault):
     world, server, _ = ensemble(0, FAULTY)
     reports, surface = [], pygame.Surface((64, 64), 0, 32)
     sheet = Sheet(server.shelf.renderer(server.moment.state.listing), reports.append)
-    for word in ("none", fault, fault):
+
+    def show(word):
         server.send("/Renderer/Break", word)
         world.run(0.1)
         sheet.prepare(server.outlook, server.local_time, plugin.View(64, 64), dark=False)
         sheet.follow(server.moment, (64, 64), server.local_time)
         sheet.paint(surface, server.moment.instant)
+
+    show("none")
+    eventually(lambda: show(fault) or reports)  # an image is opened on another thread
+    show(fault)
     assert [report.startswith("the Faulty renderer failed at") for report in reports] == [True]
     assert tuple(pixels(surface)[30, 30]) == (0, 0, 255)
