@@ -7,12 +7,14 @@ import os
 import sys
 import time
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Option
 
-from scoresync.cli import access, options
+from scoresync.cli import options
+from scoresync.cli.groups import Hosting, Opening, spread
 from scoresync.cli.reporting import reporting
 from scoresync.errors import ScoresyncError
 from scoresync.protocol.arguments import label
@@ -27,44 +29,11 @@ if TYPE_CHECKING:
     from scoresync.protocol.sync import Listing
     from scoresync.session.world import Founding
 
-Scores = Annotated[
-    list[Path] | None,
-    Argument(
-        metavar="[SCORE]...",
-        help="A .dsz package, a folder, notation, a PDF or an image; several make a set list.",
-    ),
-]
-Canvas = Annotated[
-    bool, Option("--canvas", help="Start on a blank canvas, for a patch to draw on.")
-]
-Augmented = Annotated[
-    bool, Option("--augmented", help="Start on an empty augmented score, for INScore's messages.")
-]
-Staves = Annotated[
-    int,
-    Option(
-        min=0,
-        max=128,
-        metavar="N",
-        help="Start on blank staves, for a patch to fill.",
-        show_default=False,
-    ),
-]
-Parts = Annotated[int | None, Option(min=1, max=256, metavar="N", help="The blank canvas's parts.")]
 
-
+@spread
 def serve(
-    scores: Scores = None,
-    score: options.ScoreName = None,
-    duration: options.Duration = None,
-    times: options.Times = None,
-    whole_turns: options.WholeTurns = False,
-    canvas: Canvas = False,
-    parts: Parts = None,
-    staves: Staves = 0,
-    augmented: Augmented = False,
-    itl_port: options.ItlPort = None,
-    send_to: options.SendTo = None,
+    opening: Opening,
+    *,
     rules: options.Rules = None,
     ensemble: Annotated[
         Path | None,
@@ -73,21 +42,10 @@ def serve(
     resume: Annotated[
         bool, Option("--resume", help="Keep the session on disk, and take it up after a restart.")
     ] = False,
-    name: options.Name = None,
-    host: options.Host = "",
-    port: options.Port = None,
-    web_port: options.WebPort = None,
-    no_web: options.NoWeb = False,
-    data: options.Data = None,
-    no_discovery: options.NoDiscovery = False,
-    key: access.KeyText = None,
-    key_file: access.KeyFile = None,
-    allow: access.Allow = None,
-    cert: access.Cert = None,
-    cert_key: access.CertKey = None,
+    hosting: Hosting,
 ) -> None:
     """Lead a session, without a window."""
-    from scoresync.cli.launch import Launch, running
+    from scoresync.cli.launch import running
     from scoresync.net.ensemble_keeper import EnsembleKeeper
     from scoresync.net.keepsake import Keepsake
 
@@ -96,40 +54,22 @@ def serve(
         return keepsakes[0].founding(listings)
 
     keepsakes: list[Keepsake] = []
-    launch = Launch(
-        paths=tuple(scores or ()),
-        score=score,
-        description=options.description_of(duration, times, whole_turns),
-        canvas_parts=_canvas_parts(canvas, parts),
-        staves=staves,
-        augmented=augmented,
-        itl_port=itl_port,
-        send_to=tuple(send_to or ()),
-        name=name,
-        data=data,
-        host=host,
-        port=port,
-        web=not no_web,
-        web_port=web_port,
-        discovery=not no_discovery,
-        key=access.key_of(key, key_file, warns=True),
-        allowed=access.networks_of(allow),
-        certificate=cert,
-        certificate_key=cert_key,
-        is_server=True,
-        founding=founding if resume else None,
+    launch = replace(
+        hosting.of(opening.launch()), is_server=True, founding=founding if resume else None
     )
     watch = _watch(rules)
     with suppress(KeyboardInterrupt), reporting(), running(launch) as station:
         keeper = EnsembleKeeper(station, ensemble) if ensemble else None
         if keeper:
             keeper.settle()
-        introduce(station, discovery=launch.discovery, port_was_chosen=port is not None)
+        introduce(station, discovery=launch.discovery, port_was_chosen=launch.port is not None)
         _keep_serving(station, watch, keeper, *keepsakes)
 
 
+@spread
 def play(
-    scores: Scores = None,
+    opening: Opening,
+    *,
     connect: Annotated[
         str | None, Option(metavar="HOST[:PORT]", help="Join this server, or iPad.")
     ] = None,
@@ -150,59 +90,20 @@ def play(
     trace: Annotated[
         Path | None, Option(metavar="FILE", help="Write a line of JSON for each frame.")
     ] = None,
-    score: options.ScoreName = None,
-    duration: options.Duration = None,
-    times: options.Times = None,
-    whole_turns: options.WholeTurns = False,
-    canvas: Canvas = False,
-    parts: Parts = None,
-    staves: Staves = 0,
-    augmented: Augmented = False,
-    itl_port: options.ItlPort = None,
-    send_to: options.SendTo = None,
     rules: options.Rules = None,
-    name: options.Name = None,
-    host: options.Host = "",
-    port: options.Port = None,
-    web_port: options.WebPort = None,
-    no_web: options.NoWeb = False,
-    data: options.Data = None,
-    no_discovery: options.NoDiscovery = False,
-    key: access.KeyText = None,
-    key_file: access.KeyFile = None,
-    allow: access.Allow = None,
-    cert: access.Cert = None,
-    cert_key: access.CertKey = None,
+    hosting: Hosting,
 ) -> None:
     """Show the score. Joins the session that it finds, or else leads one."""
-    from scoresync.cli.launch import Launch, running
+    from scoresync.cli.launch import running
     from scoresync.player.window import Appearance, Window, open_display
 
     appearance = Appearance(
         options.screen_size(size), fullscreen, dark, part, _watch(rules), label(role)
     )
-    launch = Launch(
-        paths=tuple(scores or ()),
-        score=score,
-        description=options.description_of(duration, times, whole_turns),
-        canvas_parts=_canvas_parts(canvas, parts),
-        staves=staves,
-        augmented=augmented,
-        itl_port=itl_port,
-        send_to=tuple(send_to or ()),
-        name=name,
-        data=data,
-        host=host,
-        port=port,
-        web=not no_web,
-        web_port=web_port,
+    launch = replace(
+        hosting.of(opening.launch()),
         trim=trim / 1000 if math.isfinite(trim) else 0.0,
         connect=parse_endpoint(connect) if connect else None,
-        discovery=not no_discovery,
-        key=access.key_of(key, key_file, warns=True),
-        allowed=access.networks_of(allow),
-        certificate=cert,
-        certificate_key=cert_key,
     )
     try:
         open_display()
@@ -221,12 +122,6 @@ def play(
         )
         invite(station)
         Window(station, appearance, trace_file).run()
-
-
-def _canvas_parts(canvas: bool, parts: int | None) -> int:
-    if parts and not canvas:
-        raise ScoresyncError("--parts is for --canvas; to choose this screen's part, use --part")
-    return (parts or 1) if canvas else 0
 
 
 def introduce(station: "Station", *, discovery: bool, port_was_chosen: bool) -> None:

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from scoresync.cli import access, options
+from scoresync.cli.groups import Hosting, spread
 from scoresync.cli.joining import watching
 from scoresync.cli.remote import Server
 from scoresync.cli.reporting import reporting
@@ -74,19 +75,12 @@ def record(
         print(f"Wrote {output}.")
 
 
+@spread
 def replay(
     path: Annotated[Path, Argument(metavar="F.take", help="From `scoresync record`.")],
     wait: Annotated[float, Option(min=0, max=3600, help="Seconds for the stands to join.")] = 5,
-    name: options.Name = None,
-    host: options.Host = "",
-    port: options.Port = None,
-    web_port: options.WebPort = None,
-    no_web: options.NoWeb = False,
-    send_to: options.SendTo = None,
-    no_discovery: options.NoDiscovery = False,
-    key: access.KeyText = None,
-    key_file: access.KeyFile = None,
-    allow: access.Allow = None,
+    *,
+    hosting: Hosting,
 ) -> None:
     """Lead a session that does again what a recorded one did."""
     from scoresync.cli.launch import Launch, running
@@ -100,21 +94,12 @@ def replay(
         state = applied(State(), tape.entries[0].change, tape.start - wait)
         launch = Launch(
             paths=tuple(folder.glob("*.dsz")),
-            name=name,
             data=folder,
-            host=host,
-            port=port,
-            web=not no_web,
-            web_port=web_port,
-            send_to=tuple(send_to or ()),
-            discovery=not no_discovery,
             is_server=True,
-            key=access.key_of(key, key_file, warns=True),
-            allowed=access.networks_of(allow),
             is_replay=True,
             founding=lambda data, scores: Founding(state, tape.start - wait, tape=tape),
         )
-        with running(launch) as station:
+        with running(hosting.of(launch)) as station:
             length = clock_text(tape.end - tape.start)
             print(
                 f"Listening on port {station.profile.port}. "

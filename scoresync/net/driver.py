@@ -25,7 +25,9 @@ if TYPE_CHECKING:
 
 MAX_INBOX_BYTES = 12 * 2**20
 _DATAGRAM_OVERHEAD = 256
-_READS_AT_ONCE, _BYTES_AT_ONCE = 1024, 150_000
+_READS_AT_ONCE = 1024
+_BYTES_A_SECOND, _LEAST_BATCH_BYTES = 28e6, 30_000
+"""About how fast commands are obeyed, by which a batch is cut to the time that there is for it."""
 _DRAIN_SECONDS = 0.012
 """Under a flood, devices are written to about once a frame, or when a timer is due."""
 _LARGEST_DATAGRAM = 65535
@@ -168,8 +170,8 @@ class Driver:
         self._is_draining = False
         while not self._is_stopped and self._read_datagrams():
             inbox, host, packets = self._inbox, self._inbox[0][0], list[bytes]()
-            size = 0
-            while inbox and inbox[0][0] == host and size < _BYTES_AT_ONCE:
+            size, most = 0, max((until - self._clock()) * _BYTES_A_SECOND, _LEAST_BATCH_BYTES)
+            while inbox and inbox[0][0] == host and size < most:
                 packets.append(inbox.popleft()[1])
                 size += len(packets[-1]) + _DATAGRAM_OVERHEAD
             self._inbox_bytes -= size

@@ -9,7 +9,7 @@ from scoresync.editing.journal import Journal
 from scoresync.editing.work import Work
 from scoresync.library.opus import Score, part_names
 from scoresync.notation.finding import number_of_part
-from scoresync.protocol.osc import Message, Value
+from scoresync.protocol.osc import Message, ProtocolError, Value
 from scoresync.renderers.conditions import Conditions, View
 from scoresync.renderers.desk import Desk
 from scoresync.scene.nodes import Scene
@@ -47,8 +47,6 @@ class Renderer(ABC):
     """The part that a stand starts on. Swiping does not go below it."""
     work: Work | None = None
     """Staff notation that can be edited. Not for plugins, any more than `edited`."""
-    run_prefix = ""
-    """Of the messages that `receive_run` takes. Not for plugins."""
 
     def __init__(self, score: Score) -> None:
         self.score = score
@@ -65,9 +63,8 @@ class Renderer(ABC):
         """A `/Renderer` message, on the primary. Raise ProtocolError to refuse it."""
 
     def receive_run(self, run: list[Message], desk: Desk) -> None:
-        """Many at one desk, which is quicker. If it raises, they are given again one by one."""
-        for incoming in run:
-            self.receive(incoming, desk)
+        """Many at one desk. If it raises, they are given again one by one. Not for plugins."""
+        raise ProtocolError("this score takes its messages one by one")
 
     def changed(self, event: Event, desk: Desk) -> None:
         """The session has just done this."""

@@ -18,8 +18,8 @@ from scoresync.protocol.osc import ProtocolError
 
 MAX_BOARD_BYTES = 2 * 2**20
 """A joiner gets the board in one frame, beside the rest of the state."""
-NOTHING = Raw(b"null")
 
+_NULL = b"null"
 _TRAIL_LENGTH = 512
 _encode, _table_of = msgspec.json.Encoder().encode, attrgetter("table")
 
@@ -31,7 +31,7 @@ class Write(Struct, frozen=True, array_like=True, gc=False):
 
     table: str
     key: str | None = None
-    value: Raw = NOTHING
+    value: Raw = Raw(_NULL)
 
 
 class _Cell(Struct, eq=False, gc=False):
@@ -62,10 +62,9 @@ class Table(Mapping[str, _T]):
     def __contains__(self, key: object) -> bool:
         return key in self._cells
 
-    def find(self, key: str) -> _T | None:
-        """As `get`, but quicker."""
+    def get(self, key: str, default: Any = None) -> _T | Any:
         cell = self._cells.get(key)
-        return None if cell is None else self._read(cell)
+        return default if cell is None else self._read(cell)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._cells)
@@ -127,40 +126,32 @@ class Board:
     def names(self) -> list[str]:
         return list(self._tables)
 
-    def written(self, writes: Iterable[Write]) -> "Board":
+    def written(self, writes: Iterable[Write], values: Mapping[str, Struct] = {}) -> "Board":
+        """Any `values` are what those keys' writes would be read back as, which saves doing so."""
         tables, total, trail = dict(self._tables), self.size, self._trail
         for name, run in groupby(writes, _table_of):
             cells, size = tables.pop(name, _NO_ROWS)
             total -= size
+            fresh: dict[str, _Cell] = {}
             for write in run:
                 key, trail = write.key, _longer(trail, name, write.key)
                 if key is None:
-                    cells, size = _NO_ROWS
+                    (cells, size), fresh = _NO_ROWS, {}
                     continue
-                if old := cells.get(key):
+                if old := fresh.get(key) or cells.get(key):
                     size -= old.size
-                if write.value != NOTHING:
-                    cell = _Cell(bytes(write.value), len(_encode(write)) + 1)
-                    cells, size = cells.insert(key, cell), size + cell.size
+                if (data := bytes(write.value)) != _NULL:
+                    label = old.size - len(old.data) if old else len(_encode(write)) + 1 - len(data)
+                    cell = fresh[key] = _Cell(data, label + len(data))
+                    size += cell.size
+                    if (value := values.get(key)) is not None:
+                        cell.decoded = (type(value), value)
                 elif old:
-                    cells = cells.remove(key)
-            if cells:
+                    cells = cells.discard(key)
+                    fresh.pop(key, None)
+            if cells := cells.update(fresh):
                 tables[name], total = _Rows(cells, size), total + size
         return Board(tables, total, trail)
-
-    def filled(self, name: str, rows: Mapping[str, Struct]) -> tuple["Board", list[Write]]:
-        """As `written`, but quicker, for frozen values that would be read back just as they are."""
-        (cells, before), trail = self._tables.get(name, _NO_ROWS), self._trail
-        size, writes, fresh = before, [], {}
-        for key, value in rows.items():
-            data, old = _encode(value), cells.get(key)
-            writes.append(write := Write(name, key, Raw(data)))
-            weight = old.size - len(old.data) + len(data) if old else len(_encode(write)) + 1
-            fresh[key] = _Cell(data, weight, (type(value), value))
-            size += weight - old.size if old else weight
-            trail = _longer(trail, name, key)
-        tables = {**self._tables, name: _Rows(cells.update(fresh), size)}
-        return Board(tables, self.size + size - before, trail), writes
 
     def written_since(self, older: "Board") -> set[tuple[str, str | None]] | None:
         """The tables and keys, or None if that is no longer known."""

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from scoresync.library.script_folder import ScriptFolder
 from scoresync.protocol.decibel import MAX_DURATION, Motion
 from scoresync.protocol.osc import Message, ProtocolError
-from scoresync.renderers.board import MAX_BOARD_BYTES, Board, Write
+from scoresync.renderers.board import MAX_BOARD_BYTES, Write
 from scoresync.renderers.conditions import BLOBS, VALUES, BlobName, Blobs, Conditions
 from scoresync.scene.track import Instant
 
@@ -39,6 +39,7 @@ class Surroundings(NamedTuple):
 
 
 _NOWHERE = Surroundings()
+_encode = msgspec.json.Encoder().encode
 
 
 class Desk:
@@ -65,11 +66,11 @@ class Desk:
         """`value` is anything that msgspec writes as JSON. None deletes the key."""
         if value is None and key not in self.conditions.table(table, object):
             return
-        self._write(Write(table, key, Raw(msgspec.json.encode(value))))
+        self._write([Write(table, key, Raw(_encode(value)))])
 
     def put_all(self, table: str, rows: Mapping[str, Struct]) -> None:
-        """Not for plugins."""
-        self._take(*self.conditions.board.filled(table, rows))
+        """For frozen values that would be read back just as they are. Not for plugins."""
+        self._write([Write(table, key, Raw(_encode(row))) for key, row in rows.items()], rows)
 
     def set(self, name: str, value: object) -> None:
         """A single value, which `Conditions.value` reads."""
@@ -79,7 +80,7 @@ class Desk:
         """With no names, everything."""
         for name in tables or self.conditions.board.names():
             if name in self.conditions.board:
-                self._write(Write(name))
+                self._write([Write(name)])
 
     def keep(self, name: str, data: bytes) -> None:
         """Bytes too large for a table, which `Conditions.blob` reads."""
@@ -125,10 +126,8 @@ class Desk:
         """To the iPad that asked or arrived, or else to all of them."""
         self.answers += messages
 
-    def _write(self, write: Write) -> None:
-        self._take(self.conditions.board.written((write,)), [write])
-
-    def _take(self, board: Board, writes: list[Write]) -> None:
+    def _write(self, writes: list[Write], values: Mapping[str, Struct] = {}) -> None:
+        board = self.conditions.board.written(writes, values)
         if board.size > max(MAX_BOARD_BYTES, self.conditions.board.size):
             raise ProtocolError(
                 f"the score's state would be over the limit of {MAX_BOARD_BYTES // 2**20} MiB"

@@ -56,7 +56,7 @@ class Guarded(Renderer):
         self.default_options, self.first_part = tuple(inner.default_options), inner.first_part
         self.option_fields = tuple((str(n), int(a), int(b)) for n, a, b in inner.option_fields)
         self.differs_by_device = bool(inner.differs_by_device)
-        self.is_conducted, self.run_prefix = bool(inner.is_conducted), str(inner.run_prefix)
+        self.is_conducted = bool(inner.is_conducted)
         self.work = inner.work if isinstance(inner.work, Work) else None
         if not abs(self.duration) <= MAX_DURATION or self.first_part not in range(len(self.parts)):
             raise ValueError("its duration or its first_part is out of range")

@@ -8,6 +8,7 @@ from scoresync.protocol.decibel import Status
 from scoresync.protocol.framing import frame
 from scoresync.protocol.osc import Message, message
 from scoresync.session.core import Core
+from scoresync.session.link import Link
 from scoresync.session.lobby import Guest
 from scoresync.session.timers import Agenda
 
@@ -43,6 +44,7 @@ class Audience:
         local_time = core.clock.local_time_of(at)
         plain = [m for m in outgoing if isinstance(m, Message) and m.address != "/Score/Load"]
         is_spelt = len(plain) < len(outgoing)
+        letters: dict[float, list[tuple[Link, bytes]]] = {}
         for ipad in [only] if only else self._ipads():
             if is_spelt or ipad.version not in shared:
                 is_as_given = not is_spelt and ipad.version == decibel.LATEST
@@ -50,7 +52,9 @@ class Audience:
                 shared[ipad.version] = b"".join(map(frame, plain if is_as_given else own))
             early = min(ipad.delay or 0.0, MAX_LEAD)
             ipad.due = max(local_time - early, ipad.due, core.now)
-            self._agenda.at(ipad.due, partial(ipad.link.write, shared[ipad.version]))
+            letters.setdefault(ipad.due, []).append((ipad.link, shared[ipad.version]))
+        for due, together in letters.items():
+            self._agenda.at(due, partial(_write_all, together))
 
     def tell_externals(self, outgoing: Message | Status, at: float) -> None:
         core = self._core
@@ -73,6 +77,11 @@ class Audience:
                     else decibel.status_message(outgoing, version)
                 )
             core.send_datagram(endpoint, packets[version], at)
+
+
+def _write_all(letters: list[tuple[Link, bytes]]) -> None:
+    for link, data in letters:
+        link.write(data)
 
 
 def _for_ipad(ipad: Guest, outgoing: Message | Status) -> list[Message]:

@@ -55,11 +55,9 @@ class Stage:
             self._report(ProtocolError(f"{messages[0].address}: {lack or 'no score'}"), guest)
             return
         clerk = self._clerk(core.renderer, at)
-        if len(messages) > 1 and (prefix := core.renderer.run_prefix):
-            is_run = all(incoming.address.startswith(prefix) for incoming in messages)
-            if is_run and (desk := clerk.receive_run(messages, sender)):
-                self._pass_on(desk, messages, None, at)
-                messages = []
+        if len(messages) > 1 and (desk := clerk.receive_run(messages, sender)):
+            self._pass_on(desk, messages, None, at)
+            messages = []
         for incoming in messages:
             try:
                 if whole := self._uploads.assemble(incoming):

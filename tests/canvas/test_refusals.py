@@ -97,7 +97,7 @@ def test_limits(canvas):
         canvas.draw("canvas addText more 0 0 0")
     with pytest.raises(ProtocolError, match="limit of 4096 letters"):
         canvas.draw("t0 setText " + "x" * 4097)
-    with pytest.raises(ProtocolError, match="limit of 2 MiB"):
+    with pytest.raises(ProtocolError, match=r"t\d+ setText: .* limit of 2 MiB$"):
         canvas.draw(*(f"t{n} setText " + "x" * 4096 for n in range(600)))
     canvas.draw("t0 remove", "canvas clear")
     assert canvas.conditions.board.size < 100

@@ -31,7 +31,7 @@ class Drafts:
     def find(self, name: str) -> Thing | None:
         if self._things is None:
             self._things = self._desk.conditions.table(THINGS, Thing)
-        return self.changed.get(name) or self._things.find(name)
+        return self.changed.get(name) or self._things.get(name)
 
     def settled(self) -> Desk:
         changed, self.changed, self._things = self.changed, {}, None

@@ -61,7 +61,12 @@ class Interpreter:
     def run(self, commands: list[Message]) -> None:
         self._desk.tell_ipads()
         for incoming in commands:
-            self._run(incoming, is_last=incoming is commands[-1])
+            name, _, word = incoming.address.removeprefix(PREFIX).rpartition("/")
+            self._run(incoming, name, word)
+        try:
+            self._drafts.settled()
+        except ProtocolError as error:
+            raise ProtocolError(f"{name} {word}: {error}") from None
 
     def whole_canvas(self) -> list[Message]:
         return [snapshot.describe(self._desk.conditions, self._desk.now.live), *self.movements()]
@@ -74,14 +79,11 @@ class Interpreter:
             for step in ipads.in_step(name, thing, desk.now.live, paused=desk.motion == "paused")
         ]
 
-    def _run(self, incoming: Message, *, is_last: bool) -> None:
-        desk = self._desk
-        name, _, word = incoming.address.removeprefix(PREFIX).rpartition("/")
-        command = self._command(name, word)
+    def _run(self, incoming: Message, name: str, word: str) -> None:
+        desk, command = self._desk, self._command(name, word)
         kind = command.target.kind if command.target else ROOT
         if word == "maxScore" and kind == "layer":
             self._draw_page(command, incoming.args)
-            self._drafts.settled()
             return
         verb = VERBS.get(word)
         if verb is None or kind not in verb.kinds:
@@ -90,8 +92,6 @@ class Interpreter:
         try:
             values = verb.signature.read(incoming.args)
             verb.run(command, *values)
-            if is_last:
-                self._drafts.settled()
         except ScoresyncError as error:
             raise ProtocolError(f"{name} {word}: {error}; expected {verb.signature}") from None
         if not desk.surroundings.has_ipads:

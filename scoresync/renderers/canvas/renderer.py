@@ -1,7 +1,7 @@
 """The Canvas type."""
 
 from scoresync.library.opus import Score
-from scoresync.protocol.osc import Message
+from scoresync.protocol.osc import Message, ProtocolError
 from scoresync.renderers.base import Event, Renderer
 from scoresync.renderers.canvas import creation, snapshot
 from scoresync.renderers.canvas.command import PREFIX
@@ -19,7 +19,6 @@ from scoresync.scene.nodes import Scene
 class CanvasRenderer(Renderer):
     differs_by_device = False
     plays_without_prefs = True
-    run_prefix = PREFIX
 
     def __init__(self, score: Score) -> None:
         super().__init__(score)
@@ -44,6 +43,8 @@ class CanvasRenderer(Renderer):
         Interpreter(self._package, desk).obey(incoming)
 
     def receive_run(self, run: list[Message], desk: Desk) -> None:
+        if not all(incoming.address.startswith(PREFIX) for incoming in run):
+            raise ProtocolError("only commands to objects can be run together")
         Interpreter(self._package, desk).run(run)
 
     def changed(self, event: Event, desk: Desk) -> None:

@@ -12,13 +12,20 @@ MAX_NUMBERS = 2048
 
 _Form = Literal["place", "length", "whole", "float", "amount", "word", "words", "image", "numbers"]
 _AS_INT = ("place", "length", "whole")
-_NEVER_NEGATIVE = ("length", "amount")
 
 
 class Parameter(NamedTuple):
     name: str
     form: _Form
     optional: bool
+
+    @property
+    def least(self) -> int:
+        return 0 if self.form in ("length", "amount") else -MAX_COORDINATE
+
+    @property
+    def kind(self) -> type[float]:
+        return int if self.form == "whole" else float
 
 
 class Signature:
@@ -31,10 +38,7 @@ class Signature:
             self._parameters.append(Parameter(name, form, item.endswith("?")))  # type: ignore[arg-type]
         forms = [parameter.form for parameter in self._parameters]
         self._ipad_types = [int if form in _AS_INT else float for form in forms]
-        self._plain = [
-            (0 if form in _NEVER_NEGATIVE else -MAX_COORDINATE, int if form == "whole" else float)
-            for form in forms
-        ]
+        self._plain = [(parameter.least, parameter.kind) for parameter in self._parameters]
         self._plain_count = len(forms) if {*_AS_INT, "float", "amount"}.issuperset(forms) else -1
 
     def __str__(self) -> str:
@@ -89,14 +93,14 @@ class Signature:
 
 
 def _number(parameter: Parameter, value: Value) -> float:
-    name, form, _ = parameter
+    name = parameter.name
     if not isinstance(value, int | float) or not math.isfinite(value):
         raise ProtocolError(f"{name} must be a number, not {value!r:.40}")
     if abs(value) > MAX_COORDINATE:
         raise ProtocolError(f"{name} is {value:g}, beyond the limit of {MAX_COORDINATE}")
-    if form in _NEVER_NEGATIVE and value < 0:
+    if value < parameter.least:
         raise ProtocolError(f"{name} must be 0 or more, not {value:g}")
-    return int(value) if form == "whole" else float(value)
+    return parameter.kind(value)
 
 
 def _words(parameter: Parameter, values: tuple[Value, ...]) -> str:
