@@ -125,3 +125,12 @@ def test_a_bare_pdf_whatever_its_name(run, tmp_path):
     assert "times for 2 pages" in run("check part --times 10,20")[0]
     assert "--times: 'soon' is not a time" in run("check part --times soon")[0]
     assert "for a bare PDF" in run("check study.dsz --times 10")[0]
+
+
+def test_a_picture_of_notation_has_its_title_and_none_of_the_stand_s_buttons(run, tmp_path):
+    (tmp_path / "air.gmn").write_text("[c d e f]")
+    assert not run("render air.gmn -o air.png")[0]
+    with Image.open(tmp_path / "air.png") as picture:
+        header = picture.convert("L").crop((0, 0, 1024, 38))
+    assert header.crop((0, 0, 400, 38)).getextrema()[0] < 150
+    assert header.crop((400, 0, 1024, 38)).getextrema() == (255, 255)

@@ -188,7 +188,8 @@ def snapshot(
             renderer = (
                 station.shelf.renderer(moment.state.listing) if moment.state.listing else None
             )
-        view = View(*screen, renderer.part_in(part, moment.conditions), station.profile.name)
+        number = renderer.part_in(part, moment.conditions)
+        view = View(*screen, number, station.profile.name, is_picture=True)
         write_picture(
             output,
             renderer,

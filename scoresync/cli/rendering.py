@@ -52,7 +52,8 @@ def render(
     screen, own_rules = options.screen_size(size), read_rules(tuple(rules or ()))
 
     def view_of(shot: "Shot") -> "View":
-        return View(*screen, shot.renderer.part_in(part, shot.conditions), rules=own_rules)
+        number = shot.renderer.part_in(part, shot.conditions)
+        return View(*screen, number, rules=own_rules, is_picture=True)
 
     with ExitStack() as cleanup:
         footage: Footage

@@ -1,5 +1,6 @@
 """Marks as the nodes of a scene, with thin lines on whole pixels so that they stay black."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 from msgspec.structs import replace
@@ -7,11 +8,9 @@ from msgspec.structs import replace
 from scoresync.engrave.line.system import System
 from scoresync.engrave.marks import Mark, Shape, Symbol, Words
 from scoresync.engrave.pages import Page
-from scoresync.scene import outlines
 from scoresync.scene.nodes import (
     BLACK,
     WHITE,
-    Bounds,
     Colour,
     Glyph,
     Group,
@@ -33,22 +32,22 @@ def system_nodes(
     `colours` are by the id of a mark or of its figure.
     """
     scale = space * system.scale
-    stretches: dict[int, list[Node]] = {}
-    extents: dict[int, Bounds] = {}
+    half_line = _half_line(scale)
+    stretches = defaultdict[int, list[tuple[float, float, Node]]](list)
     top, bottom = (system.top - 2) * scale, (system.bottom + 2) * scale
     for lane, x, marks in system.runs():
-        dx, dy = x * scale, round(lane.y * scale) + _half_line(scale)
+        dx, dy = x * scale, round(lane.y * scale) + half_line
         for mark in marks:
             left, right = dx + mark.left * scale, dx + mark.right * scale
             key = int(left // _STRETCH) if right - left < _STRETCH else -1000
             colour = colours and (colours.get(mark.id) or colours.get(mark.figure))
-            stretches.setdefault(key, []).append(_node(mark, dx, dy, scale, colour or BLACK))
-            low, _, high, _ = extents.get(key, (left, 0, right, 0))
-            extents[key] = min(low, left - scale), top, max(high, right + scale), bottom
-    return tuple(
-        Group(children=tuple(nodes), extent=extents[key] if system.slots else None)
-        for key, nodes in sorted(stretches.items())
-    )
+            stretches[key].append((left, right, _node(mark, dx, dy, scale, colour or BLACK)))
+    groups = []
+    for key in sorted(stretches):
+        lefts, rights, nodes = zip(*stretches[key], strict=True)
+        extent = min(lefts) - scale, top, max(rights) + scale, bottom
+        groups.append(Group(children=nodes, extent=extent if system.slots else None))
+    return tuple(groups)
 
 
 def marks_nodes(marks: Iterable[Mark], y: float, space: float) -> list[Node]:
@@ -71,14 +70,17 @@ def _half_line(scale: float) -> float:
 
 def _node(mark: Mark, dx: float, dy: float, scale: float, colour: Colour) -> Node:
     if isinstance(mark, Symbol):
-        x, y, size = dx + mark.x * scale, dy + mark.y * scale, round(4 * scale * mark.scale, 2)
-        return Glyph(x=round(x, 2), y=round(y, 2), name=mark.glyph, size=size, colour=colour)
+        # In hundredths by hand, as `round` takes several times as long when given a place.
+        x, y = round((dx + mark.x * scale) * 100) / 100, round((dy + mark.y * scale) * 100) / 100
+        size = round(400 * scale * mark.scale) / 100
+        return Glyph(x=x, y=y, name=mark.glyph, size=size, colour=colour)
     if isinstance(mark, Words):
         return Group(x=dx, y=dy, children=(replace(mark.node(scale), colour=colour),))
     if isinstance(mark, Shape):
-        x, y = mark.outline[0][1]
-        outline = outlines.transformed(mark.outline, (scale, 0, 0, scale, -x * scale, -y * scale))
-        data = "".join(step + " ".join([f"{v:.2f}" for v in values]) for step, values in outline)
+        x, y = origin = mark.outline[0][1]
+        form = "".join([step + " ".join(["%.2f"] * len(values)) for step, values in mark.outline])
+        numbers = enumerate([value for _, values in mark.outline for value in values])
+        data = form % tuple([(value - origin[n & 1]) * scale for n, value in numbers])
         x, y = round(dx + x * scale, 2), round(dy + y * scale, 2)
         stroke = mark.stroke and max(mark.stroke * scale, 1.0)
         return Path(x=x, y=y, data=data, stroke=stroke, colour=colour)

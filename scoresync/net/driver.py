@@ -215,20 +215,28 @@ class Driver:
 
     def _settle(self) -> None:
         self._is_settling = False
-        if self._alarm:
-            self._alarm.cancel()
         if self._is_stopped:
             return
         due = self._guarded(Node.poll)
         written, self._written = self._written, set()
         for connection in written:
             connection.flush()
-        self._due = self._clock() + 0.01 if due is None else due
-        self._alarm = self._loop.call_later(self._due - self._clock(), self._settle)
+        self._wake_at(self._clock() + 0.01 if due is None else due)
         self._itl.keep_on(self._node.itl_port())
         self.outlook = self._node.outlook()
         for watcher in self.watchers:
             watcher()
+
+    def _wake_at(self, due: float) -> None:
+        if self._alarm:
+            if due == self._due:
+                return
+            self._alarm.cancel()
+        self._due, self._alarm = due, self._loop.call_later(due - self._clock(), self._ring)
+
+    def _ring(self) -> None:
+        self._alarm = None
+        self._settle()
 
     def _guarded(self, event: Callable[[Node, float], float | None]) -> float | None:
         with self._bug_guard():

@@ -10,6 +10,7 @@ from scoresync.scene.nodes import Band, Colour
 from scoresync.scene.shapes import corners_of
 
 _MOST_BLENDED = 30_000
+_NUMBERS = np.arange(_MOST_BLENDED, dtype=np.float32)
 _LANES = np.uint32(0x00FF00FF)
 
 _Values = NDArray[np.float64]
@@ -51,13 +52,17 @@ def _blend_columns(
     ends = counts.cumsum()
     if ends[-1] > _MOST_BLENDED:
         return False
-    columns = np.arange(right - left).repeat(counts)
-    rows = np.arange(ends[-1]) + (first - ends + counts).take(columns)
-    beyond = (rows.astype(np.float32) + 1 - starts.take(columns, 1)) / ramps.take(columns, 1)
-    upper, lower = np.minimum(np.maximum(beyond, 0, out=beyond), 1, out=beyond)
-    share = (np.maximum(upper - lower, 0) * np.float32(256 * opacity)).astype(np.uint32)
-    places = rows * (surface.get_pitch() // 4) + columns
-    pixels = np.asarray(surface.get_view("0")).view(np.uint32)[left:]
+    # The pixels are numbered column by column. `beyond` is how much of each lies below an edge.
+    shifts = first - ends + counts
+    beyond = (shifts + 1 - starts).astype(np.float32).repeat(counts, 1)
+    beyond += _NUMBERS[: ends[-1]]
+    beyond *= (np.float32(256 * opacity) / ramps).repeat(counts, 1)
+    upper, lower = beyond.clip(0, np.float32(256 * opacity), out=beyond)
+    share = np.maximum(upper - lower, 0).astype(np.int32).view(np.uint32)
+    pitch = surface.get_pitch() // 4
+    places = (shifts * pitch + np.arange(left, right)).repeat(counts)
+    places += np.arange(0, ends[-1] * pitch, pitch)
+    pixels = np.asarray(surface.get_view("0")).view(np.uint32)
     old, rest, ink = pixels.take(places), 256 - share, np.uint32(surface.map_rgb(colour) % 2**32)
     low = ((old & _LANES) * rest + (ink & _LANES) * share) >> 8 & _LANES
     pixels[places] = low | ((old >> 8 & _LANES) * rest + (ink >> 8 & _LANES) * share) & ~_LANES

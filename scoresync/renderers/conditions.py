@@ -100,3 +100,5 @@ class View(NamedTuple):
     rules: tuple[tuple[str, str], ...] = ()
     """This stand's own MILLA files: each one's name and text."""
     pick: Pick | None = None
+    is_picture: bool = False
+    """For a file, where a button is of no use."""

@@ -46,8 +46,7 @@ def outline_of(node: Shape) -> Outline:
 
 def corners_of(band: Band) -> NDArray[np.float64]:
     shares = np.frombuffer(band.corners, "<u2").reshape(-1, 2)
-    corners: NDArray[np.float64] = shares * (band.width / 65535, band.height / 65535)
-    return corners
+    return np.array((shares[:, 0] * (band.width / 65535), shares[:, 1] * (band.height / 65535))).T
 
 
 def stroke_of(node: Node) -> float:

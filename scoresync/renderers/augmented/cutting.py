@@ -75,21 +75,35 @@ def _bounds(box: Segment) -> Bounds:
 
 
 def cut_up(world: World, slave: Party, master: Party, link: Link) -> list[Node]:
-    pieces = _pieces(
+    pieces, boxes, strips = _plan(
         maps.map_of(world, slave.address, link.slave_map),
         maps.map_of(world, master.address, link.master_map),
-        Fraction(*slave.thing.date),
-        link.stretch[0] == "H",
+        slave.thing.date,
+        link,
+        (master.body.width, master.body.height),
+        None if "v" in link.stretch else slave.body.height * slave.thing.scale,
     )
-    height = None if "v" in link.stretch else slave.body.height * slave.thing.scale
-    boxes = _targets(pieces, master.body.width, master.body.height, height, link.place)
-    nodes = slave.bands(_strips(pieces, boxes)) if slave.bands else []
+    nodes = slave.bands(strips) if slave.bands else []
     if any(not isinstance(node, Group) or node.children for node in slave.nodes):
         nodes += _slices(_Held(slave.nodes), slave.body.width, slave.body.height, pieces, boxes)
     return nodes
 
 
 @lru_cache(maxsize=128)
+def _plan(
+    slave: Mapping,
+    master: Mapping,
+    date: tuple[int, int],
+    link: Link,
+    size: tuple[float, float],
+    own_height: float | None,
+) -> tuple[tuple[_Piece, ...], tuple[Bounds, ...], list[Strip]]:
+    """A live signal asks for this in every frame."""
+    pieces = _pieces(slave, master, Fraction(*date), link.stretch[0] == "H")
+    boxes = _targets(pieces, *size, own_height, link.place)
+    return pieces, boxes, _strips(pieces, boxes)
+
+
 def _targets(
     pieces: tuple[_Piece, ...], width: float, height: float, own: float | None, place: str
 ) -> tuple[Bounds, ...]:
@@ -102,7 +116,6 @@ def _targets(
     return tuple(boxes)
 
 
-@lru_cache(maxsize=128)
 def _strips(pieces: tuple[_Piece, ...], boxes: tuple[Bounds, ...]) -> list[Strip]:
     """Pieces that follow each other along a line make one band, with no seams."""
     strips: list[Strip] = []

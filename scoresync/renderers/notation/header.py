@@ -49,7 +49,12 @@ def header(
         )
         return x + width / 2
 
-    if page is not None:
+    has_rate = any(rate != 1 for _, rate in pace.curve)
+    if view.is_picture:
+        if has_rate:
+            x -= 4 * size
+            nodes.append(_rate(pace, since, x + 2 * size, height))
+    elif page is not None:
         key("Back to the music", LOOKS_BACK, is_lit=True)
         title = f"Page {page}" if page else title
     else:
@@ -65,7 +70,7 @@ def header(
         if view.part == 0:
             x -= 8
             key("+", sends("/Renderer/Faster"))
-        if view.part == 0 or any(rate != 1 for _, rate in pace.curve):
+        if view.part == 0 or has_rate:
             centre = key("", sends("/Renderer/Rate", 1) if view.part == 0 else "", room="100%")
             nodes.append(_rate(pace, since, centre, height))
         if view.part == 0:
