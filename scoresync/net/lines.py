@@ -3,20 +3,22 @@
 import socket
 import ssl
 import threading
+import time
 from collections import deque
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from scoresync.errors import ScoresyncError
-from scoresync.net.sockets import address_of, keep_alive, look_up, reason_of
+from scoresync.net.sockets import address_of, endpoint_of, keep_alive, look_up, reason_of
 from scoresync.protocol import decibel, osc, refusals, sync
-from scoresync.protocol.endpoints import Endpoint
+from scoresync.protocol.endpoints import Endpoint, imported
 from scoresync.protocol.framing import Deframer, frame
+from scoresync.timing.silence import tolerated_silence
 
 if TYPE_CHECKING:
     from scoresync.net.keys import Key
 
-_CONNECT_SECONDS = 8.0
+_CONNECT_SECONDS, _SILENCE_SECONDS = 8.0, 1.0
 
 
 class DatagramLine:
@@ -45,14 +47,63 @@ class DatagramLine:
 
 
 class KeyedLine:
-    """It stays with the node that it called, which passes its messages on if it does not lead."""
+    """Any node will serve, as one that does not lead passes messages on.
+
+    If that one is lost, it calls the others and gives `/External/NewServer` for the one it gets.
+    """
 
     port = 1
 
     def __init__(self, server: Endpoint, key: "Key") -> None:
+        self._key, self._call = key, _Call(server, key, _CONNECT_SECONDS)
+
+    def move_to(self, server: Endpoint) -> None:
+        """It has moved by then."""
+
+    def send(self, packet: bytes) -> None:
+        call = self._call
+        try:
+            call.write(sync.pack(sync.Relay("127.0.0.1", packet)))
+        except OSError:
+            if not call.fellows:
+                raise  # otherwise it is lost in a takeover, as a datagram would be
+
+    def receive(self, seconds: float) -> bytes:
+        try:
+            return self._call.receive(seconds)
+        except (OSError, ScoresyncError) as error:
+            if isinstance(error, TimeoutError) and not self._call.is_silent:
+                raise
+            if not self._call_another():
+                raise
+        return osc.encode(osc.message("/External/NewServer", *self._call.server))
+
+    def close(self) -> None:
+        self._call.close()
+
+    def _call_another(self) -> bool:
+        lost = self._call
+        for server in lost.fellows:
+            with suppress(OSError, ScoresyncError):
+                self._call = _Call(server, self._key, lost.patience)
+                self._call.fellows = lost.fellows  # until it has named its own
+                lost.close()
+                return True
+        return False
+
+
+class _Call:
+    """One connection under the key."""
+
+    def __init__(self, server: Endpoint, key: "Key", seconds: float) -> None:
         from scoresync.net.keys import Tunnel, reason_of_refusal
 
-        self._server, self._socket = server, socket.create_connection(server, _CONNECT_SECONDS)
+        started = time.monotonic()
+        self.server, self._socket = server, socket.create_connection(server, seconds)
+        self._heard_at = time.monotonic()
+        self.patience = tolerated_silence((self._heard_at - started) / 2, _SILENCE_SECONDS)
+        self.fellows: list[Endpoint] = []
+        self._host = endpoint_of(self._socket.getpeername()).host
         self._tunnel, self._lock = Tunnel(key, dialled=True), threading.Lock()
         self._deframer, self._packets = Deframer(), deque[bytes]()
         keep_alive(self._socket)
@@ -66,15 +117,13 @@ class KeyedLine:
                 raise ScoresyncError(f"cannot reach {server}: {reason_of_refusal(error)}") from None
             raise
         version = decibel.version_text(decibel.LATEST)
-        self._write(
+        self.write(
             osc.message("/Server/RegisterDevice", version, "external", decibel.PLAYER_VERSION)
         )
 
-    def move_to(self, server: Endpoint) -> None:
-        """It is never asked to."""
-
-    def send(self, packet: bytes) -> None:
-        self._write(sync.pack(sync.Relay("127.0.0.1", packet)))
+    @property
+    def is_silent(self) -> bool:
+        return time.monotonic() > self._heard_at + self.patience
 
     def receive(self, seconds: float) -> bytes:
         self._socket.settimeout(seconds)
@@ -91,7 +140,8 @@ class KeyedLine:
         except ConnectionError as error:
             data, cause_of_end = b"", reason_of(error) if self._tunnel.is_open else cause_of_end
         if not data:
-            raise ScoresyncError(f"cannot reach {self._server}: {cause_of_end}")
+            raise ScoresyncError(f"cannot reach {self.server}: {cause_of_end}")
+        self._heard_at = time.monotonic()
         return data
 
     def _take(self, data: bytes) -> None:
@@ -102,8 +152,10 @@ class KeyedLine:
         for packet in self._deframer.feed(plain):
             if isinstance(note := sync.unpack(osc.decode_message(packet)), sync.Deliver):
                 self._packets.append(note.packet)
+            elif isinstance(note, sync.Line):
+                self.fellows = [imported(each.endpoint, self._host) for each in note.successors]
 
-    def _write(self, outgoing: osc.Message) -> None:
+    def write(self, outgoing: osc.Message) -> None:
         with self._lock:
             data = memoryview(self._tunnel.sealed(frame(outgoing)))
             while data:

@@ -237,7 +237,7 @@ class Deliver(Sync, frozen=True):
 
 
 class Refusal(Sync, frozen=True):
-    """Why a device's command had no effect."""
+    """For the person at a device: why a command had no effect, or not all of it."""
 
     reason: str
 

@@ -3,9 +3,10 @@
 from scoresync.protocol import decibel, sync
 from scoresync.protocol.osc import Message, Value, message
 from scoresync.session.audience import MAX_LEAD
-from scoresync.session.core import SILENCE_SECONDS, Core, tolerated_silence
+from scoresync.session.core import Core
 from scoresync.session.link import framed
 from scoresync.session.lobby import Guest
+from scoresync.timing.silence import SILENCE_SECONDS, tolerated_silence
 
 # On top of the worst link: time for a device to wake, and for a frame that is half drawn.
 _LEAD_MARGIN = 0.025

@@ -43,7 +43,7 @@ def register(core: Core, host: str, request: Message) -> Endpoint | None:
             text = f"{REGISTER}: the limit of {MAX_EXTERNALS} externals is reached"
             send(core, endpoint, message("/External/Error", text))
             return None
-        log.info("External %s registered (v%d).", endpoint, version)
+        log.info("External %s registered (v%d).", _name(core, endpoint), version)
     core.externals[endpoint] = version
     return endpoint
 
@@ -56,7 +56,7 @@ def direct(core: Core) -> tuple[Endpoint, ...]:
 def unregister(core: Core, host: str, request: Message) -> None:
     endpoint = Endpoint(host, arguments.port(request, 0))
     if core.externals.pop(endpoint, None):
-        log.info("External %s left.", endpoint)
+        log.info("External %s left.", _name(core, endpoint))
 
 
 def redirect(core: Core, external: Endpoint, server: Endpoint | None = None) -> None:
@@ -65,3 +65,8 @@ def redirect(core: Core, external: Endpoint, server: Endpoint | None = None) -> 
         here = core.network.address_towards(external.host)
         server = exported(server or Endpoint(here, core.profile.port), here)
         send(core, external, message("/External/NewServer", *server))
+
+
+def _name(core: Core, endpoint: Endpoint) -> str:
+    plain, link = Endpoint(endpoint.host.partition("@")[0], endpoint.port), core.relay_of(endpoint)
+    return f"{plain} by way of {link.peer.host}" if link else str(plain)

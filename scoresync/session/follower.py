@@ -160,6 +160,7 @@ class Follower:
 
     def found(self, dial: Dial, welcome: sync.Welcome | None) -> None:
         core, former = self._core, self._uplink
+        session, cued_until = core.state.session, core.cued_until
         uplink = (
             SyncUplink(core, dial, self, self._courier, self._copyist, welcome)
             if welcome
@@ -176,6 +177,8 @@ class Follower:
             uplink.start()
         for guest in self._lobby.waiting():
             self._send_elsewhere(guest)
+        if former and welcome and core.externals and core.state.session == session:
+            uplink.link.send(sync.Cued(cued_until))
         for endpoint, version in core.externals.items():
             request = message(externals.REGISTER, decibel.version_text(version), endpoint.port)
             self._relay(endpoint.host, osc.encode(request))

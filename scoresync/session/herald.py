@@ -6,7 +6,8 @@ so the cues that fell into a takeover come late instead of never.
 
 import math
 from collections.abc import Callable, Iterator
-from itertools import pairwise
+from functools import cache
+from itertools import pairwise, product
 
 from msgspec.structs import replace
 
@@ -14,14 +15,16 @@ from scoresync.protocol import osc, sync
 from scoresync.protocol.endpoints import Endpoint, is_nearby
 from scoresync.protocol.osc import Message, ProtocolError
 from scoresync.renderers.written_cues import WRITTEN
-from scoresync.session.audience import Audience
+from scoresync.session.audience import MAX_LEAD, Audience
 from scoresync.session.company import Company
 from scoresync.session.core import Core
+from scoresync.session.link import Link
 from scoresync.session.post import Post
 from scoresync.session.timers import Agenda, Timer
 
 _LOOK_AHEAD_SECONDS = 0.25
-_MOST_LATE_SECONDS = 5.0
+# Long enough for a takeover across the world.
+_MOST_LATE_SECONDS = 10.0
 # How long the last primary's externals are served while they have yet to register here.
 _GRACE_SECONDS = 3.0
 # A primary that was frozen must first find out whether another has been sending meanwhile.
@@ -43,7 +46,9 @@ class Herald:
     ) -> None:
         self._core, self._agenda = core, agenda
         self._company, self._audience, self._report = company, audience, report
-        self._post, self._ahead_until = post, -math.inf
+        self._post = post
+        self._sent_until: dict[Link, float] = {}
+        """For each node that holds cues for its own patches."""
         self._timer: Timer | None = None
         self._ahead_timer: Timer | None = None
         self._inherited: tuple[Endpoint, ...] = ()
@@ -67,9 +72,10 @@ class Herald:
             self._timer = self._agenda.at(self._quiet_until, self.review)
             return
         self._send_ahead()
-        start = min(max(core.cued_until, now - _MOST_LATE_SECONDS), now)
+        start = max(core.cued_until, now - _MOST_LATE_SECONDS)
         due = [cue for _, cue in self._cues(start, now)]
-        core.cued_until = now
+        # The last primary may have sent this node's patches their cues for a moment yet to come.
+        core.cued_until = now if start > now + 2 * MAX_LEAD else max(start, now)
         for cue in due:
             self._send(cue)
         if due:
@@ -80,17 +86,29 @@ class Herald:
         local = max(core.clock.local_time_of(wake), core.now + _JUST_AFTER)
         self._timer = self._agenda.at(local, self.review)
 
+    def take_up(self, link: Link, cued_until: float) -> None:
+        """A node has come back, whose patches had their cues that far."""
+        self._sent_until[link] = cued_until
+
     def _send_ahead(self) -> None:
         """Patches at other sites get their cues one lead early, and their nodes hold them."""
-        core = self._core
+        core, patches = self._core, dict[Link, list[Endpoint]]()
         if self._ahead_timer:
             self._ahead_timer.cancel()
-        if endpoints := list(filter(core.is_sent_ahead, core.externals)):
-            start = max(self._ahead_until, core.cued_until, core.session_now - _MOST_LATE_SECONDS)
-            self._ahead_until = max(core.session_now + self._company.lead, start)
-            for at, cue in self._cues(start, self._ahead_until):
-                for endpoint in endpoints if (heard := _for_externals(cue)) else ():
-                    core.send_datagram(endpoint, osc.encode(heard or cue), at)
+        for endpoint in core.externals:
+            if (link := core.relay_of(endpoint)) and link.keeps_time:
+                patches.setdefault(link, []).append(endpoint)
+        earliest, end = core.session_now - _MOST_LATE_SECONDS, core.session_now + self._company.lead
+        starts = {link: self._sent_until.get(link, core.cued_until) for link in patches}
+        self._sent_until = {link: max(start, end) for link, start in starts.items()}
+        between = cache(lambda start: list(self._cues(max(start, earliest), end)))
+        for link, start in starts.items():
+            heard = [(at, each) for at, cue in between(start) if (each := _for_externals(cue))]
+            for (at, cue), endpoint in product(heard, patches[link]):
+                core.send_datagram(endpoint, osc.encode(cue), at)
+            if heard:
+                link.send(sync.Cued(end))
+        if patches:
             self._ahead_timer = self._agenda.after(_AHEAD_STEP_SECONDS, self._send_ahead)
 
     def _cues(self, start: float, end: float) -> Iterator[tuple[float, Message]]:

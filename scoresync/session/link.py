@@ -59,6 +59,16 @@ class Link:
         is_same_machine = self.peer.host == self.local_host
         return endpoint if is_same_machine else exported(endpoint, self.local_host)
 
+    def send_line(self, line: sync.Line) -> None:
+        line = line.with_endpoints(self.exported)
+        if self.is_far:  # this site's private addresses would mean other machines there
+            successors, missing = (
+                tuple(contact for contact in contacts if not is_nearby(contact.endpoint.host))
+                for contacts in (line.successors, line.missing)
+            )
+            line = sync.Line(successors, missing, (), line.slack)
+        self.send(line)
+
     def close(self) -> None:
         if self._table.pop(self.number, None):
             self._network.close(self.number)

@@ -283,4 +283,8 @@ class Node:
         self._courier.porter.tidy()
         self._copyist.review()
         self._gateways, self._fellows = self._role.gateways(), self._role.fellows()
+        # A program that holds the key has no other heartbeat, nor any other word of who is next.
+        for link in {core.relay_of(endpoint) for endpoint in core.externals}:
+            if link and not link.keeps_time:
+                link.send_line(sync.Line(self._fellows, (), ()))
         self._devices = self._role.devices() if self._watches_devices else ()

@@ -119,7 +119,8 @@ class Primary:
         return gateways_of(None, islice(contacts, LINE_LENGTH))
 
     def fellows(self) -> tuple[sync.Contact, ...]:
-        contacts = filter(None, (member.contact for member in self._company.members))
+        members = sorted(self._company.members, key=lambda m: m is not self._succession.secondary)
+        contacts = filter(None, (member.contact for member in members))
         return (*islice(contacts, LINE_LENGTH), *self._succession.missing)
 
     def standing(self) -> Standing:
@@ -175,6 +176,8 @@ class Primary:
                 member.link.send(sync.Devices(self.devices()))
             case sync.Reached():
                 self._succession.reached(member, note)
+            case sync.Cued(until):
+                self._router.herald.take_up(member.link, until)
             case sync.Leave():
                 member.link.drop(_SAID_GOODBYE)
             case _:

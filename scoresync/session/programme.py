@@ -3,7 +3,7 @@
 from scoresync.protocol import decibel
 from scoresync.protocol.decibel import Identity
 from scoresync.protocol.osc import Message, ProtocolError, message
-from scoresync.protocol.sync import MAX_SET_LIST, Listing
+from scoresync.protocol.sync import MAX_SET_LIST, Listing, Refusal
 from scoresync.session.audience import Audience
 from scoresync.session.company import Company
 from scoresync.session.core import Core, log
@@ -12,6 +12,7 @@ from scoresync.session.sequencer import Sequencer
 from scoresync.session.state import Load, SetList
 
 LOAD_SECONDS = 5.0
+_SLOW_FETCH_SECONDS, _NAMES_GIVEN = 5.0, 3
 # A casual leader keeps quiet at first: most find the real session within moments.
 _CASUAL_QUIET_SECONDS = 1.5
 
@@ -25,6 +26,7 @@ class Programme:
         self._listed: Message | None = None
         self._loading_until: float | None = None
         self._awaited: list[Guest] = []
+        self._complete_at, self._has_named_fetchers = core.now, False
 
     def score_list(self) -> Message:
         common = [s.identity for s in self._core.state.set_list if not self._lacking(s)]
@@ -81,8 +83,15 @@ class Programme:
             self.load(current, self._sequencer.stamp())
         self.review()
 
+    def starting(self) -> None:
+        """Whoever has started the music should know of a blank screen at another site."""
+        if warning := self._unready():
+            self._core.tell_user(warning)
+            self._company.tell_members(Refusal(warning))
+
     def review(self) -> None:
         core, listing = self._core, self._core.state.listing
+        self._watch_fetching()
         listed = self.score_list()
         if listed != self._listed:
             self._listed = listed
@@ -101,6 +110,26 @@ class Programme:
         if not (core.state.casual and quiet):
             is_told = listing and not core.profile.admission.is_keyed
             core.network.advertise(listing.identity.name if listing and is_told else "scoresync")
+
+    def _watch_fetching(self) -> None:
+        now, warning = self._core.now, self._unready()
+        if not warning:
+            if self._has_named_fetchers:
+                log.info("Every player has the score now.")
+            self._complete_at, self._has_named_fetchers = now, False
+        elif not self._has_named_fetchers and now > self._complete_at + _SLOW_FETCH_SECONDS:
+            log.info("%s", warning)
+            self._has_named_fetchers = True
+
+    def _unready(self) -> str:
+        listing, members = self._core.state.listing, self._company.members
+        names = [
+            member.name
+            for member in members
+            if listing and member.report and not member.holds(listing) and member.contact
+        ]
+        more = f" and {len(names) - _NAMES_GIVEN} more" * (len(names) > _NAMES_GIVEN)
+        return f"Still without the score: {', '.join(names[:_NAMES_GIVEN])}{more}." * bool(names)
 
     def _lacking(self, listing: Listing) -> list[str]:
         """Only iPads can lack a score: our own devices fetch it."""

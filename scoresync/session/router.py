@@ -172,7 +172,9 @@ class Router:
         if not self._core.tape:  # on which the score's answer comes next
             self.stage.changed(event, at)
         self.herald.review()
-        if event == "Load":
+        if event == "Play":
+            self.programme.starting()
+        elif event == "Load":
             self.registrar.review()
 
     def _guarded(self, sender: Sender, action: Callable[[], None]) -> None:

@@ -10,9 +10,10 @@ from scoresync.protocol.endpoints import Endpoint, is_nearby
 from scoresync.protocol.osc import Message, message
 from scoresync.session import externals
 from scoresync.session.company import Company
-from scoresync.session.core import SILENCE_SECONDS, Core, log
+from scoresync.session.core import Core, log
 from scoresync.session.lobby import Guest
 from scoresync.session.timers import Agenda
+from scoresync.timing.silence import SILENCE_SECONDS
 
 ANSWER_SECONDS = 3.0
 LINE_LENGTH = 16
@@ -55,7 +56,7 @@ class Succession:
         if contact := guest.contact:
             self.missing = [gone for gone in self.missing if not _is_same(gone, contact)]
         if guest.is_ours and self._told_line == self._line():
-            self._send_line(guest, self._line())
+            guest.link.send_line(self._line())
         self.review()
         secondary = self.secondary
         if secondary and self._is_hidden(secondary, guest):
@@ -130,7 +131,7 @@ class Succession:
         if line != self._told_line:
             self._told_line = line
             for member in self._company.members:
-                self._send_line(member, line)
+                member.link.send_line(line)
 
     def _ask(self) -> None:
         """Ours before iPads, since they keep the exact timeline; otherwise by registration."""
@@ -214,16 +215,6 @@ class Succession:
         patience = max(map(self._company.patience_with, able), default=0.0)
         slack = max(round(patience - SILENCE_SECONDS), 0)
         return sync.Line(successors, tuple(self.missing), externals.direct(self._core), slack)
-
-    def _send_line(self, member: Guest, line: sync.Line) -> None:
-        line = line.with_endpoints(member.link.exported)
-        if member.link.is_far:  # this site's private addresses would mean other machines there
-            successors, missing = (
-                tuple(contact for contact in contacts if not is_nearby(contact.endpoint.host))
-                for contacts in (line.successors, line.missing)
-            )
-            line = sync.Line(successors, missing, (), line.slack)
-        member.link.send(line)
 
 
 def _secondary_server(recipient: Guest, endpoint: Endpoint) -> Message:

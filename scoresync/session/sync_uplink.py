@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from scoresync.protocol import sync
 from scoresync.protocol.osc import Message, ProtocolError
 from scoresync.session.copyist import Copyist
-from scoresync.session.core import Core, tolerated_silence
+from scoresync.session.core import Core
 from scoresync.session.courier import Courier
 from scoresync.session.dial import Dial
 from scoresync.session.ledger import Entry, Ledger, Snapshot, from_wire
@@ -18,6 +18,7 @@ from scoresync.session.succession import LINE_LENGTH
 from scoresync.session.uplink import Dependant, Uplink
 from scoresync.timing.clock import SessionClock
 from scoresync.timing.estimator import RESTING_INTERVAL
+from scoresync.timing.silence import tolerated_silence
 
 _ANOTHER_CLOCK_SECONDS = 0.25
 # The first pings get the link to themselves, before a transfer starts.
@@ -123,7 +124,6 @@ class SyncUplink(Uplink):
                     or core.lets_in(endpoint.host)
                 ):
                     due = core.now if at is None else core.clock.local_time_of(at)
-                    core.cued_until = max(core.cued_until, at or core.cued_until)
                     self._deliveries.at(due, partial(core.send_datagram, endpoint, packet))
             case sync.Refusal(reason):
                 core.tell_user(reason)

@@ -1,3 +1,8 @@
+import signal
+
+import pytest
+
+import scoresync
 from tests.support.concert import KEY, Concert
 
 
@@ -11,3 +16,20 @@ def test_three_continents_play_on_when_the_leading_site_is_unplugged(processes, 
     assert concert.gaps().max() < 0.04
     assert "Taking over" not in concert.stands["Perth"].output
     assert not any(KEY[1] in log.read_text() for log in processes.folder.glob("*.log"))
+
+
+@pytest.mark.parametrize("fault", [signal.SIGKILL, signal.SIGSTOP])
+def test_a_program_that_holds_the_key_follows_a_takeover(processes, study, fault):
+    server = processes.serve(study, *KEY)
+    stand = processes.play("--connect", server.address, *KEY)
+    server.says("is the secondary")
+    with scoresync.connect(server.address, key=KEY[1]) as session:
+        heard = session.messages(20)
+        session.play()
+        assert any(each.address == "/Tick" for each in heard)
+        server.send_signal(fault)
+        moved = next(each for each in heard if each.address == "/External/NewServer")
+        assert moved.args == ("127.0.0.1", stand.port)
+        assert any(each.address == "/Tick" for each in heard)
+        session.pause()
+        stand.shows("paused")

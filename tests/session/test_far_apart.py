@@ -74,6 +74,45 @@ def test_a_patch_at_another_site_hears_ticks_and_cues_on_time_through_its_own_st
     assert (len(patch.all("/go")), patch.all("/External/NewServer")) == (1, [])
 
 
+@pytest.mark.parametrize("fault", ["freeze", "kill"])
+@pytest.mark.parametrize("seed", range(2))
+def test_patches_at_every_site_get_each_cue_once_through_a_takeover(seed, fault):
+    cues = "".join(f"{n / 20} /go {n}\n" for n in range(1, 400)).encode()
+    files = {"score.png": scores.plain(9, 9), "c": cues}
+    package = scores.zipped(scores.content("<cuefile>c</cuefile>", files=files))
+    world, server, stands = sites(False, True, seed=seed, package=package)
+    patches = [Patch(world, stand, register=False, extra_delay=-0.15) for stand in stands]
+    for patch in patches:
+        patch.register()
+    world.run(1)
+    server.send("/Control/Play")
+    world.run(3 + seed / 7)
+    getattr(server, fault)()
+    world.run(20)
+    assert stands[0].leads
+    for patch in patches:
+        assert [heard.args[0] for heard in patch.all("/go")] == list(range(1, 400))
+
+
+def test_starting_while_a_site_still_fetches_the_score_warns_everybody(caplog):
+    caplog.set_level("INFO")
+    world, server, (early,) = sites(
+        False, package=piece(files={"score.png": scores.noise(900, 400)})
+    )
+    world.run(30)
+    caplog.clear()
+    world.bytes_per_second = 70_000
+    late = world.player(server, host="192.0.2.9", admission=OPEN)
+    world.run(9)
+    warning = f"Still without the score: {late.name}."
+    assert (warning in caplog.text, early.outlook.notice) == (True, None)
+    early.send("/Control/Play")
+    world.run(1)
+    assert (early.outlook.notice.text, early.moment.motion) == (warning, "playing")
+    world.run(60)
+    assert "Every player has the score now." in caplog.text
+
+
 def test_a_trimmed_screen_pauses_late_too():
     world = World()
     server = world.server()

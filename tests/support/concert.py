@@ -1,5 +1,7 @@
 """A concert between Hamburg, Perth and Stanford. Only Perth has no port forwarded."""
 
+import json
+
 import numpy as np
 
 from tests.support.processes import SCORESYNC, eventually
@@ -25,8 +27,15 @@ class Concert:
             self.stands[name] = processes.play(*flags, host=host)
         self.server.says("Stanford is the secondary", 60)
         self.server.says("Perth joined")
+        eventually(self._all_have_the_score, 180)
         self.patch = processes.start(*hosts["Perth"], *SCORESYNC, "monitor", *KEY)
         self.patch.says("/Status")
+
+    def _all_have_the_score(self):
+        hamburg = self.wan.hosts["Hamburg"]
+        report = self._processes.run("status", "localhost", "--json", *KEY, host=hamburg)
+        devices = json.loads(report)["devices"]
+        return all(device["has_score"] for device in devices if device["name"] in SITES)
 
     def send(self, site, *message):
         self._processes.run("send", "localhost", *message, *KEY, host=self.wan.hosts[site])
