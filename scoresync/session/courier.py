@@ -83,4 +83,4 @@ class Courier:
             return
         core.shelf.write(listing, offset, piece.data)
         self._received[listing.digest] = end % listing.size
-        self._pace.took(core.now - request.asked_at)
+        self._pace.took(core.now - request.asked_at, is_awaited=listing == core.state.listing)

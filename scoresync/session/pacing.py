@@ -16,9 +16,11 @@ class Pace:
         self._core = core
         self.size = 4 * _SMALLEST_PIECE
 
-    def took(self, seconds: float) -> None:
-        # The quicker pings are those that met no piece. On a long link, pieces of half a round
-        # trip keep the transfer from crawling.
+    def took(self, seconds: float, *, is_awaited: bool = False) -> None:
+        """`is_awaited` if the screen is blank without it, when haste matters more than a queue."""
+        # The quicker pings are those that met no piece. A long link lies idle for a round trip
+        # between pieces, so there they are measured in those.
         round_trip = self._core.estimator.round_trip(0.2)
-        factor = 1.5 if seconds - round_trip < max(_PIECE_SECONDS, round_trip / 2) else 0.6
+        allowed = max(_PIECE_SECONDS, round_trip * (3 if is_awaited else 0.5))
+        factor = 1.5 if seconds - round_trip < allowed else 0.6
         self.size = min(max(int(self.size * factor), _SMALLEST_PIECE), sync.MAX_PIECE_BYTES)

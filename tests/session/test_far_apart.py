@@ -109,7 +109,7 @@ def test_starting_while_a_site_still_fetches_the_score_warns_everybody(caplog):
     early.send("/Control/Play")
     world.run(1)
     assert (early.outlook.notice.text, early.moment.motion) == (warning, "playing")
-    world.run(60)
+    world.run(20)  # the link alone would take 16 s
     assert "Every player has the score now." in caplog.text
 
 
