@@ -12,6 +12,7 @@ import msgspec
 from msgspec import Meta, Raw, Struct
 from msgspec.structs import replace
 
+from scoresync.protocol import arguments
 from scoresync.protocol.decibel import MAX_DURATION, Identity
 from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.framing import MAX_FRAME_BYTES
@@ -321,6 +322,8 @@ _DEFLATED_FROM_BYTES = 2048
 
 
 def pack(note: Sync) -> Message:
+    if isinstance(note, Piece):  # within the JSON, its bytes would take a third longer
+        return Message("/Sync/Piece", (msgspec.json.encode(replace(note, data=b"")), note.data))
     data = msgspec.json.encode(note)
     if isinstance(note, Commit | Welcome) and len(data) > _DEFLATED_FROM_BYTES:
         data = zlib.compress(data, 1)
@@ -338,6 +341,9 @@ def unpack(incoming: Message) -> Sync | None:
         data = incoming.args[0]
         if data.startswith(b"x"):  # as zlib's streams do, and no JSON
             data = zlib.decompressobj().decompress(data, MAX_FRAME_BYTES)
-        return decoder.decode(data)
+        note = decoder.decode(data)
     except (msgspec.DecodeError, zlib.error, UnicodeDecodeError, RecursionError) as error:
         raise ProtocolError(f"{incoming.address}: {error}") from None
+    if isinstance(note, Piece):
+        return replace(note, data=arguments.blob(incoming, 1, "data"))
+    return note
