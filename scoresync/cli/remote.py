@@ -228,7 +228,10 @@ def wait_for(station: "Station", is_ready: Callable[["Outlook"], bool]) -> "Outl
             raise ScoresyncError(outlook.fatal)
         if outlook.standing.detail or time.monotonic() > deadline:
             reason = outlook.standing.detail or "it does not answer"
-            raise ScoresyncError(f"cannot join {station.profile.connect}: {reason}")
+            raise ScoresyncError(
+                f"cannot join {station.profile.connect}: {reason} "
+                "(`scoresync discover` lists the sessions nearby, and `doctor` looks into one)"
+            )
         time.sleep(0.01)
     return outlook
 

@@ -173,8 +173,11 @@ class Follower:
             self._missing = ()
         self._uplink = uplink
         log.info("Following %s at %s.", welcome.leader if welcome else "an iPad", dial.link.peer)
+        own, listing = core.profile.scores, core.state.listing
         if isinstance(uplink, IpadUplink):
             uplink.start()
+        elif core.profile.is_server and core.is_under_way and listing and listing not in own:
+            log.info("%s is under way there, and stays open.", listing.identity)
         for guest in self._lobby.waiting():
             self._send_elsewhere(guest)
         if former and welcome and core.externals and core.state.session == session:

@@ -108,7 +108,7 @@ class Primary:
         if isinstance(note, sync.Offer):
             registrar.offer(note, reply)
         elif isinstance(note, sync.Ask):
-            is_alone = self.standing().health == "cut off" and not self._core.profile.is_server
+            is_alone = self._is_cut_off and not self._core.profile.is_server
             registrar.ask(note, reply, is_near=True, is_alone=is_alone)
 
     def blob_sources(self) -> list[Link]:
@@ -123,8 +123,12 @@ class Primary:
         contacts = filter(None, (member.contact for member in members))
         return (*islice(contacts, LINE_LENGTH), *self._succession.missing)
 
+    @property
+    def _is_cut_off(self) -> bool:
+        return bool(self._succession.missing) and not self._company.devices
+
     def standing(self) -> Standing:
-        alone = self._succession.missing and not self._company.devices
+        alone = self._is_cut_off and not self._core.browsers
         return Standing("cut off" if alone else "leading", self._core.profile.name, 0.0)
 
     def devices(self) -> tuple[sync.Device, ...]:

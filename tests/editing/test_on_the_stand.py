@@ -92,6 +92,12 @@ def test_the_palette_fits_the_role_and_the_instrument(role, offered, withheld):
     assert (offered in looks, withheld in looks) == (True, False)
 
 
+def test_a_player_on_the_full_score_is_told_how_to_write():
+    scene = scene_of(Library(), View(1024, 768, 0, pick=Pick("p1m1n1", "A", "player")))
+    texts = [p.node.text for p in leaves(scene) if isinstance(p.node, Text)]
+    assert any(text.endswith("bar 1: choose your part to write in it") for text in texts)
+
+
 def test_an_edit_redraws_its_own_line_and_moves_no_other():
     def lines(scene):
         return [row.children[0].children[1] for row in scene.nodes if row.id.startswith("line")]

@@ -1,5 +1,6 @@
 import pytest
 
+from scoresync.protocol.sync import Device
 from tests.support.peers import Ipad, IpadServer, Patch
 from tests.support.virtual import PORT, World, ensemble, piece, spread
 
@@ -122,13 +123,24 @@ def test_a_server_restarted_with_another_score_puts_it_on_the_stands():
         assert stand.shelf.renderer(stand.moment.state.listing).score.identity.name == "Second"
 
 
-def test_but_not_in_the_middle_of_a_piece():
+def test_but_not_in_the_middle_of_a_piece(caplog):
+    caplog.set_level("INFO")
     world, server, stands, patch = playing(2)
     server.kill()
     world.run(2)
     world.server(piece("Second"), host=server.host)
     assert largest_slip(world, stands, 4) < 0.001
     assert patch.ask("/Server/GetScoreList", answer="/Server/ScoreList").args[0] == "Second"
+    assert "Study by Anon is under way there, and stays open." in caplog.text
+
+
+def test_a_player_that_takes_over_is_not_on_its_own_while_it_has_browsers():
+    world, server, (stand,) = ensemble(1)
+    server.kill()
+    world.run(2)
+    assert stand.health == "cut off"
+    stand.handle("list_browsers", (Device("Viola", "browser", "browser"),))
+    assert stand.health == "leading"
 
 
 @pytest.mark.parametrize("which", [0, 2], ids=["secondary", "last"])

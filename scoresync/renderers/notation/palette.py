@@ -61,7 +61,8 @@ def palette_for(work: Work, archive: Archive, pick: Pick, part: int) -> Palette 
     label = finder.label(found.bar)
     title = f"{work.parts[found.part]}, bar {label}"
     if seat.parts is not None and found.part + 1 not in seat.parts:
-        return Palette(f"{title}: not your part", tools[1:], [], frozenset(), {"Escape": picks("")})
+        reason = "not your part" if seat.parts else "choose your part to write in it"
+        return Palette(f"{title}: {reason}", tools[1:], [], frozenset(), {"Escape": picks("")})
     if state in _ENDS or state in symbols.SPANS:
         words = (
             ("cut", found.bar)
