@@ -1,21 +1,25 @@
 """A score's cues: OSC messages, each with its time."""
 
+import csv
 import re
-import shlex
+from itertools import takewhile
 from typing import NamedTuple
 
 from scoresync.library.files import Files
 from scoresync.library.findings import Findings, ScoreError
 from scoresync.library.numbers import parse_seconds
 from scoresync.library.xml_reader import decoded
-from scoresync.protocol.osc import Message, typed_value
+from scoresync.protocol.osc import Message, Value, typed_value
 
 SUFFIX = ".cues"
 MAX_BYTES, MAX_LINE = 512 * 1024, 2000
 _LINE = re.compile(
-    r"(?P<when>[^/]+?)[\s,;]+(?:(?P<host>[\w.\-]+):(?P<port>[0-9]{1,5}))?(?P<rest>/.*)"
+    r"(?P<when>[^/]+?)[\s,;]+(?:(?P<host>[\w.\-]+):(?P<port>[0-9]{1,5}))?"
+    r"(?P<address>/(?:\{[^\s{}]*\}|[^\s,;])*)(?P<rest>.*)"
 )
 _PLACE = re.compile(r"(bar|mark)\s+(.+)", re.IGNORECASE)
+_WORD = re.compile(r'"[^"]*"|\S+')
+_DECIMAL_COMMA = re.compile(r"^([+-]?[0-9]+),([0-9]+) *$")
 _QUOTES = str.maketrans("\u201c\u201d\u00a0", '"" ')
 
 
@@ -36,7 +40,7 @@ def read_cues(files: Files, name: str, findings: Findings) -> tuple[WrittenCue, 
     for number, line in enumerate(decoded(files.read(name), name, Findings()).splitlines(), 1):
         text, source = line.translate(_QUOTES).strip(), f"{name}, line {number}"
         try:
-            if text and not text.startswith("#"):
+            if text.strip(",;") and not text.startswith("#"):
                 cues.append(_cue(text, source))
         except ScoreError as error:
             findings.problem(f"{source}: {error}; it is left out")
@@ -48,14 +52,20 @@ def _cue(text: str, source: str) -> WrittenCue:
         raise ScoreError(f"it is over the limit of {MAX_LINE} characters")
     if not (found := _LINE.fullmatch(" ".join(text.split("\t")))):
         raise ScoreError("expected a time and then an OSC address, such as: 1:30 /light/scene 4")
-    place, lexer = _PLACE.fullmatch(found["when"]), shlex.shlex(found["rest"])
-    lexer.whitespace_split, lexer.quotes = True, '"'
-    try:
-        address, *words = lexer
-    except ValueError:
-        raise ScoreError("a quotation never ends") from None
-    args = tuple(word[1:-1] if word[0] == '"' else typed_value(word) for word in words)
+    place = _PLACE.fullmatch(found["when"])
     when = (place[1].lower(), place[2]) if place else parse_seconds(found["when"])
-    return WrittenCue(
-        when, found["host"] or "", int(found["port"] or 0), Message(address, args), source
-    )
+    outgoing = Message(found["address"], _arguments(found["rest"]))
+    return WrittenCue(when, found["host"] or "", int(found["port"] or 0), outgoing, source)
+
+
+def _arguments(rest: str) -> tuple[Value, ...]:
+    if rest.startswith((",", ";")):  # a spreadsheet's row, perhaps with empty cells to its right
+        cells = next(csv.reader([rest.rstrip(rest[0])], delimiter=rest[0], skipinitialspace=True))
+        if rest[0] == ";":  # which is written where the comma is the decimal mark
+            cells = [_DECIMAL_COMMA.sub(r"\1.\2", cell) for cell in cells]
+        return tuple(typed_value(cell.strip()) for cell in cells[1:])
+    # Max and Pd end each line with a semicolon. A sharp or a colour is no comment.
+    words = list(takewhile(lambda word: word != "#", _WORD.findall(rest.removesuffix(";"))))
+    if any(word[0] == '"' and not word[1:].endswith('"') for word in words):
+        raise ScoreError("a quotation never ends")
+    return tuple(word[1:-1] if word[0] == '"' else typed_value(word) for word in words)

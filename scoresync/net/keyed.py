@@ -103,13 +103,9 @@ class KeyedConnection(Connection):
             super()._take(plain)
 
     def _wrapped(self, data: bytes) -> bytes:
-        return (
-            self._tunnel.sealed(data)
-            if self._tunnel and self._tunnel.is_open
-            else b""
-            if self._tunnel
-            else data
-        )
+        if self._tunnel is None:
+            return data
+        return self._tunnel.sealed(data) if self._tunnel.is_open else b""
 
     def _let_in(self) -> None:
         if ends := self._stop_waiting():

@@ -5,7 +5,7 @@ Lines are only ever added, so a recording that was cut short opens as far as it 
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import IO, Literal, NamedTuple
 
@@ -100,9 +100,8 @@ def read_recording(path: Path) -> Recording:
     for line in lines:
         if line.package:
             pieces[line.package] += line.data
-    joined = {digest: b"".join(each) for digest, each in pieces.items()}
-    packages = {d: data for d, data in joined.items() if hashlib.sha256(data).hexdigest() == d}
-    blobs = {line.blob: b"".join(line.data) for line in lines if line.blob}
+    packages = _whole(pieces.items())
+    blobs = _whole((line.blob, line.data) for line in lines if line.blob)
     changes = (entry.change for entry in entries)
     named = (
         c.listing if isinstance(c, Load) else c.state.listing
@@ -114,6 +113,11 @@ def read_recording(path: Path) -> Recording:
     return Recording(
         Tape(entries[0].at, end, entries, blobs, _journals(lines)), listings, packages, remark
     )
+
+
+def _whole(pieces: Iterable[tuple[str, Iterable[bytes]]]) -> dict[str, bytes]:
+    joined = ((digest, b"".join(each)) for digest, each in pieces)
+    return {digest: data for digest, data in joined if hashlib.sha256(data).hexdigest() == digest}
 
 
 def _lines(path: Path) -> tuple[list[_Line], str]:

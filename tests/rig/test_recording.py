@@ -3,6 +3,7 @@ import json
 import subprocess
 from pathlib import Path
 
+import msgspec
 import numpy as np
 import pytest
 from PIL import Image
@@ -11,6 +12,8 @@ from scoresync.cli.recordings import rerun_of
 from scoresync.cli.rendering import render
 from scoresync.errors import ScoresyncError
 from scoresync.net import keepsake
+from scoresync.protocol.sync import Listing
+from scoresync.renderers.canvas.things import THINGS, Thing
 from scoresync.renderers.conditions import View
 from scoresync.rig.recording import Recorder, read_recording
 from scoresync.session.state import State, applied
@@ -144,3 +147,17 @@ def test_a_restarted_server_resumes_alone_or_rejoins(tmp_path, monkeypatch, stan
     assert again.position == pytest.approx(3 if others else world.now - started, abs=0.03)
     (tmp_path / keepsake.FOLDER / "session.json").write_text("{")
     assert keepsake.Keepsake(tmp_path).founding(server.profile.scores) is None
+
+
+def test_the_first_format_of_a_kept_session_resumes(tmp_path, monkeypatch):
+    """Kept two seconds into a canvas, with a box one second into a move of 100 in 50."""
+    (tmp_path / "session-1").mkdir()
+    kept = Path(__file__).with_name("session-1.json").read_bytes()
+    (tmp_path / "session-1" / "session.json").write_bytes(kept)
+    monkeypatch.setattr(keepsake.time, "time", lambda: 1_800_000_009.0)
+    listing = msgspec.convert(json.loads(kept)["snapshot"]["state"]["listing"], Listing)
+    founding = keepsake.Keepsake(tmp_path).founding((listing,))
+    instant = founding.state.instant(founding.session_time)
+    box = founding.state.board.table(THINGS, Thing)["box"]
+    assert (instant.position, box.x.at(instant.live)) == pytest.approx((10.97, 30), abs=0.01)
+    assert [fellow.endpoint for fellow in founding.fellows] == [("10.0.0.2", 3514)]
