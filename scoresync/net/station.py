@@ -2,10 +2,7 @@
 
 import asyncio
 import logging
-import threading
 from collections.abc import Callable
-from concurrent.futures import Future
-from contextlib import suppress
 from typing import TYPE_CHECKING, Self
 
 import msgspec
@@ -15,6 +12,7 @@ from scoresync.library.journal_store import JournalStore
 from scoresync.net.discovery import Discovery
 from scoresync.net.driver import Driver, Event
 from scoresync.net.ink_keeper import InkKeeper
+from scoresync.net.loop_thread import LoopThread
 from scoresync.net.shelf import DiskShelf
 from scoresync.net.sockets import Listeners
 from scoresync.net.vault import DiskVault
@@ -49,11 +47,8 @@ class Station:
     ) -> None:
         self.profile, self.shelf, self.clock = profile, shelf, clock
         self._listeners, self._discovers, self._key = listeners, discovery, key
-        # Windows' default loop cannot watch a socket of our own.
-        self._loop = asyncio.SelectorEventLoop()
-        self._thread = threading.Thread(target=self._run, name="scoresync-network", daemon=True)
-        self._started: Future[Driver] = Future()
-        self._stopping = asyncio.Event()
+        self._thread = LoopThread[Driver]("scoresync-network", self._serve)
+        self._started = self._thread.started
         self._device_watchers: frozenset[str] = frozenset()
         self._vault = DiskVault(
             journal_store, lambda done: self._post(lambda node, now: node.resume(done, now))
@@ -63,15 +58,13 @@ class Station:
         """Called on the network's thread with each new outlook, so they must be quick."""
 
     def __enter__(self) -> Self:
-        self._thread.start()
-        self._driver = self._started.result()
+        self._driver = self._thread.start()
         self.ink.start()
         return self
 
     def __exit__(self, *exception: object) -> None:
         self.ink.close()
-        self._loop.call_soon_threadsafe(self._stopping.set)
-        self._thread.join(timeout=3)
+        self._thread.stop()
         self._vault.close()
         self.shelf.close()
 
@@ -108,17 +101,7 @@ class Station:
         self._post(lambda node, now: node.command(command, now))
 
     def _post(self, event: Event) -> None:
-        with suppress(RuntimeError):  # the loop has closed
-            self._loop.call_soon_threadsafe(lambda: self._started.result().deliver(event))
-
-    def _run(self) -> None:
-        try:
-            with asyncio.Runner(loop_factory=lambda: self._loop) as runner:
-                runner.run(self._serve())
-        except Exception as error:
-            if self._started.done():
-                raise
-            self._started.set_exception(error)
+        self._thread.post(lambda: self._started.result().deliver(event))
 
     async def _serve(self) -> None:
         driver = Driver(
@@ -134,7 +117,7 @@ class Station:
                 self.profile, lambda: driver.advertised, driver.advert_changed
             )
         )
-        await self._stopping.wait()
+        await self._thread.stopping.wait()
         driver.stop()
         if discovery and advertising:
             advertising.cancel()

@@ -4,14 +4,12 @@ import asyncio
 import logging
 import socket
 import ssl
-import threading
-from concurrent.futures import Future
-from contextlib import suppress
 from typing import Self
 
 from aiohttp import web
 from aiohttp.http_exceptions import HttpProcessingError
 
+from scoresync.net.loop_thread import LoopThread
 from scoresync.net.station import Station
 from scoresync.web.hall import Hall
 from scoresync.web.routes import Routes
@@ -25,29 +23,15 @@ class Gateway:
         self, station: Station, listener: socket.socket, tls: ssl.SSLContext | None = None
     ) -> None:
         self._station, self._listener, self._tls = station, listener, tls
-        self._loop = asyncio.SelectorEventLoop()
-        self._thread = threading.Thread(target=self._run, name="scoresync-web", daemon=True)
-        self._started: Future[None] = Future()
-        self._stopping = asyncio.Event()
+        self._thread = LoopThread[None]("scoresync-web", self._serve)
         self._is_stirred = False
 
     def __enter__(self) -> Self:
         self._thread.start()
-        self._started.result()
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._loop.call_soon_threadsafe(self._stopping.set)
-        self._thread.join(timeout=3)
-
-    def _run(self) -> None:
-        try:
-            with asyncio.Runner(loop_factory=lambda: self._loop) as runner:
-                runner.run(self._serve())
-        except Exception as error:
-            if self._started.done():
-                raise
-            self._started.set_exception(error)
+        self._thread.stop()
 
     async def _serve(self) -> None:
         # aiohttp logs a traceback for each malformed request, such as a browser trying HTTPS first.
@@ -67,13 +51,12 @@ class Gateway:
             routes.note_fellows()
             if hall.visitors and not self._is_stirred:
                 self._is_stirred = True
-                with suppress(RuntimeError):  # the loop has closed
-                    self._loop.call_soon_threadsafe(stir)
+                self._thread.post(stir)
 
         self._station.watchers.append(outlook_changed)
         work = asyncio.create_task(hall.run())
-        self._started.set_result(None)
-        await self._stopping.wait()
+        self._thread.started.set_result(None)
+        await self._thread.stopping.wait()
         work.cancel()
         for visitor in hall.visitors:
             visitor.abort()
