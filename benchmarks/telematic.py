@@ -14,7 +14,10 @@ TUNING_UP_SECONDS, HALF_SECONDS = 30, 60
 
 
 def run(processes: Processes) -> None:
-    concert = Concert(processes, ROOT / "scoresync" / "demos" / "estuary.dsz")
+    score, started = ROOT / "scoresync" / "demos" / "estuary.dsz", time.monotonic()
+    concert = Concert(processes, score)
+    megabytes, seconds = score.stat().st_size / 1e6, time.monotonic() - started
+    print(f"All have joined and fetched {megabytes:.1f} MB after {seconds:.0f} s")
     time.sleep(TUNING_UP_SECONDS)
     concert.send("Perth", "/Control/Play")
     time.sleep(HALF_SECONDS)
