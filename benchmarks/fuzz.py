@@ -1,5 +1,6 @@
 """Changed input for every parser, for SCORESYNC_FUZZ_SECONDS each. Not on Windows."""
 
+import io
 import itertools
 import logging
 import os
@@ -9,6 +10,7 @@ import signal
 import time
 import traceback
 import warnings
+from contextlib import redirect_stderr
 from pathlib import Path
 
 from tests.fuzz.targets import TARGETS, is_refused
@@ -36,7 +38,8 @@ def run(processes: Processes, targets=TARGETS) -> None:
         for seed in itertools.count(FIRST_SEED):
             try:
                 signal.alarm(_HANG_SECONDS)
-                read += not is_refused(target, random.Random(seed))
+                with redirect_stderr(io.StringIO()):  # warnings would bury the report
+                    read += not is_refused(target, random.Random(seed))
             except (Exception, Hang) as error:
                 faults.setdefault(_kind(error), seed)
             finally:
