@@ -2,6 +2,7 @@
 
 from scoresync.protocol import decibel, sync
 from scoresync.protocol.osc import Message, Value, message
+from scoresync.session import relays
 from scoresync.session.audience import MAX_LEAD
 from scoresync.session.core import Core
 from scoresync.session.link import framed
@@ -106,7 +107,7 @@ class Company:
                 f"port {endpoint.port}",
                 f"OSC v{version}",
                 "external",
-                endpoint.host.partition("@")[0],
+                relays.origin(endpoint.host),
             )
             for endpoint, version in core.externals.items()
         )

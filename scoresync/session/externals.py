@@ -68,5 +68,5 @@ def redirect(core: Core, external: Endpoint, server: Endpoint | None = None) -> 
 
 
 def _name(core: Core, endpoint: Endpoint) -> str:
-    plain, link = Endpoint(endpoint.host.partition("@")[0], endpoint.port), core.relay_of(endpoint)
+    plain, link = Endpoint(relays.origin(endpoint.host), endpoint.port), core.relay_of(endpoint)
     return f"{plain} by way of {link.peer.host}" if link else str(plain)

@@ -6,6 +6,7 @@ from scoresync.protocol import osc
 from scoresync.protocol.endpoints import Endpoint, is_loopback
 from scoresync.protocol.osc import Message
 from scoresync.renderers.desk import Surroundings
+from scoresync.session import relays
 from scoresync.session.core import Core
 from scoresync.session.timers import Agenda, Allowance
 
@@ -20,10 +21,8 @@ class Post:
 
     def heard_from(self, host: str) -> None:
         if host != self._patch:
-            self._patch, self._address = (
-                host,
-                self._core.network.address_towards(host.partition("@")[0]),
-            )
+            self._patch = host
+            self._address = self._core.network.address_towards(relays.origin(host))
 
     def surroundings(self) -> Surroundings:
         core, listing = self._core, self._core.state.listing

@@ -119,9 +119,7 @@ class Primary:
         return gateways_of(None, islice(contacts, LINE_LENGTH))
 
     def fellows(self) -> tuple[sync.Contact, ...]:
-        members = sorted(self._company.members, key=lambda m: m is not self._succession.secondary)
-        contacts = filter(None, (member.contact for member in members))
-        return (*islice(contacts, LINE_LENGTH), *self._succession.missing)
+        return (*self._succession.successors, *self._succession.missing)
 
     @property
     def _is_cut_off(self) -> bool:

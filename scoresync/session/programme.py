@@ -128,8 +128,10 @@ class Programme:
             for member in members
             if listing and member.report and not member.holds(listing) and member.contact
         ]
-        more = f" and {len(names) - _NAMES_GIVEN} more" * (len(names) > _NAMES_GIVEN)
-        return f"Still without the score: {', '.join(names[:_NAMES_GIVEN])}{more}." * bool(names)
+        if not names:
+            return ""
+        more = f" and {len(names) - _NAMES_GIVEN} more" if names[_NAMES_GIVEN:] else ""
+        return f"Still without the score: {', '.join(names[:_NAMES_GIVEN])}{more}."
 
     def _lacking(self, listing: Listing) -> list[str]:
         """Only iPads can lack a score: our own devices fetch it."""

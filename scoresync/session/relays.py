@@ -16,6 +16,11 @@ def is_relayed(host: str) -> bool:
     return "@" in host
 
 
+def origin(host: str) -> str:
+    """Its address at its own site."""
+    return host.partition("@")[0]
+
+
 def split(endpoint: Endpoint) -> tuple[int | None, Endpoint]:
     """Its link, if it has one, and what it is called at the other end of that."""
     host, mark, link = endpoint.host.rpartition("@")

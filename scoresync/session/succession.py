@@ -52,6 +52,11 @@ class Succession:
         self._told_externals: set[Endpoint] = set()
         self._regrouping_until = core.now + (_REGROUP_SECONDS if len(missing) > 1 else 0)
 
+    @property
+    def successors(self) -> tuple[sync.Contact, ...]:
+        """As the members were last told them, the secondary first."""
+        return self._told_line.successors if self._told_line else ()
+
     def arrived(self, guest: Guest) -> None:
         if contact := guest.contact:
             self.missing = [gone for gone in self.missing if not _is_same(gone, contact)]

@@ -18,7 +18,7 @@ def test_three_continents_play_on_when_the_leading_site_is_unplugged(processes, 
     assert not any(KEY[1] in log.read_text() for log in processes.folder.glob("*.log"))
 
 
-@pytest.mark.parametrize("fault", [signal.SIGKILL, signal.SIGSTOP])
+@pytest.mark.parametrize("fault", ["SIGKILL", "SIGSTOP"])
 def test_a_program_that_holds_the_key_follows_a_takeover(processes, study, fault):
     server = processes.serve(study, *KEY)
     stand = processes.play("--connect", server.address, *KEY)
@@ -27,7 +27,7 @@ def test_a_program_that_holds_the_key_follows_a_takeover(processes, study, fault
         heard = session.messages(20)
         session.play()
         assert any(each.address == "/Tick" for each in heard)
-        server.send_signal(fault)
+        server.send_signal(signal.Signals[fault])
         moved = next(each for each in heard if each.address == "/External/NewServer")
         assert moved.args == ("127.0.0.1", stand.port)
         assert any(each.address == "/Tick" for each in heard)

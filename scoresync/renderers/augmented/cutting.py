@@ -82,6 +82,7 @@ def cut_up(world: World, slave: Party, master: Party, link: Link) -> list[Node]:
         link,
         (master.body.width, master.body.height),
         None if "v" in link.stretch else slave.body.height * slave.thing.scale,
+        is_graph=slave.bands is not None,
     )
     nodes = slave.bands(strips) if slave.bands else []
     if any(not isinstance(node, Group) or node.children for node in slave.nodes):
@@ -97,11 +98,13 @@ def _plan(
     link: Link,
     size: tuple[float, float],
     own_height: float | None,
+    *,
+    is_graph: bool,
 ) -> tuple[tuple[_Piece, ...], tuple[Bounds, ...], list[Strip]]:
     """A live signal asks for this in every frame."""
     pieces = _pieces(slave, master, Fraction(*date), link.stretch[0] == "H")
     boxes = _targets(pieces, *size, own_height, link.place)
-    return pieces, boxes, _strips(pieces, boxes)
+    return pieces, boxes, _strips(pieces, boxes) if is_graph else []
 
 
 def _targets(
