@@ -59,13 +59,15 @@ def _cue(text: str, source: str) -> WrittenCue:
 
 
 def _arguments(rest: str) -> tuple[Value, ...]:
-    if rest.startswith((",", ";")):  # a spreadsheet's row, perhaps with empty cells to its right
+    if rest.startswith((",", ";")) and rest[1:].split()[:1] != ["#"]:
+        # A spreadsheet's row, perhaps with empty cells to its right.
         cells = next(csv.reader([rest.rstrip(rest[0])], delimiter=rest[0], skipinitialspace=True))
         if rest[0] == ";":  # which is written where the comma is the decimal mark
             cells = [_DECIMAL_COMMA.sub(r"\1.\2", cell) for cell in cells]
         return tuple(typed_value(cell.strip()) for cell in cells[1:])
     # Max and Pd end each line with a semicolon. A sharp or a colour is no comment.
-    words = list(takewhile(lambda word: word != "#", _WORD.findall(rest.removesuffix(";"))))
+    said = " ".join(takewhile(lambda word: word != "#", _WORD.findall(rest)))
+    words = _WORD.findall(said.removesuffix(";"))
     if any(word[0] == '"' and not word[1:].endswith('"') for word in words):
         raise ScoreError("a quotation never ends")
     return tuple(word[1:-1] if word[0] == '"' else typed_value(word) for word in words)

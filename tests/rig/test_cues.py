@@ -17,6 +17,8 @@ def read(text):
         ("1 /note 60   # middle C", ("/note", 60)),
         ('1 /say "a # b" "" "4" it\'s', ("/say", "a # b", "", "4", "it's")),
         ("1 /fade 0.5 2;", ("/fade", 0.5, 2)),
+        ("1 /fade 0.5 2; # slowly", ("/fade", 0.5, 2)),
+        ("1 /go; # now", ("/go",)),
         ("1 /go;", ("/go",)),
         ("1\t/lamp/{a,b}\t4", ("/lamp/{a,b}", 4)),
         (
