@@ -33,10 +33,6 @@ class Patch(Machine, wire.Ear):
             self.send(*command(text))
         self.world.run(0.05)
 
-    @property
-    def errors(self):
-        return [heard.args[0] for heard in self.all("/External/Error")]
-
     def send_raw(self, data):
         self.send_datagram(self.server, data)
 

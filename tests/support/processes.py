@@ -134,8 +134,9 @@ class Processes:
         assert process.wait(60) == status, process.output
         return process.output
 
-    def serve(self, *arguments, host=()):
-        process = self.start(*host, *SCORESYNC, "serve", *(() if host else LOOPBACK), *arguments)
+    def serve(self, *arguments, host=(), **options):
+        command = (*host, *SCORESYNC, "serve", *(() if host else LOOPBACK), *arguments)
+        process = self.start(*command, **options)
         process.says("To stop serving")
         return process
 

@@ -63,3 +63,7 @@ class Ear:
 
     def addresses(self, prefix=""):
         return [heard.address for heard in self.heard if heard.address.startswith(prefix)]
+
+    @property
+    def errors(self):
+        return [heard.args[0] for heard in self.all("/External/Error")]
