@@ -16,11 +16,11 @@ from pathlib import Path
 
 import numpy as np
 
-from scoresync.library.store import Store
-from scoresync.net.shelf import DiskShelf
-from scoresync.net.station import Station
+from scoresync.net.node_thread import Station
 from scoresync.protocol.endpoints import Endpoint
-from scoresync.session.world import Profile
+from scoresync.session.interfaces import Profile
+from scoresync.stores.open_packages import DiskShelf
+from scoresync.stores.package_store import Store
 from scoresync.timing.local import local_time
 from tests.support import scores
 from tests.support.processes import ROOT, Processes, eventually

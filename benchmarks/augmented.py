@@ -17,7 +17,7 @@ from benchmarks.frames import PERIOD, SCREEN
 from scoresync.cli.launch import Launch, running
 from scoresync.player.window import Appearance, open_display
 from scoresync.protocol.endpoints import parse_endpoint
-from scoresync.renderers.conditions import View
+from scoresync.renderer.conditions import View
 from scoresync.scene.placement import Placer
 from scoresync.scene.track import Instant
 from tests.support import wire

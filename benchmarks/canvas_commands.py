@@ -16,8 +16,8 @@ import numpy as np
 
 from scoresync.cli.launch import Launch, running
 from scoresync.protocol.endpoints import parse_endpoint
-from scoresync.renderers.canvas.things import THINGS, Thing
-from scoresync.renderers.conditions import View
+from scoresync.renderer.conditions import View
+from scoresync.score_types.canvas.objects import THINGS, Thing
 from tests.support import wire
 from tests.support.processes import ROOT, Processes, eventually
 from tests.support.sockets import TcpPeer, UdpPatch

@@ -16,7 +16,7 @@ import numpy as np
 
 from tests.support.processes import ROOT, Processes
 from tests.support.sockets import UdpPatch
-from tests.support.venue import socket_address
+from tests.support.web_node import socket_address
 
 STANDS, COMMANDS = 300, 100
 BARE = """

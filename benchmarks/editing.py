@@ -13,10 +13,10 @@ import verovio
 from benchmarks.engraving import BEETHOVEN
 from scoresync.cli.launch import Launch, running
 from scoresync.editing.journal import new_token
-from scoresync.library.journal_store import JournalStore
 from scoresync.protocol.endpoints import parse_endpoint
 from scoresync.protocol.sync import Ask
-from scoresync.renderers.conditions import View
+from scoresync.renderer.conditions import View
+from scoresync.stores.journal_store import JournalStore
 from tests.support.editing import Library, Orchestra, any_change, replayed
 from tests.support.processes import Processes, eventually
 

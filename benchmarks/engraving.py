@@ -14,12 +14,12 @@ from scoresync.engrave.layout import Layout
 from scoresync.engrave.measures import Setter
 from scoresync.engrave.pages import pages_of
 from scoresync.engrave.style import style_of
-from scoresync.library.sources import open_files
+from scoresync.formats.sources import open_files
 from scoresync.milla.rules import Rules, sheets_of
 from scoresync.paint.engraved_svg import page_svg
 from scoresync.paint.raster import RasterPainter
-from scoresync.renderers.conditions import Conditions, View
-from scoresync.renderers.opening import open_opus
+from scoresync.renderer.conditions import Conditions, View
+from scoresync.renderer.loading import open_opus
 from scoresync.scene.track import Instant
 from tests.support import music
 from tests.support.processes import Processes

@@ -11,7 +11,7 @@ import numpy as np
 
 from benchmarks.canvas_commands import megabytes
 from tests.faults.history import FAULTS, History
-from tests.faults.real_troupe import RealTroupe
+from tests.faults.real_cluster import RealTroupe
 from tests.support.processes import Processes
 
 SEED = int(os.environ.get("SCORESYNC_SEED", "1"))

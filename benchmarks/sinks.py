@@ -7,7 +7,7 @@ import struct
 import time
 
 from scoresync.protocol import sync
-from scoresync.session.link import framed
+from scoresync.session.connections.link import framed
 from scoresync.timing.estimator import RESTING_INTERVAL
 from tests.support import wire
 

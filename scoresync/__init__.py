@@ -11,7 +11,7 @@ os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
 __version__ = "0.1.0"
 
 from scoresync.errors import ScoresyncError
-from scoresync.net.remote import Session, connect
+from scoresync.net.python_api import Session, connect
 from scoresync.protocol.osc import Message
 
 __all__ = ["Message", "ScoresyncError", "Session", "__version__", "connect"]

@@ -14,11 +14,11 @@ from scoresync.engrave.pages import Page, pages_of
 from scoresync.engrave.sprites import to_sprites
 from scoresync.engrave.style import Parameters, Weight, parameters_of, style_of
 from scoresync.errors import ScoresyncError
-from scoresync.library.findings import Findings, ScoreError
-from scoresync.library.notation_files import read_notation
-from scoresync.library.rule_files import read_rules
-from scoresync.library.sources import notation_bytes
-from scoresync.library.xml_reader import decoded
+from scoresync.formats.findings import Findings, ScoreError
+from scoresync.formats.notation_files import read_notation
+from scoresync.formats.rule_files import read_rules
+from scoresync.formats.sources import notation_bytes
+from scoresync.formats.xml_reader import decoded
 from scoresync.milla.rules import rules_of
 from scoresync.notation.finding import number_of_part, part_names, with_part_alone
 from scoresync.notation.model import Score
@@ -138,7 +138,7 @@ def _contents(layout: Layout, suffix: str, title: str, warnings: list[str]) -> I
 def _package(layout: Layout, title: str, warnings: list[str]) -> bytes:
     from io import BytesIO
 
-    from scoresync.library.packing import write_zip
+    from scoresync.formats.packing import write_zip
     from scoresync.paint.engraved_package import ScrollingPackage
 
     package, stream = ScrollingPackage(layout.setter, layout.parts, title), BytesIO()

@@ -1,13 +1,13 @@
 """All that a renderer plugin needs. docs/plugins.md explains it."""
 
-from scoresync.library.findings import ScoreError
-from scoresync.library.opus import Score
+from scoresync.formats.findings import ScoreError
+from scoresync.formats.opus import Score
 from scoresync.protocol.arguments import integer, number, text
 from scoresync.protocol.osc import Message, ProtocolError
-from scoresync.renderers.base import Cue, Renderer
-from scoresync.renderers.conditions import Conditions, View
-from scoresync.renderers.desk import Desk
-from scoresync.renderers.layout import fitted
+from scoresync.renderer.base import Cue, Renderer
+from scoresync.renderer.conditions import Conditions, View
+from scoresync.renderer.desk import Desk
+from scoresync.renderer.layout import fitted
 from scoresync.scene.actions import sends, slides
 from scoresync.scene.nodes import (
     Ellipse,

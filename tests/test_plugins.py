@@ -7,8 +7,8 @@ import pygame
 import pytest
 
 from scoresync import plugin
-from scoresync.player.sheet import Sheet
-from scoresync.renderers import opening
+from scoresync.player.score_view import Sheet
+from scoresync.renderer import loading
 from tests.support import scores
 from tests.support.peers import Patch
 from tests.support.pixels import pixels
@@ -55,7 +55,7 @@ class Faulty(plugin.Renderer):
 def installed(monkeypatch):
     points = {"Faulty": f"{__name__}:Faulty", "Absent": "no_such_module:Renderer"}
     found = {name: EntryPoint(name, value, "") for name, value in points.items()}
-    monkeypatch.setattr(opening, "_installed", lambda: found)
+    monkeypatch.setattr(loading, "_installed", lambda: found)
 
 
 FAULTY = scores.zipped(scores.typed("Faulty"))

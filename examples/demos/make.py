@@ -11,7 +11,7 @@ import artwork
 import ferries
 from PIL import Image
 
-from scoresync.library.svg import draw_svg, natural_size, read_svg
+from scoresync.formats.svg import draw_svg, natural_size, read_svg
 
 
 def png(*layers, zoom=1.0):

@@ -13,15 +13,15 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument
 
 from scoresync.cli import options
-from scoresync.cli.perform import introduce
 from scoresync.cli.reporting import reporting
+from scoresync.cli.serve_and_play import introduce
 from scoresync.demos import DEMOS, Demo
 from scoresync.errors import ScoresyncError
-from scoresync.net.remote import connect
+from scoresync.net.python_api import connect
 from scoresync.protocol.endpoints import Endpoint
 
 if TYPE_CHECKING:
-    from scoresync.net.station import Station
+    from scoresync.net.node_thread import Station
 
 _SCREENS = ("Conductor", "Stand")
 _JOINING_SECONDS = 15.0

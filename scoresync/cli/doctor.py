@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal
 
 from typer import Exit
 
-from scoresync.cli import access, options
+from scoresync.cli import key_options, options
 from scoresync.cli.remote import Server, wait_for
 from scoresync.cli.reporting import reporting
 from scoresync.errors import ScoresyncError
@@ -33,13 +33,13 @@ def doctor(
     server: Server = "localhost",
     no_discovery: options.NoDiscovery = False,
     data: options.Data = None,
-    key: access.KeyText = None,
-    key_file: access.KeyFile = None,
+    key: key_options.KeyText = None,
+    key_file: key_options.KeyFile = None,
 ) -> None:
     """Say what keeps this machine from joining a session, or from keeping time with it."""
     from scoresync.cli.launch import Launch
 
-    endpoint, proof, is_sound = parse_endpoint(server), access.key_of(key, key_file), True
+    endpoint, proof, is_sound = parse_endpoint(server), key_options.key_of(key, key_file), True
     name = f"doctor-{time.time_ns() % 10**6}"
     launch = Launch(
         name=name, data=data, connect=endpoint, listens=False, needs_score=False, key=proof

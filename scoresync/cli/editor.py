@@ -10,7 +10,7 @@ from urllib.parse import parse_qs, urlsplit
 
 from typer import Argument, Option
 
-from scoresync.cli import access, options
+from scoresync.cli import key_options, options
 from scoresync.cli.remote import wait_for
 from scoresync.cli.reporting import reporting
 from scoresync.errors import ScoresyncError
@@ -20,9 +20,9 @@ from scoresync.protocol.endpoints import parse_endpoint
 if TYPE_CHECKING:
     from scoresync.editing.archive import Archive
     from scoresync.editing.work import Work
-    from scoresync.net.station import Station
+    from scoresync.net.node_thread import Station
     from scoresync.protocol.sync import Answer, Ask
-    from scoresync.session.outlook import Outlook
+    from scoresync.session.session_view import Outlook
 
 _QUESTIONS = ("history", "versions", "find", "show", "export")
 _PATIENCE_SECONDS = 20.0
@@ -46,8 +46,8 @@ def edit(
     version: options.Version = "",
     rules: options.Rules = None,
     data: options.Data = None,
-    key: access.KeyText = None,
-    key_file: access.KeyFile = None,
+    key: key_options.KeyText = None,
+    key_file: key_options.KeyFile = None,
 ) -> None:
     """Edit the staff notation that a session has open. Prints JSON."""
     from scoresync.cli.launch import Launch, running
@@ -60,7 +60,7 @@ def edit(
     if version and not is_question:
         raise ScoresyncError("--version is for questions: to change a version, open it")
     if verb == "ensemble" and len(words) == 2:
-        from scoresync.library.ensemble_file import read_ensemble
+        from scoresync.formats.ensemble_file import read_ensemble
 
         words[1] = read_ensemble(Path(command[1]))
     claim = label(role or ("" if name or link else "archivist"))
@@ -73,7 +73,7 @@ def edit(
         data=data,
         connect=parse_endpoint(connect),
         listens=False,
-        key=access.key_of(key, key_file),
+        key=key_options.key_of(key, key_file),
         needs_score=is_question,
     )
     with reporting(logging.ERROR), running(launch) as station:
@@ -131,7 +131,7 @@ def _answer(
     work: "Work", archive: "Archive", words: list[str], name: str, part: str, rules: list[Path]
 ) -> object:
     from scoresync.editing import reports
-    from scoresync.editing.managing import version_named
+    from scoresync.editing.history_commands import version_named
 
     version, (verb, *rest) = version_named(archive, name or archive.open), words
     match verb.lower(), rest:

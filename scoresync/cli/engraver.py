@@ -52,7 +52,7 @@ def engrave(
 
 def check(paths: Annotated[list[Path], Argument(metavar="F.milla...")]) -> None:
     """Report each fault in rule files, by line and column."""
-    from scoresync.library.rule_files import read_rules
+    from scoresync.formats.rule_files import read_rules
     from scoresync.milla.rules import sheets_of
 
     warnings: list[str] = []
@@ -74,7 +74,7 @@ def explain(
     from scoresync.engrave.measures import Setter
     from scoresync.engrave.style import style_of
     from scoresync.engraving import score_at
-    from scoresync.library.rule_files import read_rules
+    from scoresync.formats.rule_files import read_rules
     from scoresync.milla.explaining import explained
     from scoresync.milla.facts import Facts
     from scoresync.milla.rules import rules_of

@@ -6,14 +6,14 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from scoresync.cli import access
+from scoresync.cli import key_options
 from scoresync.cli.remote import wait_for
 from scoresync.cli.reporting import reporting
 from scoresync.protocol.endpoints import parse_endpoint
 
 if TYPE_CHECKING:
-    from scoresync.net.station import Station
-    from scoresync.session.world import Tap
+    from scoresync.net.node_thread import Station
+    from scoresync.session.interfaces import Tap
 
 
 @contextmanager
@@ -28,7 +28,7 @@ def watching(
     """Until Ctrl+C, and through any takeover."""
     from scoresync.cli.launch import Launch, running
 
-    proof = access.key_of(key, key_file)
+    proof = key_options.key_of(key, key_file)
     launch = Launch(
         name=name, data=data, connect=parse_endpoint(server), listens=False, key=proof, tap=tap
     )

@@ -16,19 +16,15 @@ import platformdirs
 
 from scoresync.cli.loading import load, naming
 from scoresync.errors import ScoresyncError
-from scoresync.library.ink_store import InkStore
-from scoresync.library.journal_store import JournalStore
-from scoresync.library.script_folder import ScriptFolder
-from scoresync.library.secret import link_secret
-from scoresync.library.sources import (
+from scoresync.formats.script_folder import ScriptFolder
+from scoresync.formats.sources import (
     Description,
     blank_augmented,
     blank_canvas,
     blank_staves,
     is_bare,
 )
-from scoresync.library.store import Store
-from scoresync.net.shelf import DiskShelf
+from scoresync.net.node_thread import Station
 from scoresync.net.sockets import (
     Listeners,
     endpoint_of,
@@ -38,14 +34,18 @@ from scoresync.net.sockets import (
     look_up,
     reason_of,
 )
-from scoresync.net.station import Station
 from scoresync.protocol.admission import Admission
 from scoresync.protocol.arguments import label
 from scoresync.protocol.endpoints import DEFAULT_PORT, Endpoint, is_loopback
 from scoresync.protocol.itl import ITL_PORT, SCORE_TYPE
 from scoresync.protocol.sync import MAX_SET_LIST, Listing
-from scoresync.renderers.opening import Opus, open_opus, same_name
-from scoresync.session.world import Founding, Profile, Tap
+from scoresync.renderer.loading import Opus, open_opus, same_name
+from scoresync.session.interfaces import Founding, Profile, Tap
+from scoresync.stores.ink_store import InkStore
+from scoresync.stores.journal_store import JournalStore
+from scoresync.stores.link_secret import link_secret
+from scoresync.stores.open_packages import DiskShelf
+from scoresync.stores.package_store import Store
 from scoresync.web.links import DEFAULT_WEB_PORT
 
 if TYPE_CHECKING:

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from scoresync.library.files import Files
-from scoresync.library.findings import ScoreError
-from scoresync.library.sources import Description, is_bare, open_files
-from scoresync.renderers.opening import Opus, open_opus
+from scoresync.formats.findings import ScoreError
+from scoresync.formats.score_files import Files
+from scoresync.formats.sources import Description, is_bare, open_files
+from scoresync.renderer.loading import Opus, open_opus
 
 
 @contextmanager

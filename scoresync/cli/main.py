@@ -9,18 +9,18 @@ import typer
 
 from scoresync import __version__
 from scoresync.cli import (
-    access,
+    check_and_pack,
     demo,
     doctor,
     editor,
     engraver,
-    files,
-    perform,
+    key_options,
     rates,
     recordings,
     remote,
     rendering,
     sequencers,
+    serve_and_play,
 )
 from scoresync.errors import ScoresyncError
 
@@ -32,7 +32,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (demo.demo, perform.serve, perform.play):
+for command in (demo.demo, serve_and_play.serve, serve_and_play.play):
     app.command()(command)
 # A negative number is an argument, not an option.
 for lenient in (remote.send, editor.edit):
@@ -43,11 +43,11 @@ for other in (
     remote.discover,
     rendering.render,
     remote.snapshot,
-    files.check,
-    files.pack,
+    check_and_pack.check,
+    check_and_pack.pack,
     engraver.engrave,
     rates.rates,
-    access.key,
+    key_options.key,
     doctor.doctor,
     recordings.record,
     recordings.replay,

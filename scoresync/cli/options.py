@@ -9,7 +9,7 @@ from typer import Option
 from scoresync.errors import ScoresyncError
 
 if TYPE_CHECKING:
-    from scoresync.library.sources import Description
+    from scoresync.formats.sources import Description
 
 MAX_SCREEN_SIDE = 8192
 _LEAST_SCREEN_SIDE = 64
@@ -88,7 +88,7 @@ def screen_size(typed: str) -> tuple[int, int]:
 
 
 def seconds_of(flag: str, typed: str) -> float:
-    from scoresync.library.numbers import parse_seconds
+    from scoresync.formats.numbers import parse_seconds
 
     try:
         return parse_seconds(typed)
@@ -109,7 +109,7 @@ def description_of(
     duration: str | None, times: str | None = None, whole_turns: bool = False
 ) -> "Description":
     """What the options say of a score that has no opus.xml."""
-    from scoresync.library.sources import Description
+    from scoresync.formats.sources import Description
 
     pages = re.split(r"[\s,;]+", re.sub(r"\s*\+\s*", "+", times or "").strip(" ,;"))
     parsed = (tuple(seconds_of("--times", time) for time in page.split("+")) for page in pages)

@@ -9,9 +9,9 @@ from scoresync.ink.overlay import inked
 from scoresync.paint.pictures import Pictures
 from scoresync.paint.still import to_png
 from scoresync.paint.svg import to_svg
-from scoresync.renderers.base import Renderer
-from scoresync.renderers.conditions import Conditions, View
-from scoresync.renderers.guard import attempt
+from scoresync.renderer.base import Renderer
+from scoresync.renderer.conditions import Conditions, View
+from scoresync.renderer.guard import attempt
 from scoresync.scene.track import Instant
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import msgspec
 from typer import Option
 
-from scoresync.cli import access
+from scoresync.cli import key_options
 from scoresync.cli.remote import Server
 from scoresync.errors import ScoresyncError
 from scoresync.net.external import External
@@ -28,12 +28,12 @@ def rates(
     server: Server = "localhost",
     save: Annotated[Path | None, Option(metavar="FILE", help="Write the curve as JSON.")] = None,
     replay: Annotated[Path | None, Option(metavar="FILE", help="Play by a saved curve.")] = None,
-    key: access.KeyText = None,
-    key_file: access.KeyFile = None,
+    key: key_options.KeyText = None,
+    key_file: key_options.KeyFile = None,
 ) -> None:
     """Show, save or replay the conductor's changes of rate."""
     numbers = [number for key in _read(replay).rates for number in key] if replay else []
-    with External(parse_endpoint(server), access.key_of(key, key_file)) as external:
+    with External(parse_endpoint(server), key_options.key_of(key, key_file)) as external:
         if replay:
             external.send(Message("/Renderer/SetRates", tuple(numbers)))
         external.send(Message("/Renderer/GetRates"))
@@ -48,8 +48,8 @@ def rates(
 
 
 def _read(path: Path) -> _Saved:
-    from scoresync.library.findings import Findings
-    from scoresync.library.xml_reader import decoded
+    from scoresync.formats.findings import Findings
+    from scoresync.formats.xml_reader import decoded
 
     try:
         with path.open("rb") as file:

@@ -12,19 +12,19 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from scoresync.cli import access, options
-from scoresync.cli.groups import Hosting, spread
+from scoresync.cli import key_options, options
 from scoresync.cli.joining import watching
+from scoresync.cli.option_groups import Hosting, spread
 from scoresync.cli.remote import Server
 from scoresync.cli.reporting import reporting
 from scoresync.errors import ScoresyncError
 
 if TYPE_CHECKING:
-    from scoresync.net.station import Station
+    from scoresync.net.node_thread import Station
     from scoresync.protocol.sync import Listing
     from scoresync.rig.footage import Rerun
     from scoresync.rig.recording import Recorder, Recording
-    from scoresync.session.ledger import Entry, Snapshot
+    from scoresync.session.log.session_log import Entry, Snapshot
 
 _WRITE_SECONDS, _MARK_SECONDS = 0.05, 1.0
 
@@ -35,8 +35,8 @@ def record(
     output: Annotated[Path, Option("--output", "-o", metavar="F.take", help="It must be new.")],
     seconds: Annotated[float | None, Option(min=0, help="Stop after this long.")] = None,
     data: options.Data = None,
-    key: access.KeyText = None,
-    key_file: access.KeyFile = None,
+    key: key_options.KeyText = None,
+    key_file: key_options.KeyFile = None,
 ) -> None:
     """Record all that happens in a session, until Ctrl+C."""
     from scoresync.rig.recording import SUFFIX, Recorder
@@ -84,10 +84,10 @@ def replay(
 ) -> None:
     """Lead a session that does again what a recorded one did."""
     from scoresync.cli.launch import Launch, running
-    from scoresync.cli.perform import invite
-    from scoresync.library.numbers import clock_text
-    from scoresync.session.state import State, applied
-    from scoresync.session.world import Founding
+    from scoresync.cli.serve_and_play import invite
+    from scoresync.formats.numbers import clock_text
+    from scoresync.session.interfaces import Founding
+    from scoresync.session.log.state import State, applied
 
     with suppress(KeyboardInterrupt), reporting(), _unpacked(path) as (recording, folder):
         tape = recording.tape
@@ -113,8 +113,8 @@ def replay(
 
 @contextmanager
 def rerun_of(path: Path) -> Iterator["Rerun"]:
-    from scoresync.library.files import zip_files
-    from scoresync.renderers.opening import open_opus
+    from scoresync.formats.score_files import zip_files
+    from scoresync.renderer.loading import open_opus
     from scoresync.rig.footage import Rerun
 
     with _unpacked(path) as (recording, folder):

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from scoresync.cli import access, options
+from scoresync.cli import key_options, options
 from scoresync.cli.reporting import reporting
 from scoresync.errors import ScoresyncError
 from scoresync.net.external import External
@@ -21,8 +21,8 @@ from scoresync.protocol.endpoints import parse_endpoint
 from scoresync.protocol.osc import Message, Value, typed_value
 
 if TYPE_CHECKING:
-    from scoresync.net.station import Station
-    from scoresync.session.outlook import Outlook
+    from scoresync.net.node_thread import Station
+    from scoresync.session.session_view import Outlook
 
 Server = Annotated[str, Argument(metavar="HOST[:PORT]", help="The server, or any of its devices.")]
 
@@ -45,8 +45,8 @@ def send(
     server: Server,
     address: Annotated[str, Argument(help="Such as /Control/Play.")],
     args: Annotated[list[str] | None, Argument(metavar="[ARG]...")] = None,
-    key: access.KeyText = None,
-    key_file: access.KeyFile = None,
+    key: key_options.KeyText = None,
+    key_file: key_options.KeyFile = None,
 ) -> None:
     """Send one OSC message as an external, and print the answer if there is one."""
     if not re.fullmatch(r"/(Control|Renderer|Master|Server|Edit|ITL)(/\S+)?", address):
@@ -58,7 +58,7 @@ def send(
     awaited = _ANSWERS.get(address)
     if outgoing.family == "Edit" and address.lower() != "/edit/show":
         awaited = "/External/Edited"
-    with External(parse_endpoint(server), access.key_of(key, key_file)) as external:
+    with External(parse_endpoint(server), key_options.key_of(key, key_file)) as external:
         external.send(outgoing)
         deadline = time.monotonic() + (
             _AWAITED_REPLY_SECONDS if awaited else _REPLY_SECONDS + 2 * external.round_trip
@@ -77,13 +77,13 @@ def send(
 def monitor(
     server: Server = "localhost",
     seconds: Annotated[float | None, Option(min=0, help="Stop after this long.")] = None,
-    key: access.KeyText = None,
-    key_file: access.KeyFile = None,
+    key: key_options.KeyText = None,
+    key_file: key_options.KeyFile = None,
 ) -> None:
     """Print all that a session sends to externals. Follows a takeover."""
     with (
         suppress(KeyboardInterrupt),
-        External(parse_endpoint(server), access.key_of(key, key_file)) as external,
+        External(parse_endpoint(server), key_options.key_of(key, key_file)) as external,
     ):
         external.send(Message("/Master/GetStatus"))
         deadline = time.monotonic() + (math.inf if seconds is None else seconds)
@@ -99,16 +99,16 @@ def monitor(
 def status(
     server: Server = "localhost",
     as_json: Annotated[bool, Option("--json", help="For scripts; times are in seconds.")] = False,
-    key: access.KeyText = None,
-    key_file: access.KeyFile = None,
+    key: key_options.KeyText = None,
+    key_file: key_options.KeyFile = None,
 ) -> None:
     """List a session's devices, with their delay and clock error."""
     from msgspec import to_builtins
 
     from scoresync.cli.launch import Launch, running
     from scoresync.cli.tables import print_table
-    from scoresync.library.numbers import clock_text
-    from scoresync.session.devices import HEADINGS, device_cells
+    from scoresync.formats.numbers import clock_text
+    from scoresync.session.device_table import HEADINGS, device_cells
 
     name = f"status-{time.time_ns() % 10**6}"
     launch = Launch(
@@ -116,7 +116,7 @@ def status(
         connect=parse_endpoint(server),
         listens=False,
         needs_score=False,
-        key=access.key_of(key, key_file),
+        key=key_options.key_of(key, key_file),
     )
     with reporting(logging.WARNING), running(launch) as station:
         station.watch_devices(True)
@@ -149,13 +149,13 @@ def snapshot(
     size: options.Size = "1024x768",
     name: Annotated[str, Option(help="Whose screen, where each draws its own.")] = "snapshot",
     data: options.Data = None,
-    key: access.KeyText = None,
-    key_file: access.KeyFile = None,
+    key: key_options.KeyText = None,
+    key_file: key_options.KeyFile = None,
 ) -> None:
     """Join a session, write what a screen shows now, and leave."""
     from scoresync.cli.launch import Launch, running
     from scoresync.cli.pictures import check_picture_name, write_picture
-    from scoresync.renderers.conditions import View
+    from scoresync.renderer.conditions import View
 
     check_picture_name(output)
     screen = options.screen_size(size)
@@ -165,7 +165,7 @@ def snapshot(
         data=data,
         connect=parse_endpoint(connect),
         listens=False,
-        key=access.key_of(key, key_file),
+        key=key_options.key_of(key, key_file),
     )
     with reporting(logging.ERROR), running(launch) as station:
 

@@ -13,7 +13,7 @@ from scoresync.cli import options
 from scoresync.errors import ScoresyncError
 
 if TYPE_CHECKING:
-    from scoresync.renderers.conditions import View
+    from scoresync.renderer.conditions import View
     from scoresync.rig.footage import Footage, Shot
 
 MAX_SECONDS = 24 * 3600
@@ -39,9 +39,9 @@ def render(
     from scoresync.cli.loading import load, naming
     from scoresync.cli.pictures import write_picture
     from scoresync.cli.recordings import rerun_of
-    from scoresync.library.rule_files import read_rules
-    from scoresync.library.sources import is_bare
-    from scoresync.renderers.conditions import Conditions, View
+    from scoresync.formats.rule_files import read_rules
+    from scoresync.formats.sources import is_bare
+    from scoresync.renderer.conditions import Conditions, View
     from scoresync.rig.footage import Playthrough
     from scoresync.rig.recording import SUFFIX
     from scoresync.rig.video import write_video

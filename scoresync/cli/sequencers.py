@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from scoresync.cli import access, options
+from scoresync.cli import key_options, options
 from scoresync.cli.joining import watching
 from scoresync.cli.remote import Server
 from scoresync.errors import ScoresyncError
 from scoresync.protocol.arguments import label
 
 if TYPE_CHECKING:
-    from scoresync.net.station import Station
+    from scoresync.net.node_thread import Station
     from scoresync.rig.pulse import Pulse
-    from scoresync.session.outlook import Moment
+    from scoresync.session.session_view import Moment
 
 Tempo = Annotated[
     float, Option(min=20, max=999, metavar="BPM", help="For a score that has no beats of its own.")
@@ -33,8 +33,8 @@ def link(
     tempo: Tempo = 120,
     quantum: Annotated[float, Option(min=1, max=64, help="The beats in Link's bar.")] = 4,
     data: options.Data = None,
-    key: access.KeyText = None,
-    key_file: access.KeyFile = None,
+    key: key_options.KeyText = None,
+    key_file: key_options.KeyFile = None,
 ) -> None:
     """Keep a session in time with Ableton Link."""
     from scoresync.rig import ableton
@@ -68,8 +68,8 @@ def midi(
     fps: Annotated[int, Option(help="Of the time code: 24, 25 or 30.")] = 25,
     tempo: Tempo = 120,
     data: options.Data = None,
-    key: access.KeyText = None,
-    key_file: access.KeyFile = None,
+    key: key_options.KeyText = None,
+    key_file: key_options.KeyFile = None,
 ) -> None:
     """Send a session's time as MIDI clock and time code."""
     from scoresync.rig.midi import FRAME_RATES, MidiClock, TimeCode

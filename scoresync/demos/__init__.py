@@ -5,7 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from scoresync.demos import scripts, singer
-from scoresync.net.remote import Session
+from scoresync.net.python_api import Session
 
 
 class Demo(NamedTuple):

@@ -4,7 +4,7 @@ import itertools
 import random
 from collections.abc import Iterator
 
-from scoresync.net.remote import Session
+from scoresync.net.python_api import Session
 
 _TEAL, _RUST, _GREY = (31, 122, 128), (181, 67, 42), (110, 114, 122)
 _SCALE = ("D4", "E4", "F4", "G4", "A4", "Bb4", "C#5", "D5", "E5", "F+5", "G5", "A5")

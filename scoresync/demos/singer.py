@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from itertools import count
 
-from scoresync.net.remote import Session
+from scoresync.net.python_api import Session
 
 _RATE, _AT_ONCE = 100, 5
 _TUNE = (-0.45, -0.1, 0.25, 0.45, 0.25, 0.1, -0.1, -0.3)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from scoresync.editing.finishing import Site, Surroundings, finished, misfit
-from scoresync.editing.leaves import Leaf
-from scoresync.editing.order import Frame
+from scoresync.editing.attachments import Site, Surroundings, finished, misfit
+from scoresync.editing.bar_order import Frame
+from scoresync.editing.edited_cell import Leaf
 from scoresync.notation.model import ZERO, Bar, Cell, Score
 
 _Leaves = tuple[Leaf, ...]

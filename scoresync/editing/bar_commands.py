@@ -3,7 +3,7 @@
 from scoresync.editing import operations as op
 from scoresync.editing.note_commands import Proposal, Wish, transposed_figure
 from scoresync.editing.operations import EditError
-from scoresync.editing.spelling import interval_of, shown
+from scoresync.editing.typed_notes import interval_of, shown
 from scoresync.notation.draft import MAX_BARS, MAX_CELLS
 
 _MOST_AT_ONCE = 200

@@ -10,8 +10,8 @@ import msgspec
 from msgspec import Meta, Struct
 
 from scoresync.editing.operations import EditError
-from scoresync.editing.spelling import shown
 from scoresync.editing.symbols import FAMILIES, Family
+from scoresync.editing.typed_notes import shown
 from scoresync.errors import ScoresyncError
 from scoresync.notation.finding import number_of_part
 from scoresync.protocol.sync import MAX_WORD

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from scoresync.editing import operations as op
 from scoresync.editing.archive import Version
-from scoresync.editing.finishing import placed_directions
-from scoresync.editing.leaves import Leaf
+from scoresync.editing.attachments import placed_directions
+from scoresync.editing.edited_cell import Leaf
+from scoresync.editing.edited_score import Working
 from scoresync.editing.operations import EditError
-from scoresync.editing.spelling import shown
-from scoresync.editing.working import Working
+from scoresync.editing.typed_notes import shown
 from scoresync.notation.model import Cell, Direction, Figure, Node, Score, Span
 from scoresync.notation.settings import Setting
 

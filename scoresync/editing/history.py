@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 from scoresync.editing import operations as op
 from scoresync.editing.archive import Command, Version
-from scoresync.editing.leaves import applied
-from scoresync.editing.order import Order
+from scoresync.editing.bar_order import Order
+from scoresync.editing.edited_cell import applied
+from scoresync.editing.edited_score import Working
 from scoresync.editing.records import Undo
-from scoresync.editing.working import Working
 
 
 def needs_of(operation: op.Operation, version: Version) -> tuple[str, ...]:

@@ -3,15 +3,21 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from scoresync.editing import bar_commands, history, managing, marking_commands, note_commands
+from scoresync.editing import (
+    bar_commands,
+    history,
+    history_commands,
+    marking_commands,
+    note_commands,
+)
 from scoresync.editing import operations as op
 from scoresync.editing.archive import NEUTRAL, Archive, Version
 from scoresync.editing.ensemble import Seat
-from scoresync.editing.managing import Case
+from scoresync.editing.history_commands import Case
 from scoresync.editing.note_commands import Wish
 from scoresync.editing.operations import EditError
 from scoresync.editing.records import Do, Open, Record
-from scoresync.editing.spelling import shown
+from scoresync.editing.typed_notes import shown
 from scoresync.editing.work import Work
 from scoresync.notation.playing import tempo_map
 from scoresync.protocol.decibel import MAX_DURATION
@@ -45,16 +51,16 @@ CHANGES = {
     "move": Verb("BARS AFTER_BAR", 2, 3, bar_commands.move),
 }
 DEEDS = {
-    "undo": Verb("[N|last|mine]", 0, 1, managing.undo),
-    "validate": Verb("N...|all", 1, 62, managing.validate),
-    "invalidate": Verb("N...", 1, 62, managing.invalidate),
-    "flush": Verb("", 0, 0, managing.flush),
-    "filter": Verb("NAME CRITERION...", 2, 16, managing.filter_into),
-    "save": Verb("NAME", 1, 16, managing.save),
-    "derive": Verb("NAME", 1, 16, managing.derive),
+    "undo": Verb("[N|last|mine]", 0, 1, history_commands.undo),
+    "validate": Verb("N...|all", 1, 62, history_commands.validate),
+    "invalidate": Verb("N...", 1, 62, history_commands.invalidate),
+    "flush": Verb("", 0, 0, history_commands.flush),
+    "filter": Verb("NAME CRITERION...", 2, 16, history_commands.filter_into),
+    "save": Verb("NAME", 1, 16, history_commands.save),
+    "derive": Verb("NAME", 1, 16, history_commands.derive),
     "open": Verb("NAME", 1, 16, lambda case: Open()),
-    "mode": Verb("editing|execution", 1, 1, managing.set_mode),
-    "ensemble": Verb("TEXT", 1, 1, managing.set_ensemble),
+    "mode": Verb("editing|execution", 1, 1, history_commands.set_mode),
+    "ensemble": Verb("TEXT", 1, 1, history_commands.set_ensemble),
 }
 _SYNONYMS = {
     "ins": ("insert",),
@@ -99,7 +105,7 @@ def judged(work: Work, archive: Archive, request: Request) -> Record:
     if archive.mode == "execution" and name not in _IN_EXECUTION:
         raise EditError("the score is in execution mode: the archivist can switch to editing")
     wanted = " ".join(words) if name == "open" else request.version or archive.open
-    version = managing.version_named(archive, wanted)
+    version = history_commands.version_named(archive, wanted)
     if name in CHANGES:
         deed = _change(work, version, request, verb, words)
     else:

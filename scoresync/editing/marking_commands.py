@@ -2,8 +2,8 @@
 
 from scoresync.editing import operations as op
 from scoresync.editing import symbols
+from scoresync.editing.edited_cell import displaces
 from scoresync.editing.finder import Finder, Found
-from scoresync.editing.leaves import displaces
 from scoresync.editing.note_commands import (
     Proposal,
     Wish,
@@ -13,8 +13,8 @@ from scoresync.editing.note_commands import (
     repitched,
 )
 from scoresync.editing.operations import EditError
-from scoresync.editing.spelling import shown
 from scoresync.editing.symbols import Family
+from scoresync.editing.typed_notes import shown
 from scoresync.notation.draft import MAX_TEXT_CHARACTERS
 from scoresync.notation.model import Direction, Figure, Marker, Side, Span
 from scoresync.notation.settings import Pitch

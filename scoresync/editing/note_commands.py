@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from scoresync.editing import operations as op
-from scoresync.editing import spelling
+from scoresync.editing import typed_notes
 from scoresync.editing.finder import Finder, Found
 from scoresync.editing.operations import EditError
 from scoresync.editing.symbols import Family
@@ -43,9 +43,11 @@ def insert(wish: Wish) -> Proposal:
     model = anchor or min(figures, key=lambda f: (f.staff, f.voice), default=None)
     voice, staff = (model.voice, model.staff) if model else (1, 0)
     setting, (pitches, _, length) = finder.setting(bar, part, staff), text.partition("/")
-    sounds = spelling.sounds_of(pitches, _nearby(finder, bar, part, anchor, setting), setting.key)
+    sounds = typed_notes.sounds_of(
+        pitches, _nearby(finder, bar, part, anchor, setting), setting.key
+    )
     follows = anchor if anchor and not anchor.fills_bar else None
-    usual = spelling.length_like(follows) if follows else _QUARTER
+    usual = typed_notes.length_like(follows) if follows else _QUARTER
     new = op.Insert(
         bar,
         part,
@@ -53,7 +55,7 @@ def insert(wish: Wish) -> Proposal:
         voice,
         staff,
         sounds,
-        spelling.length_of(length) if "/" in text else usual,
+        typed_notes.length_of(length) if "/" in text else usual,
     )
     check_room(finder, bar, part, new.length)
     return new, "notes"
@@ -64,7 +66,7 @@ def chord(wish: Wish) -> Proposal:
     found, figure = note_named(wish.finder, wish.words[0])
     key = wish.finder.setting(found.bar, found.part, figure.staff).key
     top = max(head.pitch for head in figure.heads)
-    sounds = spelling.sounds_of(wish.words[1], Pitch(top.step + 3), key)
+    sounds = typed_notes.sounds_of(wish.words[1], Pitch(top.step + 3), key)
     if len(sounds) != 1 or len(figure.heads) >= MAX_HEADS:
         raise EditError(f"chord adds one note at a time, up to {MAX_HEADS}")
     if same := [head for head in figure.heads if head.pitch == sounds[0]]:
@@ -80,9 +82,9 @@ def pitch(wish: Wish) -> Proposal:
     setting, heads = finder.setting(found.bar, found.part, figure.staff), heads_of(found, figure)
     if text in ("up", "down") and heads:
         steps = (head.pitch.step + (1 if text == "up" else -1) for head in heads)
-        return repitched(found, [spelling.in_key(step, setting.key) for step in steps])
+        return repitched(found, [typed_notes.in_key(step, setting.key) for step in steps])
     near = heads[0].pitch if heads else _nearby(finder, found.bar, found.part, figure, setting)
-    sounds = spelling.sounds_of(text, near, setting.key)
+    sounds = typed_notes.sounds_of(text, near, setting.key)
     if isinstance(found.node, Head) and len(sounds) != 1:
         raise EditError(f"{name} is one note of a chord, and takes one pitch")
     return repitched(found, sorted(Pitch(*sound) for sound in sounds))
@@ -95,9 +97,9 @@ def transposed_figure(finder: Finder, name: str, by: Transposition) -> Proposal:
 
 def duration(wish: Wish) -> Proposal:
     found, figure = wish.finder.figure(wish.words[0])
-    old, text = spelling.length_like(figure), wish.words[1].removeprefix("/")
+    old, text = typed_notes.length_like(figure), wish.words[1].removeprefix("/")
     is_dot = text in (".", "dot")
-    length = op.Length(old.value, int(not old.dots)) if is_dot else spelling.length_of(text)
+    length = op.Length(old.value, int(not old.dots)) if is_dot else typed_notes.length_of(text)
     length = op.Length(length.value, length.dots, length.ratio or old.ratio)
     check_room(wish.finder, found.bar, found.part, length)
     return op.SetLength(found.bar, found.part, figure.id, length), "notes"
@@ -142,7 +144,7 @@ def heads_of(found: Found, figure: Figure) -> list[Head]:
 
 def repitched(found: Found, pitches: list[Pitch]) -> Proposal:
     target = found.node if isinstance(found.node, Head) or not found.figure else found.figure
-    sounds = tuple(map(spelling.in_range, pitches))
+    sounds = tuple(map(typed_notes.in_range, pitches))
     return op.SetPitch(found.bar, found.part, target.id, sounds), "notes"
 
 

@@ -6,9 +6,9 @@ from fractions import Fraction
 from scoresync.editing import operations as op
 from scoresync.editing import records, selection
 from scoresync.editing.archive import Archive, Version
-from scoresync.editing.managing import command_named
+from scoresync.editing.history_commands import command_named
 from scoresync.editing.records import Do
-from scoresync.editing.spelling import figure_text, pitch_text
+from scoresync.editing.typed_notes import figure_text, pitch_text
 from scoresync.editing.work import Work
 from scoresync.protocol.sync import Answer
 

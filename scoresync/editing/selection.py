@@ -5,10 +5,10 @@ from datetime import UTC, datetime
 
 from scoresync.editing import operations as op
 from scoresync.editing.archive import Command, Version
+from scoresync.editing.edited_score import Working
 from scoresync.editing.operations import EditError
-from scoresync.editing.spelling import shown
 from scoresync.editing.symbols import FAMILIES
-from scoresync.editing.working import Working
+from scoresync.editing.typed_notes import shown
 from scoresync.notation.finding import number_of_part, part_names
 
 CRITERIA = ("author", "part", "bar", "family", "status")

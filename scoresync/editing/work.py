@@ -4,11 +4,11 @@ import hashlib
 from functools import cached_property
 
 from scoresync.editing.archive import UNEDITED, Archive, Version
+from scoresync.editing.edited_score import Working
 from scoresync.editing.ensemble import Ensemble, default_text, ensemble_of
 from scoresync.editing.finder import Finder, Index, index_of
 from scoresync.editing.journal import Journal
 from scoresync.editing.records import SetEnsemble
-from scoresync.editing.working import Working
 from scoresync.notation.finding import number_of_part, part_names
 from scoresync.notation.model import Score
 

@@ -28,7 +28,7 @@ from scoresync.protocol.service_names import (
     host_name,
     instance_name,
 )
-from scoresync.session.world import Profile
+from scoresync.session.interfaces import Profile
 
 log = logging.getLogger("scoresync")
 

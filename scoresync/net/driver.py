@@ -10,15 +10,15 @@ from functools import lru_cache, partial
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
+from scoresync.bug_guard import BugGuard
 from scoresync.net import sockets
-from scoresync.net.bugs import BugGuard
 from scoresync.net.connection import Connection
-from scoresync.net.itl_port import ItlPort
+from scoresync.net.score_port import ItlPort
 from scoresync.net.sockets import Listeners
 from scoresync.protocol.endpoints import Endpoint
+from scoresync.session.interfaces import Profile, Shelf, Vault
 from scoresync.session.node import Node
 from scoresync.session.timers import Allowance
-from scoresync.session.world import Profile, Shelf, Vault
 
 if TYPE_CHECKING:
     from scoresync.net.keys import Key
@@ -50,7 +50,7 @@ class Driver:
     ) -> None:
         self._connection_of: Callable[..., Connection] = Connection
         if key:
-            from scoresync.net.keyed import Door, KeyedConnection
+            from scoresync.net.keyed_connection import Door, KeyedConnection
 
             self._connection_of = partial(KeyedConnection, door=Door(key, profile.admission))
         self._loop = asyncio.get_running_loop()

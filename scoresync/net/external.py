@@ -5,7 +5,7 @@ from contextlib import closing, suppress
 from typing import TYPE_CHECKING, Self
 
 from scoresync.errors import ScoresyncError
-from scoresync.net.lines import DatagramLine, KeyedLine
+from scoresync.net.external_transports import DatagramLine, KeyedLine
 from scoresync.net.sockets import reason_of
 from scoresync.protocol import decibel, osc
 from scoresync.protocol.arguments import label

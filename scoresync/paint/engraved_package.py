@@ -15,9 +15,9 @@ from scoresync.engrave.measures import Setter
 from scoresync.engrave.scenes import system_nodes
 from scoresync.engrave.timed import Timed, lead_in, speed_for, timed_line
 from scoresync.errors import ScoresyncError
-from scoresync.library import limits
-from scoresync.library.files import OPUS
-from scoresync.library.sources import xml_bytes
+from scoresync.formats import limits
+from scoresync.formats.score_files import OPUS
+from scoresync.formats.sources import xml_bytes
 from scoresync.notation.finding import part_names
 from scoresync.notation.playing import tempo_map
 from scoresync.paint.raster import STILL_PHASES, RasterPainter

@@ -10,9 +10,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from PIL import Image
 
-from scoresync.library.files import Files
-from scoresync.library.findings import ScoreError
-from scoresync.library.images import decode_bands, decode_image, draw_vector, image_size, is_vector
+from scoresync.formats.findings import ScoreError
+from scoresync.formats.images import decode_bands, decode_image, draw_vector, image_size, is_vector
+from scoresync.formats.score_files import Files
 from scoresync.paint.cache import Cache
 from scoresync.paint.edges import cut_to, with_edges_extended
 from scoresync.scene import nodes

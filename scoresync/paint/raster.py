@@ -12,7 +12,7 @@ import pygame
 from scoresync.paint.bands import draw_band
 from scoresync.paint.damage import changed_areas
 from scoresync.paint.fills import clipped, fill_box, pixels_of
-from scoresync.paint.imagery import Imagery, Moments, backdrop_of
+from scoresync.paint.image_prefetch import Imagery, Moments, backdrop_of
 from scoresync.paint.pictures import Pictures
 from scoresync.paint.sprites import Blit, Sprites
 from scoresync.paint.stencils import Stamp

@@ -8,9 +8,9 @@ from pathlib import PurePosixPath
 
 import pygame
 
-from scoresync.library.findings import ScoreError
-from scoresync.library.opus import Score
-from scoresync.session.outlook import Moment
+from scoresync.formats.findings import ScoreError
+from scoresync.formats.opus import Score
+from scoresync.session.session_view import Moment
 from scoresync.timing.timeline import Timeline
 
 log = logging.getLogger("scoresync")

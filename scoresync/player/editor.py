@@ -6,7 +6,7 @@ from collections.abc import Callable
 from scoresync.editing.journal import new_token
 from scoresync.editing.operations import id_of
 from scoresync.protocol.sync import Answer, Ask
-from scoresync.renderers.conditions import Pick
+from scoresync.renderer.conditions import Pick
 from scoresync.scene.actions import edit_of
 
 

@@ -1,7 +1,7 @@
 """The pencil's tools, along the top of the screen."""
 
+from scoresync.player.frame_state import Situation
 from scoresync.player.pencil import HIGHLIGHTS, INKS, TOOLS
-from scoresync.player.situation import Situation
 from scoresync.player.widgets import ACCENT, BRIGHT, DIM, RAISED, SLATE, box, button, dot, label
 from scoresync.scene.fonts import text_width
 from scoresync.scene.nodes import Colour, Group, Node

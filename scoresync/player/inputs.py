@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import pygame
 
-from scoresync.player.fingers import Fingers, Point
+from scoresync.player.pencil_input import Writing
 from scoresync.player.pointer import Pointer
 from scoresync.player.stand import Stand
-from scoresync.player.writing import Writing
+from scoresync.player.touches import Fingers, Point
 from scoresync.scene.actions import RELEASED
 from scoresync.scene.nodes import Box, Scene, Spot
 from scoresync.scene.placement import Hit, hit

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from scoresync.library.numbers import clock_text, length_text
-from scoresync.player.situation import Situation
+from scoresync.formats.numbers import clock_text, length_text
+from scoresync.player.frame_state import Situation
 from scoresync.player.widgets import ACCENT, BRIGHT, DIM, RAISED, SLATE, box, label
 from scoresync.scene.fonts import shortened
 from scoresync.scene.nodes import WHITE, Colour, Image, Node, Scene
-from scoresync.session.devices import HEADINGS, device_cells
+from scoresync.session.device_table import HEADINGS, device_cells
 
 ROW_HEIGHT = 36
 _INSTRUCTIONS_WIDTH = 540

@@ -20,7 +20,7 @@ from scoresync.protocol.sync import Listing
 from scoresync.scene.nodes import Colour, Paper, Scene, Spot
 from scoresync.scene.placement import Placed, place
 from scoresync.scene.track import Instant
-from scoresync.session.state import State
+from scoresync.session.log.state import State
 
 TOOLS = ("pen", "highlighter", "text", "eraser")
 INKS: tuple[Colour, ...] = ((210, 30, 30), (20, 90, 220), (20, 20, 20))

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Hashable
 
-from scoresync.player.fingers import Point
+from scoresync.player.touches import Point
 from scoresync.protocol.osc import Message
 from scoresync.scene.actions import POINT, message_of
 from scoresync.scene.placement import Hit

@@ -7,21 +7,21 @@ from typing import Protocol, get_args
 
 from scoresync.errors import ScoresyncError
 from scoresync.ink.marks import Reader
-from scoresync.player import bar, panels, signals
+from scoresync.player import indicators, panels, transport_bar
 from scoresync.player.editor import Editor
+from scoresync.player.frame_state import Panel, Situation
 from scoresync.player.ink_bar import ink_bar
 from scoresync.player.pencil import Inkwell, Pencil, Sight
-from scoresync.player.situation import Panel, Situation
 from scoresync.player.widgets import SLATE
 from scoresync.protocol.osc import Message, Value
 from scoresync.protocol.sync import Answer, Ask, Listing
-from scoresync.renderers.base import Renderer
-from scoresync.renderers.conditions import Conditions, View
+from scoresync.renderer.base import Renderer
+from scoresync.renderer.conditions import Conditions, View
 from scoresync.scene.actions import LOOK_SECONDS, look_of, message_of
 from scoresync.scene.nodes import Scene
 from scoresync.session.core import log
-from scoresync.session.outlook import Outlook
-from scoresync.session.state import NEVER
+from scoresync.session.log.state import NEVER
+from scoresync.session.session_view import Outlook
 
 BAR_SECONDS = 3.0
 _BAR_FADE_SECONDS = 0.4
@@ -156,18 +156,18 @@ class Stand:
 
     def controls(self, *, shows_score: bool = True) -> Scene:
         now = self.now
-        nodes = [] if now.renderer and shows_score else signals.waiting_screen(now)
+        nodes = [] if now.renderer and shows_score else indicators.waiting_screen(now)
         if now.bar_opacity and now.moment.state.listing:
-            nodes.append(bar.transport_bar(now))
+            nodes.append(transport_bar.transport_bar(now))
         for layer in (
-            signals.health_sign,
+            indicators.health_sign,
             ink_bar,
             panels.panel,
-            signals.message_plate,
-            signals.note,
+            indicators.message_plate,
+            indicators.note,
         ):
             nodes += layer(now)
-        nodes += [*signals.cue_light(now), *signals.count_in(now)]
+        nodes += [*indicators.cue_light(now), *indicators.count_in(now)]
         return Scene(now.width, now.height, SLATE, tuple(nodes))
 
     def say(self, text: str, seconds: float = _NOTICE_SECONDS) -> None:

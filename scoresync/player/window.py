@@ -13,16 +13,16 @@ from typing import TextIO
 
 import pygame
 
+from scoresync.bug_guard import BugGuard
 from scoresync.errors import ScoresyncError
-from scoresync.library.rule_watch import RuleWatch
-from scoresync.net.bugs import BugGuard
-from scoresync.net.station import Station
+from scoresync.formats.rule_watch import RuleWatch
+from scoresync.net.node_thread import Station
 from scoresync.paint.raster import RasterPainter
 from scoresync.player import panels
 from scoresync.player.audio import Backing
+from scoresync.player.frame_state import Situation
 from scoresync.player.inputs import Inputs
-from scoresync.player.sheet import Sheet
-from scoresync.player.situation import Situation
+from scoresync.player.score_view import Sheet
 from scoresync.player.stand import Stand
 from scoresync.scene.nodes import Scene
 from scoresync.timing.local import local_and_wall_time, local_time

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from typing import Protocol
 
 from scoresync.protocol.osc import Message, message
-from scoresync.renderers.notation.pace import LEAST_RATE, MOST_RATE
 from scoresync.rig.pulse import Pulse
-from scoresync.session.outlook import Moment
+from scoresync.score_types.notation.pace import LEAST_RATE, MOST_RATE
+from scoresync.session.session_view import Moment
 
 _SLOWEST, _FASTEST = 20.0, 999.0
 _APART_SECONDS = 0.003

@@ -9,13 +9,13 @@ from msgspec.structs import replace
 from scoresync.editing.journal import NO_JOURNAL
 from scoresync.ink.marks import TABLE, Mark
 from scoresync.protocol.sync import Listing
-from scoresync.renderers.base import Renderer
-from scoresync.renderers.board import Board
-from scoresync.renderers.conditions import Blobs, Conditions
-from scoresync.renderers.running import run_up_to
+from scoresync.renderer.base import Renderer
+from scoresync.renderer.board import Board
+from scoresync.renderer.conditions import Blobs, Conditions
+from scoresync.renderer.offline_events import run_up_to
 from scoresync.scene.track import Instant
-from scoresync.session.state import State, applied
-from scoresync.session.tape import Tape
+from scoresync.session.log.recorded_log import Tape
+from scoresync.session.log.state import State, applied
 
 
 class Shot(NamedTuple):

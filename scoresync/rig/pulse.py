@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from scoresync.renderers.base import Renderer
-from scoresync.session.outlook import Moment
+from scoresync.renderer.base import Renderer
+from scoresync.session.session_view import Moment
 
 _GLANCE_SECONDS = 0.01
 

@@ -16,9 +16,9 @@ from scoresync.ink.overlay import inked
 from scoresync.paint.pictures import Pictures
 from scoresync.paint.raster import RasterPainter
 from scoresync.protocol.arguments import label
-from scoresync.renderers.base import Renderer
-from scoresync.renderers.conditions import Conditions, View
-from scoresync.renderers.guard import attempt
+from scoresync.renderer.base import Renderer
+from scoresync.renderer.conditions import Conditions, View
+from scoresync.renderer.guard import attempt
 from scoresync.rig.footage import Shot
 from scoresync.scene.nodes import Scene
 

@@ -13,15 +13,15 @@ from scoresync.protocol.decibel import Motion
 from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.service_names import Sighting
 from scoresync.protocol.sync import Deliver, Device, Listing
-from scoresync.renderers.base import Renderer
-from scoresync.renderers.conditions import NO_BLOBS, Blobs, Conditions
-from scoresync.session import relays
-from scoresync.session.ledger import Ledger, Snapshot
-from scoresync.session.link import Link
-from scoresync.session.state import State
-from scoresync.session.tape import Tape
+from scoresync.renderer.base import Renderer
+from scoresync.renderer.conditions import NO_BLOBS, Blobs, Conditions
+from scoresync.session.connections import relays
+from scoresync.session.connections.link import Link
+from scoresync.session.interfaces import Network, Profile, Shelf, Vault
+from scoresync.session.log.recorded_log import Tape
+from scoresync.session.log.session_log import Ledger, Snapshot
+from scoresync.session.log.state import State
 from scoresync.session.timers import Agenda, Allowance, Timers
-from scoresync.session.world import Network, Profile, Shelf, Vault
 from scoresync.timing.clock import SessionClock
 from scoresync.timing.estimator import ClockEstimator
 

@@ -13,24 +13,24 @@ from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.itl import ITL_PORT, SCORE_TYPE
 from scoresync.protocol.osc import Message, ProtocolError
 from scoresync.protocol.service_names import Sighting
-from scoresync.renderers.conditions import Blobs
-from scoresync.session import externals
-from scoresync.session.copyist import Copyist
+from scoresync.renderer.conditions import Blobs
+from scoresync.session.connections import externals
+from scoresync.session.connections.dial import Dial
+from scoresync.session.connections.incoming import Lobby
+from scoresync.session.connections.link import Link
+from scoresync.session.connections.relays import is_relayed
 from scoresync.session.core import Core, log
-from scoresync.session.courier import Courier
-from scoresync.session.dial import Dial
-from scoresync.session.follower import Follower
-from scoresync.session.ledger import Ledger, Snapshot
-from scoresync.session.link import Link
-from scoresync.session.lobby import Lobby
-from scoresync.session.outlook import Outlook
-from scoresync.session.porter import Porter
-from scoresync.session.primary import Primary
-from scoresync.session.relays import is_relayed
+from scoresync.session.follower.election import MOST_PATIENCE, Target
+from scoresync.session.follower.follower import Follower
+from scoresync.session.interfaces import Founding, Network, Profile, Shelf, Vault
+from scoresync.session.log.session_log import Ledger, Snapshot
+from scoresync.session.log.state import State
+from scoresync.session.primary.primary import Primary
 from scoresync.session.role import Inheritance, Role
-from scoresync.session.search import MOST_PATIENCE, Target
-from scoresync.session.state import State
-from scoresync.session.world import Founding, Network, Profile, Shelf, Vault
+from scoresync.session.session_view import Outlook
+from scoresync.session.transfer.blob_transfer import Porter
+from scoresync.session.transfer.journal_replica import Copyist
+from scoresync.session.transfer.package_transfer import Courier
 from scoresync.timing.clock import SessionClock
 from scoresync.timing.timeline import Timeline
 

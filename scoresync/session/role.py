@@ -7,10 +7,10 @@ from typing import Literal, NamedTuple, Protocol
 from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.osc import Message
 from scoresync.protocol.sync import Contact, Device, Listing
-from scoresync.session.copyist import Channel
-from scoresync.session.dial import Dial
-from scoresync.session.link import Link
-from scoresync.session.lobby import Host
+from scoresync.session.connections.dial import Dial
+from scoresync.session.connections.incoming import Host
+from scoresync.session.connections.link import Link
+from scoresync.session.transfer.journal_replica import Channel
 
 Health = Literal["leading", "cut off", "good", "weak", "lost", "searching"]
 

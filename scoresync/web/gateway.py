@@ -10,8 +10,8 @@ from aiohttp import web
 from aiohttp.http_exceptions import HttpProcessingError
 
 from scoresync.net.loop_thread import LoopThread
-from scoresync.net.station import Station
-from scoresync.web.hall import Hall
+from scoresync.net.node_thread import Station
+from scoresync.web.browsers import Hall
 from scoresync.web.routes import Routes
 from scoresync.web.tiles import Tilery
 

@@ -13,20 +13,20 @@ from aiohttp import WSMsgType, web
 
 from scoresync import __version__
 from scoresync.errors import ScoresyncError
-from scoresync.net.attempts import Attempts
-from scoresync.net.station import Station
+from scoresync.net.key_attempts import Attempts
+from scoresync.net.node_thread import Station
 from scoresync.protocol.endpoints import is_nearby, plain_host
 from scoresync.protocol.roles import CONDUCTING, Role, link_key, role_of
 from scoresync.scene.fonts import Style, font_path
-from scoresync.session.state import NEVER
+from scoresync.session.log.state import NEVER
 from scoresync.web import access
-from scoresync.web.archive import EXPORTS, exported
-from scoresync.web.hall import MAX_VISITORS, Hall
+from scoresync.web.browser_socket import Visitor, packed
+from scoresync.web.browsers import MAX_VISITORS, Hall
+from scoresync.web.edit_history import EXPORTS, exported
 from scoresync.web.links import link
 from scoresync.web.requests import MAX_REQUEST_BYTES
 from scoresync.web.tiles import Busy, Order, Tilery
 from scoresync.web.uploads import receive_score
-from scoresync.web.visitor import Visitor, packed
 
 _Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
 

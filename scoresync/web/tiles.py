@@ -12,7 +12,7 @@ from scoresync.errors import ScoresyncError
 from scoresync.paint.cache import Cache
 from scoresync.paint.pictures import Pictures
 from scoresync.protocol.sync import Listing
-from scoresync.renderers.base import Renderer
+from scoresync.renderer.base import Renderer
 from scoresync.scene.nodes import Image
 
 # static/js/tiles.js has the same three.

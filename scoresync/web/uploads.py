@@ -7,13 +7,13 @@ from pathlib import Path, PurePosixPath
 from aiohttp import web
 
 from scoresync.errors import ScoresyncError
-from scoresync.library.numbers import parse_seconds
-from scoresync.library.sources import Description, open_files
-from scoresync.net.station import Station
+from scoresync.formats.numbers import parse_seconds
+from scoresync.formats.sources import Description, open_files
+from scoresync.net.node_thread import Station
 from scoresync.protocol.arguments import label
 from scoresync.protocol.decibel import MAX_DURATION
 from scoresync.protocol.sync import Listing
-from scoresync.renderers.opening import open_opus
+from scoresync.renderer.loading import open_opus
 
 MAX_UPLOAD_BYTES = 256 * 2**20
 _STALL_SECONDS = 20

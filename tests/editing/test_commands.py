@@ -2,7 +2,7 @@ from fractions import Fraction
 
 import pytest
 
-from scoresync.library.notation_files import read_notation
+from scoresync.formats.notation_files import read_notation
 from scoresync.notation.musicxml.writer import write_musicxml
 from scoresync.notation.playing import tempo_map, unfolded
 from scoresync.notation.settings import Clef, Key, Meter

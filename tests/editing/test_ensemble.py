@@ -1,6 +1,6 @@
 import pytest
 
-from scoresync.library.ensemble_file import read_ensemble
+from scoresync.formats.ensemble_file import read_ensemble
 from tests.support.editing import Library
 
 FILE = """

@@ -4,10 +4,10 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
-from scoresync.editing.spelling import figure_text
+from scoresync.editing.typed_notes import figure_text
 from scoresync.editing.work import Work
-from scoresync.library.journal_store import JournalStore
-from scoresync.library.notation_files import read_notation
+from scoresync.formats.notation_files import read_notation
+from scoresync.stores.journal_store import JournalStore
 
 MUSIC = b'{[\\meter<"2/4"> c/4 d e/8 f g a b/4 c2 d e f g], [\\meter<"2/4"> c/2 d e f g]}'
 

@@ -8,7 +8,7 @@ from scoresync.engrave.listing import to_json
 from scoresync.engrave.measures import Setter
 from scoresync.engrave.pages import pages_of
 from scoresync.engrave.style import style_of
-from scoresync.library.notation_files import read_notation
+from scoresync.formats.notation_files import read_notation
 from scoresync.milla.rules import rules_of
 from scoresync.notation.musicxml.writer import write_musicxml
 from tests.support import music

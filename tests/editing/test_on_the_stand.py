@@ -4,13 +4,13 @@ import pygame
 import pytest
 
 from scoresync.ink.overlay import inked
-from scoresync.renderers.conditions import Conditions, Pick, View
-from scoresync.renderers.notation.proofs import PENDING
+from scoresync.renderer.conditions import Conditions, Pick, View
 from scoresync.scene.nodes import Glyph, Path, Spot, Text
 from scoresync.scene.placement import place
 from scoresync.scene.track import Instant
+from scoresync.score_types.notation.edit_overlay import PENDING
+from tests.support.driven_stand import Hands
 from tests.support.editing import Library, package
-from tests.support.hands import Hands
 from tests.support.virtual import opened
 
 

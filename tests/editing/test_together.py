@@ -7,8 +7,8 @@ from functools import partial
 import pytest
 
 from scoresync.errors import ScoresyncError
-from scoresync.library.journal_store import FILE, JournalStore
 from scoresync.protocol.sync import Ask
+from scoresync.stores.journal_store import FILE, JournalStore
 from tests.support.editing import Library, Orchestra, replayed
 from tests.support.peers import Patch
 

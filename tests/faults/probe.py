@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from scoresync.cli.main import main
-from scoresync.net.station import Station
+from scoresync.net.node_thread import Station
 from scoresync.protocol.roles import link_key
 from scoresync.protocol.sync import Ask
 from tests.faults.history import sight_of

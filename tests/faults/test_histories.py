@@ -3,7 +3,7 @@ import os
 import pytest
 
 from tests.faults.history import History
-from tests.faults.virtual_troupe import VirtualTroupe
+from tests.faults.virtual_cluster import VirtualTroupe
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("SCORESYNC_HISTORIES", "20"))))

@@ -10,23 +10,23 @@ from unittest import mock
 
 from scoresync.cli.recordings import rerun_of
 from scoresync.errors import ScoresyncError
-from scoresync.library.sources import open_files
+from scoresync.formats.sources import open_files
 from scoresync.protocol import osc
-from scoresync.renderers.conditions import Conditions, View
-from scoresync.renderers.guard import RendererFault
-from scoresync.renderers.opening import open_opus
-from scoresync.renderers.running import run_up_to
+from scoresync.renderer.conditions import Conditions, View
+from scoresync.renderer.guard import RendererFault
+from scoresync.renderer.loading import open_opus
+from scoresync.renderer.offline_events import run_up_to
 from scoresync.scene.placement import place
 from scoresync.scene.track import Instant
-from tests.canvas.conftest import BLANK
 from tests.fuzz import samples
 from tests.fuzz.mutation import mutated
 from tests.notation.test_any_music import exercise
 from tests.rig.test_recording import FIRST_FORMAT
+from tests.score_types.canvas.conftest import BLANK
 from tests.support import augmented, editing, music, scores, wire
+from tests.support.offline_score import command
 from tests.support.peers import Patch
 from tests.support.pixels import picture, screen
-from tests.support.rehearsal import command
 from tests.support.virtual import Machine, World
 
 _TYPES = "scroll bigclock cage canvas flashcards pages radar rodinia slideshow talkingboard"

@@ -10,8 +10,8 @@ import pytest
 from PIL import Image
 
 import scoresync
-from scoresync.renderers.canvas.interpreter import VERBS
-from tests.canvas.conftest import BLACK, BLUE, GREEN, canvas_content
+from scoresync.score_types.canvas.interpreter import VERBS
+from tests.score_types.canvas.conftest import BLACK, BLUE, GREEN, canvas_content
 from tests.support import scores, wire
 from tests.support.lan import lone_host
 from tests.support.pixels import box_of, where

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 from scoresync.engrave.sprites import to_sprites
 from scoresync.errors import ScoresyncError
-from scoresync.library.findings import ScoreError
+from scoresync.formats.findings import ScoreError
 from scoresync.milla.rules import rules_of, style_text
 from scoresync.notation.musicxml.writer import write_musicxml
-from scoresync.renderers.conditions import Conditions, View
+from scoresync.renderer.conditions import Conditions, View
 from scoresync.scene.placement import place
 from scoresync.scene.track import Instant
 from tests.support import music, scores

@@ -15,10 +15,10 @@ from typer.testing import CliRunner
 from scoresync.cli.main import app
 from scoresync.engraving import engrave
 from scoresync.errors import ScoresyncError
-from scoresync.library.rule_files import read_rules
-from scoresync.library.rule_watch import RuleWatch
-from scoresync.library.sources import open_files
-from scoresync.renderers.opening import open_opus
+from scoresync.formats.rule_files import read_rules
+from scoresync.formats.rule_watch import RuleWatch
+from scoresync.formats.sources import open_files
+from scoresync.renderer.loading import open_opus
 from scoresync.scene.fonts import Style, font_path
 from tests.support import music, scores
 from tests.support.pixels import picture

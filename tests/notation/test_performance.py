@@ -7,17 +7,17 @@ import pygame
 import pytest
 
 from scoresync.protocol.osc import ProtocolError
-from scoresync.renderers.conditions import Conditions, View
-from scoresync.renderers.notation.guides import DIVIDER
+from scoresync.renderer.conditions import Conditions, View
 from scoresync.scene.nodes import Glyph, Text
 from scoresync.scene.placement import place
 from scoresync.scene.track import Instant
+from scoresync.score_types.notation.overlays import DIVIDER
 from tests.support import scores
-from tests.support.hands import Hands
+from tests.support.driven_stand import Hands
 from tests.support.music import musicxml, note
+from tests.support.offline_score import Rehearsal
 from tests.support.peers import Patch
 from tests.support.pixels import alike, box_of, picture, screen, where
-from tests.support.rehearsal import Rehearsal
 from tests.support.virtual import ensemble
 
 # Each bar lasts 2 s, and carries its own number as a word. Bars 11 to 30 are repeated.

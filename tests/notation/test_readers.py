@@ -7,7 +7,7 @@ import pytest
 from msgspec.structs import replace
 
 from scoresync.errors import ScoresyncError
-from scoresync.library.notation_files import read_notation
+from scoresync.formats.notation_files import read_notation
 from scoresync.notation.musicxml.writer import write_musicxml
 from scoresync.notation.settings import Clef, Key, Meter, Pitch
 from scoresync.notation.transposing import at_concert_pitch

@@ -14,14 +14,14 @@ from PIL import Image
 from scoresync.paint.pictures import Pictures
 from scoresync.paint.raster import RasterPainter
 from scoresync.paint.svg import to_svg
-from scoresync.renderers.conditions import View
+from scoresync.renderer.conditions import View
 from scoresync.scene.nodes import Group, Rectangle, Scene
 from scoresync.scene.placement import Placer, place
 from scoresync.scene.track import Instant, Track
-from tests.canvas.conftest import canvas_content
+from tests.score_types.canvas.conftest import canvas_content
 from tests.support import scores
+from tests.support.offline_score import Rehearsal
 from tests.support.pixels import alike, pixels
-from tests.support.rehearsal import Rehearsal
 
 SIZE = (800, 600)
 SETTING = (

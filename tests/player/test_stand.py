@@ -11,7 +11,7 @@ from scoresync.scene.nodes import Box
 from scoresync.scene.placement import place
 from scoresync.scene.track import Instant
 from tests.support import scores
-from tests.support.hands import Hands
+from tests.support.driven_stand import Hands
 from tests.support.pixels import pixels
 from tests.support.virtual import piece
 

@@ -3,13 +3,13 @@
 import pygame
 import pytest
 
-from scoresync.renderers.rodinia.conducting import controls_at
 from scoresync.scene.actions import sends, shows_part, slides
 from scoresync.scene.placement import place
-from tests.canvas.conftest import BLANK
+from scoresync.score_types.rodinia.conducting import controls_at
+from tests.score_types.canvas.conftest import BLANK
 from tests.support import scores
-from tests.support.hands import Hands
-from tests.support.rehearsal import command
+from tests.support.driven_stand import Hands
+from tests.support.offline_score import command
 
 PAGES = {f"p_{n}.png": scores.plain(30, 40) for n in (1, 2, 3)}
 BOOK = scores.zipped(scores.typed("Pages", None, PAGES, duration=0))

@@ -7,9 +7,9 @@ from scoresync.ink.marks import TABLE, Mark, Reader
 from scoresync.ink.overlay import inked
 from scoresync.paint.pictures import Pictures
 from scoresync.paint.raster import RasterPainter
-from tests.canvas.conftest import BLANK
+from tests.score_types.canvas.conftest import BLANK
 from tests.support import scores
-from tests.support.hands import Hands
+from tests.support.driven_stand import Hands
 from tests.support.pixels import box_of, pixels, where
 
 STUDY = scores.zipped(scores.content(files={"score.png": scores.plain(4000, 716, (255,) * 3)}))

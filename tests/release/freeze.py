@@ -15,7 +15,7 @@ from tests.release.releases import checked_out, frozen
 from tests.support import scores
 from tests.support.processes import LOOPBACK, SCORESYNC, Processes
 from tests.support.sockets import UdpPatch
-from tests.support.venue import Caller
+from tests.support.web_node import Caller
 
 # 80 bars of 2 s each, so bar 57 starts at 112 s of 160.
 _BARS = " ".join(r'\mark<"A"> c d e f' if n == 9 else "c d e f" for n in range(1, 81))

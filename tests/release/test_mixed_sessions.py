@@ -11,7 +11,7 @@ from tests.release.releases import frozen
 from tests.support.browsers import Tab, chromium
 from tests.support.processes import eventually
 from tests.support.sockets import UdpPatch
-from tests.support.venue import Caller
+from tests.support.web_node import Caller
 
 JUMP = 0.02
 STROKE = {"id": "fromtheserver", "paper": "p1m1n1", "tool": "pen", "colour": [1, 2, 3]}

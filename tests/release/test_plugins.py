@@ -9,7 +9,7 @@ from tests.release.releases import install_entry_points
 from tests.support import scores
 from tests.support.processes import eventually
 from tests.support.sockets import UdpPatch
-from tests.support.venue import Caller
+from tests.support.web_node import Caller
 
 # The manual did not offer these members, but nothing in 0.1.0 warned a plugin off them.
 CURIOUS = """

@@ -9,7 +9,7 @@ from PIL import Image
 from tests.release.releases import copy_of_data, frozen
 from tests.support.processes import LOOPBACK, SCORESYNC, eventually
 from tests.support.sockets import UdpPatch
-from tests.support.venue import Caller
+from tests.support.web_node import Caller
 
 
 @pytest.fixture

@@ -1,8 +1,8 @@
 import pytest
 
-from scoresync.library.cue_sheet import read_cues
-from scoresync.library.files import Files
-from scoresync.library.findings import Findings
+from scoresync.formats.cue_sheet import read_cues
+from scoresync.formats.findings import Findings
+from scoresync.formats.score_files import Files
 
 
 def read(text):

@@ -16,18 +16,18 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 import scoresync
-from scoresync.cli.access import key_of
+from scoresync.cli.key_options import key_of
 from scoresync.cli.launch import Launch, running
 from scoresync.errors import ScoresyncError
-from scoresync.net.attempts import FREE_FAILURES
 from scoresync.net.external import External
+from scoresync.net.key_attempts import FREE_FAILURES
 from scoresync.net.keys import Key, Tunnel
 from scoresync.protocol import refusals
 from scoresync.protocol.endpoints import Endpoint
 from tests.support import wire
 from tests.support.processes import ROOT, eventually
 from tests.support.sockets import TcpPeer, UdpPatch
-from tests.support.venue import Caller, Venue
+from tests.support.web_node import Caller, Venue
 
 SCORE, WORDS = ROOT / "scoresync/demos/bigclock.dsz", "wheat-lantern-ferry-ninety"
 HERE = (ip_network("127.0.0.1"),)

@@ -11,14 +11,14 @@ from PIL import Image
 from scoresync.cli.recordings import rerun_of
 from scoresync.cli.rendering import render
 from scoresync.errors import ScoresyncError
-from scoresync.net import keepsake
 from scoresync.protocol.sync import Listing
-from scoresync.renderers.canvas.things import THINGS, Thing
-from scoresync.renderers.conditions import View
+from scoresync.renderer.conditions import View
 from scoresync.rig.recording import Recorder, read_recording
-from scoresync.session.state import State, applied
-from scoresync.session.world import Founding
-from tests.canvas.conftest import BLANK
+from scoresync.score_types.canvas.objects import THINGS, Thing
+from scoresync.session.interfaces import Founding
+from scoresync.session.log.state import State, applied
+from scoresync.stores import saved_session
+from tests.score_types.canvas.conftest import BLANK
 from tests.session.test_failover import is_one_session
 from tests.support import editing, scores
 from tests.support.peers import Patch
@@ -130,23 +130,23 @@ def test_a_video_has_the_frames_that_pictures_would(tmp_path, capsys):
 @pytest.mark.parametrize("stands", [0, 1])
 def test_a_restarted_server_resumes_alone_or_rejoins(tmp_path, monkeypatch, stands):
     world, server, others = ensemble(stands)
-    monkeypatch.setattr(keepsake.time, "time", lambda: world.now)
+    monkeypatch.setattr(saved_session.time, "time", lambda: world.now)
     server.send("/Control/Play")
     world.run(2)
-    keepsake.Keepsake(tmp_path).keep(server.outlook, server.local_time)
+    saved_session.Keepsake(tmp_path).keep(server.outlook, server.local_time)
     started = world.now - server.position
     server.kill()
     world.run(1)
     for stand in others:
         stand.send("/Control/Pause")
     world.run(5)
-    founding = keepsake.Keepsake(tmp_path).founding(server.profile.scores)
+    founding = saved_session.Keepsake(tmp_path).founding(server.profile.scores)
     again = world.server(piece(), founding=founding, name="at another address")
     world.run(0.5)
     assert is_one_session([again, *others]) if others else again.leads
     assert again.position == pytest.approx(3 if others else world.now - started, abs=0.03)
-    (tmp_path / keepsake.FOLDER / "session.json").write_text("{")
-    assert keepsake.Keepsake(tmp_path).founding(server.profile.scores) is None
+    (tmp_path / saved_session.FOLDER / "session.json").write_text("{")
+    assert saved_session.Keepsake(tmp_path).founding(server.profile.scores) is None
 
 
 def test_the_first_format_of_a_kept_session_resumes(tmp_path, monkeypatch):
@@ -154,9 +154,9 @@ def test_the_first_format_of_a_kept_session_resumes(tmp_path, monkeypatch):
     (tmp_path / "session-1").mkdir()
     kept = Path(__file__).with_name("session-1.json").read_bytes()
     (tmp_path / "session-1" / "session.json").write_bytes(kept)
-    monkeypatch.setattr(keepsake.time, "time", lambda: 1_800_000_009.0)
+    monkeypatch.setattr(saved_session.time, "time", lambda: 1_800_000_009.0)
     listing = msgspec.convert(json.loads(kept)["snapshot"]["state"]["listing"], Listing)
-    founding = keepsake.Keepsake(tmp_path).founding((listing,))
+    founding = saved_session.Keepsake(tmp_path).founding((listing,))
     instant = founding.state.instant(founding.session_time)
     box = founding.state.board.table(THINGS, Thing)["box"]
     assert (instant.position, box.x.at(instant.live)) == pytest.approx((10.97, 30), abs=0.01)

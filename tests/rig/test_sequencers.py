@@ -10,8 +10,8 @@ from scoresync.rig.midi import MidiClock, TimeCode
 from scoresync.rig.pulse import Pulse, pulse_of
 from tests.support import scores
 from tests.support.peers import Patch
-from tests.support.venue import Venue
 from tests.support.virtual import ensemble
+from tests.support.web_node import Venue
 
 TUNE = (
     r'[\meter<"2/4"> \tempo<"1/4=120", "1/4=120"> c d | \mark<"B"> e f \repeatEnd'

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from scoresync.protocol import osc
 from scoresync.protocol.osc import Message
-from scoresync.renderers.conditions import View
+from scoresync.renderer.conditions import View
 from tests.support import scores, wire
 from tests.support.peers import STUDY, Ipad, IpadServer, Patch
 from tests.support.virtual import World, piece

@@ -5,11 +5,11 @@ import random
 
 import pytest
 
-from tests.canvas.conftest import BLANK
+from tests.score_types.canvas.conftest import BLANK
 from tests.session.test_failover import is_one_session
 from tests.support import scores
+from tests.support.offline_score import command
 from tests.support.peers import Patch
-from tests.support.rehearsal import command
 from tests.support.virtual import ensemble, piece, spread
 
 HISTORIES = int(os.environ.get("SCORESYNC_HISTORIES", "16"))

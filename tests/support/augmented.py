@@ -3,10 +3,10 @@
 import shlex
 
 from scoresync.protocol.itl import ERROR, WRAPPED
-from scoresync.renderers.running import run_up_to
+from scoresync.renderer.offline_events import run_up_to
 from tests.support import scores
+from tests.support.offline_score import Rehearsal, typed_value
 from tests.support.pixels import box_of, where
-from tests.support.rehearsal import Rehearsal, typed_value
 
 RED, BLUE, GREEN = (255, 0, 0), (0, 0, 255), (0, 255, 0)
 SIZE = (800, 800)

@@ -5,12 +5,12 @@ import shlex
 from functools import partial
 
 from scoresync.editing import reports
-from scoresync.editing.hearing import Plea, heard
+from scoresync.editing.batch import Plea, heard
+from scoresync.editing.edited_score import Working
 from scoresync.editing.journal import Journal, new_token
 from scoresync.editing.operations import EditError
-from scoresync.editing.spelling import figure_text
+from scoresync.editing.typed_notes import figure_text
 from scoresync.editing.work import Work
-from scoresync.editing.working import Working
 from scoresync.protocol.roles import link_key
 from scoresync.protocol.sync import Ask
 from tests.support import music, scores

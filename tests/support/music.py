@@ -11,7 +11,7 @@ from scoresync.engrave.listing import marks_of
 from scoresync.engrave.measures import Setter
 from scoresync.engrave.pages import pages_of
 from scoresync.engrave.style import style_of
-from scoresync.library.notation_files import read_notation
+from scoresync.formats.notation_files import read_notation
 from scoresync.milla.rules import rules_of
 
 MUSIC21 = Path(find_spec("music21").origin).parent

@@ -5,7 +5,7 @@ from collections import defaultdict
 from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.service_names import Sighting
 from tests.support import wire
-from tests.support.rehearsal import command
+from tests.support.offline_score import command
 from tests.support.virtual import PORT, Machine
 
 STUDY = ("Study", "Anon", "ScrollScore", "0")

@@ -3,7 +3,7 @@ import pygame
 
 from scoresync.paint.pictures import Pictures
 from scoresync.paint.raster import STILL_PHASES, RasterPainter
-from scoresync.renderers.conditions import Conditions, View
+from scoresync.renderer.conditions import Conditions, View
 from scoresync.scene.track import Instant
 
 

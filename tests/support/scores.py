@@ -6,8 +6,8 @@ import zipfile
 import numpy as np
 from PIL import Image
 
-from scoresync.library.files import Entry, Files
-from scoresync.renderers.opening import open_opus
+from scoresync.formats.score_files import Entry, Files
+from scoresync.renderer.loading import open_opus
 
 
 def image_bytes(image, format="PNG", **options):

@@ -12,14 +12,14 @@ from io import BytesIO
 from msgspec.structs import replace
 
 from scoresync.errors import ScoresyncError
-from scoresync.library.journal_store import JournalStore
-from scoresync.net.vault import DiskVault
 from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.osc import message
 from scoresync.protocol.service_names import Sighting, instance_name
 from scoresync.protocol.sync import Listing
+from scoresync.session.interfaces import Profile
 from scoresync.session.node import Node
-from scoresync.session.world import Profile
+from scoresync.stores.journal_store import JournalStore
+from scoresync.stores.journal_worker import DiskVault
 from tests.support import scores
 
 WALL_AT_ZERO = 1_800_000_000.0

@@ -6,7 +6,7 @@ import pytest
 from tests.support import scores
 from tests.support.browsers import TABLET, Tab, chromium
 from tests.support.processes import ROOT
-from tests.support.venue import Venue
+from tests.support.web_node import Venue
 
 DEMOS = ROOT / "scoresync" / "demos"
 

@@ -6,7 +6,7 @@ from scoresync.notation.musicxml.reader import read_musicxml
 from tests.support.browsers import LAPTOP
 from tests.support.editing import SLIPWAY
 from tests.support.processes import eventually
-from tests.support.venue import Caller
+from tests.support.web_node import Caller
 
 FIND = """screen.touchable().filter((leaf) => leaf.opacity > 0 && leaf.node.action?.endsWith(`{}`))
     .map(({{frame, node}}) => [frame.x + node.width / 2, frame.y + node.height / 2])[0]"""

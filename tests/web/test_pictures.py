@@ -5,7 +5,7 @@ from importlib.metadata import EntryPoint
 import numpy as np
 import pytest
 
-from scoresync.renderers import opening
+from scoresync.renderer import loading
 from tests.support import scores
 from tests.support.browsers import PHONE, TABLET
 from tests.support.processes import ROOT, eventually
@@ -96,7 +96,7 @@ def test_a_plugin_needs_no_javascript(venue, tab, monkeypatch):
     source = ROOT / "examples" / "pendulums"
     monkeypatch.syspath_prepend(source)
     point = EntryPoint("Pendulums", "scoresync_pendulums:Pendulums", "")
-    monkeypatch.setattr(opening, "_installed", lambda: {"Pendulums": point})
+    monkeypatch.setattr(loading, "_installed", lambda: {"Pendulums": point})
     place = venue(source / "score")
     place.pause_at(0.2)
     assert_same_picture(tab(place.link(), part=2, name="Stand"), place, part=2)

@@ -3,7 +3,7 @@
 import pytest
 
 from scoresync.net.keys import Key
-from scoresync.renderers.rodinia.conducting import controls_at
+from scoresync.score_types.rodinia.conducting import controls_at
 from tests.rig.test_keys import WORDS, certificate
 from tests.support import scores
 from tests.support.browsers import PHONE, PLAIN_HOST, line

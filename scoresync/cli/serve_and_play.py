@@ -1,0 +1,238 @@
+"""`serve` and `play`."""
+
+import io
+import logging
+import math
+import os
+import sys
+import time
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from scoresync.cli import options
+from scoresync.cli.option_groups import Hosting, Opening, spread
+from scoresync.cli.reporting import reporting
+from scoresync.errors import ScoresyncError
+from scoresync.protocol.arguments import label
+from scoresync.protocol.endpoints import DEFAULT_PORT, Endpoint, parse_endpoint
+from scoresync.protocol.itl import SCORE_TYPE
+
+if TYPE_CHECKING:
+    from scoresync.formats.rule_watch import RuleWatch
+    from scoresync.net.ensemble_file_sync import EnsembleKeeper
+    from scoresync.net.node_thread import Station
+    from scoresync.protocol.sync import Listing
+    from scoresync.session.interfaces import Founding
+    from scoresync.stores.saved_session import Keepsake
+
+
+@spread
+def serve(
+    opening: Opening,
+    *,
+    rules: options.Rules = None,
+    ensemble: Annotated[
+        Path | None,
+        Option(metavar="F.toml", help="Groups and permissions for editing. Made if it is missing."),
+    ] = None,
+    resume: Annotated[
+        bool, Option("--resume", help="Keep the session on disk, and take it up after a restart.")
+    ] = False,
+    hosting: Hosting,
+) -> None:
+    """Lead a session, without a window."""
+    from scoresync.cli.launch import running
+    from scoresync.net.ensemble_file_sync import EnsembleKeeper
+    from scoresync.stores.saved_session import Keepsake
+
+    def founding(folder: Path, listings: tuple["Listing", ...]) -> "Founding | None":
+        keepsakes.append(Keepsake(folder))
+        return keepsakes[0].founding(listings)
+
+    keepsakes: list[Keepsake] = []
+    launch = replace(
+        hosting.of(opening.launch()), is_server=True, founding=founding if resume else None
+    )
+    watch = _watch(rules)
+    with suppress(KeyboardInterrupt), reporting(), running(launch) as station:
+        keeper = EnsembleKeeper(station, ensemble) if ensemble else None
+        if keeper:
+            keeper.settle()
+        introduce(station, discovery=launch.discovery, port_was_chosen=launch.port is not None)
+        _keep_serving(station, watch, keeper, *keepsakes)
+
+
+@spread
+def play(
+    opening: Opening,
+    *,
+    connect: Annotated[
+        str | None, Option(metavar="HOST[:PORT]", help="Join this server, or iPad.")
+    ] = None,
+    part: options.Part = "",
+    size: options.Size = "1024x768",
+    fullscreen: Annotated[bool, Option("--fullscreen", help="Fill the screen.")] = False,
+    dark: options.Dark = False,
+    role: options.Role = "",
+    trim: Annotated[
+        float,
+        Option(
+            min=-2000,
+            max=2000,
+            metavar="MS",
+            help="Show the score this much later, to match delayed sound.",
+        ),
+    ] = 0,
+    trace: Annotated[
+        Path | None, Option(metavar="FILE", help="Write a line of JSON for each frame.")
+    ] = None,
+    rules: options.Rules = None,
+    hosting: Hosting,
+) -> None:
+    """Show the score. Joins the session that it finds, or else leads one."""
+    from scoresync.cli.launch import running
+    from scoresync.player.window import Appearance, Window, open_display
+
+    appearance = Appearance(
+        options.screen_size(size), fullscreen, dark, part, _watch(rules), label(role)
+    )
+    launch = replace(
+        hosting.of(opening.launch()),
+        trim=trim / 1000 if math.isfinite(trim) else 0.0,
+        connect=parse_endpoint(connect) if connect else None,
+    )
+    try:
+        open_display()
+    except ScoresyncError as error:
+        raise ScoresyncError(f"{error}; `scoresync serve` needs none") from None
+    with suppress(KeyboardInterrupt), reporting(), ExitStack() as cleanup:
+        trace_file = cleanup.enter_context(trace.open("w", encoding="utf-8")) if trace else None
+        station = cleanup.enter_context(running(launch))
+        own = [station.shelf.renderer(listing) for listing in station.profile.scores]
+        if len(own) == 1 and own[0] and not connect and own[0].score.identity.type != SCORE_TYPE:
+            own[0].part_number(part)  # a mistyped part is better refused now than found on stage
+        logging.getLogger("scoresync").info(
+            "%s is listening on port %d. Press H in the window for the keys.",
+            station.profile.name,
+            station.profile.port,
+        )
+        invite(station)
+        Window(station, appearance, trace_file).run()
+
+
+def introduce(station: "Station", *, discovery: bool, port_was_chosen: bool) -> None:
+    """Says what is being served, and what to type next."""
+    from scoresync.formats.numbers import length_text
+    from scoresync.net.discovery import local_addresses
+
+    profile = station.profile
+    address = Endpoint(profile.host or local_addresses()[0], profile.port)
+    moved = not port_was_chosen and profile.port != DEFAULT_PORT
+    lines = [
+        f"Listening on port {profile.port}" + (f" ({DEFAULT_PORT} is taken)." if moved else ".")
+    ]
+    for number, listing in enumerate(profile.scores):
+        renderer = station.shelf.renderer(listing)
+        parts = list(enumerate(renderer.parts))[1:] if renderer else []
+        lines.append(
+            f"{'Then' if number else 'Serving'} {listing.identity}, {length_text(listing.duration)}"
+            + ("; parts: " if parts else "")
+            + ", ".join(f"{n} {part}" for n, part in parts)
+        )
+    if profile.itl_port and profile.scores and profile.scores[0].identity.type == SCORE_TYPE:
+        lines.append(f"Taking /ITL messages on UDP port {profile.itl_port}.")
+    if not profile.scores:
+        lines.append("No score is open: the first player to join with a file brings it.")
+    steps = [
+        ("On each stand", "scoresync play" if discovery else ""),
+        ("Or by address" if discovery else "On each stand", f"scoresync play --connect {address}"),
+        _first_command(profile.scores[0] if profile.scores else None, address),
+        ("Who is here", f"scoresync status {address}"),
+        ("To stop serving", "Ctrl+C"),
+    ]
+    if len(profile.scores) > 1:
+        second = profile.scores[1].identity.name
+        steps.insert(3, ("Next score", f'scoresync send {address} /Server/LoadRequest "{second}"'))
+    if profile.admission.is_keyed:
+        lines.append("It has a key: give each command below the same, with --key or --key-file.")
+    print(*lines, "", sep="\n")
+    invite(station)
+    print(*(f"  {what + ':':17}{how}" for what, how in steps if how), "", sep="\n")
+
+
+def invite(station: "Station") -> None:
+    """The web addresses, under a code for the players'."""
+    import segno
+
+    from scoresync.web.links import link
+
+    profile = station.profile
+    if not profile.web_port:
+        return
+    code = io.StringIO()
+    segno.make(link(profile, "player"), micro=False).terminal(code, border=2, compact=True)
+    with suppress(UnicodeError):  # a terminal without block characters gets the addresses alone
+        code.getvalue().encode(sys.stdout.encoding)
+        # In fixed colours, since a scanner may not read it the other way round.
+        on, off = (
+            ("\x1b[97;40m", "\x1b[0m") if sys.stdout.isatty() and os.name != "nt" else ("", "")
+        )
+        print(*(f"  {on}{row}{off}" for row in code.getvalue().splitlines()), "", sep="\n")
+    print(f"  To watch:        {link(profile, 'viewer')}")
+    print(f"  For players:     {link(profile, 'player')}")
+    print(f"  For a conductor: {link(profile, 'conductor')}")
+    if not profile.scores or any(each.identity.type == "Notation" for each in profile.scores):
+        print(f"  For leaders:     {link(profile, 'leader')}")
+        print(f"  For the archive: {link(profile, 'archivist')}")
+    print()
+
+
+def _first_command(listing: "Listing | None", address: Endpoint) -> tuple[str, str]:
+    send = f"scoresync send {address}"
+    if listing and listing.identity.type == "Canvas":
+        return "To draw", f"{send} /Renderer/Command/canvas/addEllipse dot 0 412 284 200 200"
+    if listing and listing.identity.type == SCORE_TYPE and not listing.duration:
+        return "To draw", f"{send} /ITL/scene/hello set txt Hello"
+    if listing and listing.identity.type in ("Pages", "SlideShow") and not listing.duration:
+        return "To turn", f"an arrow key or pedal on a stand, or {send} /Renderer/Turn 1"
+    if listing and listing.identity[:3] == ("Staves", "scoresync", "Notation"):
+        return "To write", f'{send} /Renderer/Extend 1 "c d e f"'
+    return "To start", f"{send} /Control/Play"
+
+
+def _watch(rules: list[Path] | None) -> "RuleWatch":
+    from scoresync.formats.rule_watch import RuleWatch
+
+    watch = RuleWatch(tuple(rules or ()))
+    for warning in watch.warnings:
+        print(f"scoresync: warning: {warning}", file=sys.stderr)
+    return watch
+
+
+def _keep_serving(
+    station: "Station",
+    watch: "RuleWatch",
+    keeper: "EnsembleKeeper | None",
+    keepsake: "Keepsake | None" = None,
+) -> None:
+    """The server's rules are every stand's. They are given again to each score that is loaded."""
+    given: object = None
+    while not station.outlook.fatal:
+        if news := watch.review(time.monotonic()):
+            logging.getLogger("scoresync").warning("%s", news)
+        state = station.outlook.states[-1]
+        renderer = station.shelf.renderer(state.listing) if state.listing else None
+        wanted = (state.session, state.seed, watch.sources)
+        if watch.sources and renderer and renderer.is_conducted and given != wanted:
+            given = wanted
+            station.send("/Renderer/Rules", *(text for source in watch.sources for text in source))
+        if keeper:
+            keeper.review()
+        if keepsake:
+            keepsake.keep(station.outlook, station.clock())
+        time.sleep(0.1 if watch.sources else 0.25 if keepsake else 0.5)
+    raise ScoresyncError(station.outlook.fatal)

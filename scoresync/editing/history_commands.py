@@ -1,0 +1,155 @@
+"""The commands on the history itself: status, undo, versions, the mode and the ensemble."""
+
+from typing import NamedTuple
+
+from scoresync.editing import history, records
+from scoresync.editing.archive import NEUTRAL, Archive, Command, Version
+from scoresync.editing.ensemble import Seat, ensemble_of
+from scoresync.editing.operations import EditError
+from scoresync.editing.selection import selected
+from scoresync.editing.typed_notes import shown
+from scoresync.editing.work import Work
+
+MAX_VERSIONS = 200
+_MOST_NAME = 60
+
+
+class Case(NamedTuple):
+    """Each function may rewrite `words` into a form that means the same in any other order."""
+
+    work: Work
+    archive: Archive
+    version: Version
+    author: str
+    seat: Seat
+    words: list[str]
+
+
+def undo(case: Case) -> records.Undo:
+    """Others than the archivist may undo only their own last, while nothing leans on it."""
+    version, word = case.version, case.words[0] if case.words else "last"
+    is_own = word == "mine" or not case.seat.profile.manages
+    last = next(
+        (
+            each
+            for token, each in reversed(version.commands.items())
+            if token not in version.solid and (not is_own or each.record.author == case.author)
+        ),
+        None,
+    )
+    command = last if word in ("last", "mine") else command_named(case.archive, version, word)
+    if command is None:
+        raise EditError("there is nothing to undo")
+    if is_own and command is not last:
+        raise EditError(f"a {case.seat.role} may undo only their own last change")
+    undoing = history.undoing(version, case.work.working(version), [command.token])
+    if is_own and (others := [*undoing.commands[1:], *undoing.anchors]):
+        other = version.commands[others[0]]
+        raise EditError(
+            f"command {other.number}, by {other.record.author}, depends on it: ask the archivist"
+        )
+    if (
+        not case.seat.profile.manages
+        and case.seat.profile.verdict(command.deed.family) == "refused"
+    ):
+        raise EditError(f"a {case.seat.role} may not change {command.deed.family}")
+    case.words[:] = [f"@{command.token}"]
+    return undoing
+
+
+def validate(case: Case) -> records.SetStatus:
+    version = case.version
+    chosen = (
+        version.pending if case.words == ["all"] else history.with_grounds(version, _tokens(case))
+    )
+    return records.SetStatus(history.in_order(version, chosen & version.pending), is_pending=False)
+
+
+def invalidate(case: Case) -> records.SetStatus:
+    chosen = history.with_dependants(case.version, _tokens(case))
+    return records.SetStatus(history.in_order(case.version, chosen), is_pending=True)
+
+
+def flush(case: Case) -> records.Flush:
+    if case.work.ensemble(case.archive).is_protected:
+        raise EditError("this score is protected, so its changes must stay apart from it")
+    return records.Flush()
+
+
+def filter_into(case: Case) -> records.Copy:
+    name, version = _new_name(case, case.words[0]), case.version
+    working = case.work.working(version)
+    kept = {command.token for command in selected(version, working, case.words[1:])}
+    others = (command.token for command in version.listed() if command.token not in kept)
+    return records.Copy(name, history.undoing(version, working, others))
+
+
+def save(case: Case) -> records.Copy:
+    return records.Copy(_new_name(case, " ".join(case.words)), records.Undo(()))
+
+
+def derive(case: Case) -> records.Derive:
+    if count := len(case.version.pending):
+        raise EditError(f"a base must be all valid, and {case.version.name} has {count} pending")
+    return records.Derive(_new_name(case, " ".join(case.words)))
+
+
+def set_mode(case: Case) -> records.SetMode:
+    match case.words[0].lower():
+        case "editing":
+            return records.SetMode("editing")
+        case "execution":
+            return records.SetMode("execution")
+    raise EditError(f"the modes are editing and execution, not {shown(case.words[0])}")
+
+
+def set_ensemble(case: Case) -> records.SetEnsemble:
+    text = case.words.pop()
+    ensemble_of(text, case.work.parts, case.work.neutral.rights)
+    return records.SetEnsemble(text)
+
+
+def version_named(archive: Archive, name: str) -> Version:
+    wanted = " ".join(name.casefold().split())
+    found = next(
+        (each for each in archive.versions.values() if each.name.casefold() == wanted), None
+    )
+    if found is None:
+        raise EditError(f"there is no version {shown(name)}, only {', '.join(archive.versions)}")
+    return found
+
+
+def command_named(archive: Archive, version: Version, word: str) -> Command:
+    """By its number, or as `@token`."""
+    is_number = word.isdecimal() and len(word) < 9
+    numbered = (each for each in version.commands.values() if each.number == int(word))
+    found = next(numbered, None) if is_number else version.commands.get(word[1:])
+    if found is None:
+        was_made = is_number and 0 < int(word) <= archive.commands
+        raise EditError(
+            f"command {word} was undone, or is of another version than {version.name}"
+            if was_made
+            else f"there is no command {shown(word)}"
+        )
+    if found.token in version.solid:
+        raise EditError(f"command {found.number} has been flushed, or is of this version's base")
+    return found
+
+
+def _tokens(case: Case) -> list[str]:
+    tokens = [command_named(case.archive, case.version, word).token for word in case.words]
+    case.words[:] = [f"@{token}" for token in tokens]
+    return tokens
+
+
+def _new_name(case: Case, typed: str) -> str:
+    name = " ".join(typed.split())
+    if not (0 < len(name) <= _MOST_NAME and name.isprintable()) or "=" in name:
+        raise EditError(f"a version needs a name, of up to {_MOST_NAME} characters and without =")
+    if name.casefold() in map(str.casefold, case.archive.versions):
+        raise EditError(f"there is a version {shown(name)} already")
+    if len(case.archive.versions) >= MAX_VERSIONS:
+        raise EditError(f"a score has at most {MAX_VERSIONS} versions")
+    if case.version.name == NEUTRAL and case.words[1:]:
+        raise EditError("the Neutral Version has no commands to choose from")
+    return name

@@ -1,0 +1,134 @@
+"""Images, with their size checked before any pixel is decoded."""
+
+import io
+import math
+import struct
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from PIL import ExifTags, Image, ImageOps, UnidentifiedImageError
+
+from scoresync.formats import limits, pdf, svg
+from scoresync.formats.findings import ScoreError
+from scoresync.formats.png_bands import can_band, png_bands
+from scoresync.formats.score_files import Files
+
+FORMATS = ("PNG", "JPEG", "GIF", "TIFF", "BMP", "WEBP")
+SUFFIXES = (".png", ".jpg", ".jpeg", ".gif", ".tif", ".tiff", ".bmp", ".webp", ".svg")
+_VECTOR_PIXELS, _VECTOR_SIDE = 16_000_000, 30_000
+_SIDEWAYS = (5, 6, 7, 8)
+
+# Our own limit applies instead, and gives a message that names the file.
+Image.MAX_IMAGE_PIXELS = None
+warnings.filterwarnings("ignore", module=r"PIL\.")
+
+
+def is_vector(files: Files, name: str) -> bool:
+    """An SVG or a page of a PDF, which `draw_vector` draws at any size."""
+    return bool(pdf.page_of(files, name)) or svg.is_svg(files.head(name))
+
+
+def draw_vector(files: Files, name: str, zoom: float = 1.0) -> Image.Image:
+    width, height = image_size(files, name)
+    size = _affordable(width * zoom, height * zoom)
+    if page := pdf.page_of(files, name):
+        return pdf.draw_page(files, *page, size)
+    return svg.draw_svg(name, svg.read_svg(name, files.read(name)), size)
+
+
+def image_size(files: Files, name: str) -> tuple[int, int]:
+    if page := pdf.page_of(files, name):
+        return pdf.page_size(files, *page)
+    if is_vector(files, name):
+        return svg.natural_size(svg.read_svg(name, files.read(name)))
+    with _opened(files, name) as image:
+        # Without "exif" in the header, asking a PNG for it would decode the whole image.
+        turned = "exif" in image.info and image.getexif().get(ExifTags.Base.Orientation)
+        return (image.height, image.width) if turned in _SIDEWAYS else image.size
+
+
+def image_format(files: Files, name: str) -> str:
+    if is_vector(files, name):
+        return "vector"
+    with _opened(files, name) as image:
+        return image.format or ""
+
+
+def verify_image(files: Files, name: str) -> None:
+    """Finds a cut or damaged file at a small part of the cost of decoding it."""
+    if pdf.page_of(files, name):
+        return  # listing the pages has read all that can be read cheaply
+    if is_vector(files, name):
+        image_size(files, name)
+        return
+    with _opened(files, name) as image:
+        if image.format == "PNG":
+            image.verify()
+        else:
+            image.draft("L", (1, 1))
+            image.load()
+
+
+def decode_image(files: Files, name: str) -> Image.Image:
+    """Upright, and in one of the modes L, RGB and RGBA."""
+    if is_vector(files, name):
+        return draw_vector(files, name)
+    with _opened(files, name, whole=True) as image:
+        turned = "exif" in image.info
+        image.load()
+        if turned:
+            ImageOps.exif_transpose(image, in_place=True)
+        return _plain_mode(image)
+
+
+def decode_bands(files: Files, name: str) -> Iterator[Image.Image]:
+    """The image from the top down: in bands if it is an ordinary PNG, and otherwise whole."""
+    if not is_vector(files, name):
+        with _opened(files, name) as image, files.open(name) as stream:
+            if "exif" not in image.info and can_band(stream.read(29)):
+                stream.seek(0)
+                yield from map(_plain_mode, png_bands(stream))
+                return
+    yield decode_image(files, name)
+
+
+def _affordable(width: float, height: float) -> tuple[int, int]:
+    shrink = min(math.sqrt(_VECTOR_PIXELS / (width * height)), _VECTOR_SIDE / max(width, height), 1)
+    return max(round(width * shrink), 1), max(round(height * shrink), 1)
+
+
+def _plain_mode(image: Image.Image) -> Image.Image:
+    if image.mode.startswith("I"):
+        return image.convert("I").point(lambda level: level / 257).convert("L")
+    grey = image.mode in ("1", "L")
+    mode = "RGBA" if image.has_transparency_data else "L" if grey else "RGB"
+    return image if image.mode == mode else image.convert(mode)
+
+
+@contextmanager
+def _opened(files: Files, name: str, whole: bool = False) -> Iterator[Image.Image]:
+    with io.BytesIO(files.read(name)) if whole else files.open(name) as stream:
+        try:
+            image = Image.open(stream, formats=FORMATS)
+            _check_size(name, *image.size)
+            yield image
+        except UnidentifiedImageError:
+            kinds = ", ".join((*FORMATS, "SVG"))
+            raise ScoreError(f"{name!r} is not an image: use one of {kinds}") from None
+        # Pillow's decoders report damage in all of these ways.
+        except (OSError, SyntaxError, ValueError, TypeError, LookupError, struct.error) as error:
+            raise ScoreError(f"the image {name!r} is damaged: {error}") from None
+
+
+def _check_size(name: str, width: int, height: int) -> None:
+    if (
+        width * height > limits.MAX_IMAGE_PIXELS
+        or width > limits.MAX_IMAGE_WIDTH
+        or height > limits.MAX_IMAGE_HEIGHT
+    ):
+        raise ScoreError(
+            f"the image {name!r} is too large at {width}x{height}: the limit is "
+            f"{limits.MAX_IMAGE_PIXELS:,} pixels, {limits.MAX_IMAGE_WIDTH:,} wide and "
+            f"{limits.MAX_IMAGE_HEIGHT:,} high"
+        )

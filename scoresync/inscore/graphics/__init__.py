@@ -1,0 +1,1 @@
+"""Objects as scene nodes, and their maps from space to time."""

@@ -1,0 +1,1 @@
+"""INScore's scripts and messages, read into calls."""

@@ -1,0 +1,1 @@
+"""What an augmented score holds, and one run of changes to it."""

@@ -1,1 +1,0 @@
-"""Scores on disk: packages, folders, images and the content store."""

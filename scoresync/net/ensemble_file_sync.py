@@ -1,0 +1,97 @@
+"""Keeps a server's ensemble file and the session's ensemble the same: the later change wins."""
+
+import logging
+import time
+from pathlib import Path
+
+from scoresync.editing.ensemble import ensemble_of
+from scoresync.editing.journal import new_token
+from scoresync.editing.work import Work
+from scoresync.errors import ScoresyncError
+from scoresync.formats.ensemble_file import read_ensemble, write_ensemble
+from scoresync.net.node_thread import Station
+from scoresync.protocol.roles import link_key
+from scoresync.protocol.sync import Answer, Ask
+
+log = logging.getLogger("scoresync")
+
+_SETTLING_SECONDS = 3.0
+
+
+class EnsembleKeeper:
+    """Raises ScoresyncError if the file has a fault to begin with."""
+
+    def __init__(self, station: Station, path: Path) -> None:
+        self._station, self._path = station, path
+        self._agreed: tuple[str, str] | None = None
+        """The work, and the text that both had last."""
+        self._seen: str | None = None
+        self._is_asking, self._trouble = False, ""
+        first = (
+            station.shelf.renderer(station.profile.scores[0]) if station.profile.scores else None
+        )
+        self._has_work = bool(first and first.work)
+        if path.exists() and first and first.work:
+            self._check(read_ensemble(path), first.work)
+
+    def settle(self) -> None:
+        """So that nobody joins under other permissions than the file's."""
+        deadline = time.monotonic() + _SETTLING_SECONDS
+        while (
+            self._has_work and not (self._agreed or self._trouble) and time.monotonic() < deadline
+        ):
+            self.review()
+            time.sleep(0.01)
+
+    def review(self) -> None:
+        try:
+            self._review()
+            self._trouble = ""
+        except (ScoresyncError, OSError) as error:
+            if str(error) != self._trouble:
+                self._trouble = str(error)
+                log.warning("%s. The session's ensemble stays as it is.", error)
+
+    def _review(self) -> None:
+        station, outlook = self._station, self._station.outlook
+        state, archive = outlook.states[-1], outlook.journal.archive
+        renderer = station.shelf.renderer(state.listing) if state.listing else None
+        work = renderer.work if renderer else None
+        if work is None or self._is_asking or outlook.journal.work != work.key:
+            return
+        theirs, ours = (
+            work.ensemble_text(archive),
+            read_ensemble(self._path) if self._path.exists() else None,
+        )
+        # An editor may save in several steps, so a change counts once it has kept still.
+        is_still, self._seen = ours == self._seen or self._agreed is None, ours
+        if ours == theirs:
+            self._agreed = work.key, theirs
+        elif not is_still:
+            return
+        elif (
+            ours is None
+            or self._agreed == (work.key, ours)
+            or self._is_outdated(work, archive.ensemble.time if archive.ensemble else 0)
+        ):
+            write_ensemble(self._path, theirs)
+        else:
+            self._check(ours, work)
+            key, self._is_asking = link_key(state.link_secret, "archivist"), True
+            ask = Ask(new_token(), ("ensemble", ours), station.profile.name, key=key, work=work.key)
+            station.ask(ask, self._answered)
+
+    def _is_outdated(self, work: Work, changed_at: float) -> bool:
+        """The console may have been used while this server was away."""
+        is_first_look = self._agreed is None or self._agreed[0] != work.key
+        return is_first_look and changed_at > self._path.stat().st_mtime
+
+    def _check(self, text: str, work: Work) -> None:
+        try:
+            ensemble_of(text, work.parts, work.neutral.rights)
+        except ScoresyncError as error:
+            raise ScoresyncError(f"{self._path}: {error}") from None
+
+    def _answered(self, answer: Answer) -> None:
+        self._is_asking = False
+        log.info("%s: %s.", self._path, answer.error or "the ensemble has been read")

@@ -1,0 +1,134 @@
+"""A node at work on a thread of its own, so that a window or a terminal can never hold it up."""
+
+import asyncio
+import logging
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Self
+
+import msgspec
+
+from scoresync.net.discovery import Discovery
+from scoresync.net.driver import Driver, Event
+from scoresync.net.loop_thread import LoopThread
+from scoresync.net.sockets import Listeners
+from scoresync.protocol.osc import Message, Value, message
+from scoresync.protocol.service_names import Sighting
+from scoresync.protocol.sync import Answer, Ask, Device, Listing
+from scoresync.session.interfaces import Profile
+from scoresync.session.node import Node
+from scoresync.session.session_view import Outlook
+from scoresync.stores.ink_replica import InkKeeper
+from scoresync.stores.ink_store import InkStore
+from scoresync.stores.journal_store import JournalStore
+from scoresync.stores.journal_worker import DiskVault
+from scoresync.stores.open_packages import DiskShelf
+from scoresync.timing.local import local_time
+
+if TYPE_CHECKING:
+    from scoresync.net.keys import Key
+
+log = logging.getLogger("scoresync")
+
+
+class Station:
+    """Runs while its `with` block does. Every method may be called from any thread."""
+
+    def __init__(
+        self,
+        profile: Profile,
+        listeners: Listeners | None,
+        shelf: DiskShelf,
+        ink_store: InkStore | None = None,
+        journal_store: JournalStore | None = None,
+        *,
+        discovery: bool = False,
+        key: "Key | None" = None,
+        clock: Callable[[], float] = local_time,
+    ) -> None:
+        self.profile, self.shelf, self.clock = profile, shelf, clock
+        self._listeners, self._discovers, self._key = listeners, discovery, key
+        self._thread = LoopThread[Driver]("scoresync-network", self._serve)
+        self._started = self._thread.started
+        self._device_watchers: frozenset[str] = frozenset()
+        self._vault = DiskVault(
+            journal_store, lambda done: self._post(lambda node, now: node.resume(done, now))
+        )
+        self.ink = InkKeeper(ink_store, lambda: self.outlook.states[-1], self._command)
+        self.watchers = [lambda: self.ink.notice(self._started.result().outlook.states[-1])]
+        """Called on the network's thread with each new outlook, so they must be quick."""
+
+    def __enter__(self) -> Self:
+        self._driver = self._thread.start()
+        self.ink.start()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.ink.close()
+        self._thread.stop()
+        self._vault.close()
+        self.shelf.close()
+
+    @property
+    def outlook(self) -> Outlook:
+        return self._driver.outlook
+
+    def send(self, address: str, *args: Value) -> None:
+        self._command(message(address, *args))
+
+    def ask(self, ask: Ask, done: Callable[[Answer], None]) -> None:
+        """An edit, which is kept until the session answers. `done` must be quick."""
+        self._post(lambda node, now: node.ask(ask, done, now))
+
+    def show_part(self, name: str) -> None:
+        self._post(lambda node, now: node.show_part(name, now))
+
+    def watch_devices(self, watching: bool, who: str = "") -> None:
+        def watch(node: Node, now: float) -> None:
+            watchers = self._device_watchers
+            self._device_watchers = watchers | {who} if watching else watchers - {who}
+            node.watch_devices(bool(self._device_watchers), now)
+
+        self._post(watch)
+
+    def list_browsers(self, browsers: tuple[Device, ...]) -> None:
+        self._post(lambda node, now: node.list_browsers(browsers, now))
+
+    def add_scores(self, listings: list[Listing]) -> None:
+        """To the set list. They must be on this shelf."""
+        self.send("/Server/AddScores", msgspec.json.encode(listings))
+
+    def _command(self, command: Message) -> None:
+        self._post(lambda node, now: node.command(command, now))
+
+    def _post(self, event: Event) -> None:
+        self._thread.post(lambda: self._started.result().deliver(event))
+
+    async def _serve(self) -> None:
+        driver = Driver(
+            self.profile, self._listeners, self.shelf, self._vault, self.clock, self._key
+        )
+        self.shelf.on_change = lambda: self._post(Node.shelf_changed)
+        driver.watchers = self.watchers
+        self._started.set_result(driver)
+        await driver.start()
+        discovery = self._discovery(driver) if self._discovers else None
+        advertising = discovery and asyncio.create_task(
+            discovery.keep_advertising(
+                self.profile, lambda: driver.advertised, driver.advert_changed
+            )
+        )
+        await self._thread.stopping.wait()
+        driver.stop()
+        if discovery and advertising:
+            advertising.cancel()
+            await discovery.close()
+
+    def _discovery(self, driver: Driver) -> Discovery | None:
+        def sighted(name: str, sighting: Sighting | None) -> None:
+            driver.deliver(lambda node, now: node.sighted(name, sighting, now))
+
+        try:
+            return Discovery(self.profile.host, sighted)
+        except (OSError, RuntimeError) as error:
+            log.warning("Discovery is not available, so devices need --connect: %s", error)
+            return None

@@ -1,0 +1,1 @@
+"""What a type of score is given, and what it may offer. No I/O."""

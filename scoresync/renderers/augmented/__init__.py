@@ -1,1 +1,0 @@
-"""Augmented scores: the Interlude model, and INScore's language over it."""

@@ -1,0 +1,1 @@
+"""The built-in types of score, each a renderer. No I/O."""

@@ -1,0 +1,73 @@
+"""What is laid over a line of music while it is played: the cursor, veils, and a count of rests."""
+
+from bisect import bisect_right
+
+from scoresync.engrave.lettering import HEAD_CENTRE
+from scoresync.engrave.line.system import System
+from scoresync.notation.playing import Visit
+from scoresync.renderer.layout import ORANGE
+from scoresync.scene.nodes import WHITE, Colour, Group, Node, Rectangle, Text
+from scoresync.scene.track import Track, steps
+from scoresync.score_types.notation.line_order import cursor_keys
+from scoresync.score_types.notation.pace import Pace
+
+DIVIDER: Colour = (40, 110, 220)
+EARLY = 1e-3
+"""A change comes this much before its time, so that a jump never lands just short of it."""
+_COUNT: Colour = (205, 95, 0)
+
+
+def cursor(system: System, visits: list[Visit], pace: Pace, space: float) -> Rectangle:
+    scale, (top, bottom) = space * system.scale, system.staves
+    width = max(round(0.45 * space), 2)
+    keys = tuple(
+        (round(pace.position(seconds) - EARLY, 4), round((x + HEAD_CENTRE) * scale - width / 2, 2))
+        for seconds, x in cursor_keys(system, visits)
+    )
+    y, height = round((top - 1.6) * scale), round((bottom - top + 3.2) * scale)
+    return Rectangle(
+        id="cursor", x=Track(keys), y=y, width=width, height=height, colour=ORANGE, opacity=0.7
+    )
+
+
+def veils(system: System, visits: list[Visit], space: float) -> list[Node]:
+    """Over the bars that are not played this time."""
+    played, scale = {visit.bar for visit in visits}, space * system.scale
+    top, bottom = round(system.top * scale) - 1, round(system.bottom * scale) + 1
+    staff = max(round((system.staves[0] - 1) * scale), top)
+    nodes: list[Node] = []
+    for slot in (slot for slot in system.slots if slot.measure.first_bar not in played):
+        # Over the staff, a tempo starts before the music, and the next bar's mark before its line.
+        over = (slot.left, max(slot.right - 1.5, slot.left), top, staff)
+        for left, right, y, end in (over, (slot.start, slot.right, staff, bottom)):
+            x = round(left * scale)
+            width = round(right * scale) + 1 - x
+            nodes.append(
+                Rectangle(x=x, y=y, width=width, height=end - y, colour=WHITE, opacity=0.72)
+            )
+    return nodes
+
+
+def rest_counts(system: System, visits: list[Visit], pace: Pace, space: float) -> list[Node]:
+    """Under a gathered rest: which of its bars is passing."""
+    scale, nodes = space * system.scale, list[Node]()
+    firsts = [slot.measure.first_bar for slot in system.slots]
+    for visit in visits:
+        slot = system.slots[bisect_right(firsts, visit.bar) - 1]
+        if len(slot.measure.bars) > 1:
+            start, end = (round(pace.position(at) - EARLY, 4) for at in (visit.start, visit.end))
+            count = Text(
+                text=str(visit.bar - slot.measure.first_bar + 1),
+                size=2.4 * scale,
+                colour=_COUNT,
+                bold=True,
+                align="centre",
+            )
+            x, y = (
+                round((slot.start + slot.xs[-1]) / 2 * scale),
+                round((system.staves[1] + 2.3) * scale),
+            )
+            nodes.append(
+                Group(x=x, y=y, children=(count,), opacity=steps(0, [(start, 1), (end, 0)]))
+            )
+    return nodes

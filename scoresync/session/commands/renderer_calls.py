@@ -1,0 +1,86 @@
+"""Puts messages and events before the score's renderer, and gathers what comes of them."""
+
+from collections.abc import Callable
+from functools import partial
+
+from scoresync.editing.journal import Journal
+from scoresync.protocol.osc import Message, ProtocolError
+from scoresync.renderer.base import Event, Renderer
+from scoresync.renderer.board import Board, Write
+from scoresync.renderer.conditions import Conditions
+from scoresync.renderer.desk import Desk, Sender, Surroundings
+from scoresync.session.log.state import Change, Edit, Load, Move, Options, State
+from scoresync.timing.timeline import Timeline
+
+
+class Clerk:
+    """All that one clerk gathers goes into the log as one entry, and so shows in one frame."""
+
+    def __init__(
+        self,
+        renderer: Renderer,
+        state: State,
+        at: float,
+        conditions: Conditions | None = None,
+        surroundings: Surroundings | None = None,
+    ) -> None:
+        self._renderer, self._conditions = renderer, conditions or state.conditions
+        self._surroundings = surroundings
+        self._now, self._motion = state.instant(at), state.timeline.motion_at(at)
+        self._at, self._before = at, (self._now.position, state.timeline.duration)
+        self._writes: dict[tuple[str, str | None], Write] = {}
+        self.new_blobs: dict[str, bytes] = {}
+
+    def receive(self, incoming: Message, sender: Sender) -> Desk:
+        """Raises ProtocolError, with nothing changed, if the renderer refuses it."""
+        return self._consult(partial(self._renderer.receive, incoming), sender)
+
+    def receive_run(self, run: list[Message], sender: Sender) -> Desk | None:
+        """None, with nothing changed, unless every one is obeyed."""
+        try:
+            return self._consult(partial(self._renderer.receive_run, run), sender)
+        except ProtocolError:
+            return None
+
+    def changed(self, event: Event, sender: Sender = "session") -> Desk:
+        return self._consult(partial(self._renderer.changed, event), sender)
+
+    def edited(self, before: Journal | None) -> Desk:
+        return self._consult(partial(self._renderer.edited, before), "session")
+
+    def wake(self) -> Desk:
+        return self._consult(self._renderer.wake, "session")
+
+    @property
+    def board(self) -> Board:
+        return self._conditions.board
+
+    def edit(self) -> Edit | None:
+        return Edit(tuple(self._writes.values())) if self._writes else None
+
+    def move(self) -> Move | None:
+        position, duration = self._now.position, self._conditions.duration
+        if (position, duration) == self._before:
+            return None
+        timeline = Timeline(duration, self._motion, position, self._at)
+        return Move("SetDuration" if position == self._before[0] else "Seek", timeline)
+
+    def _consult(self, work: Callable[[Desk], None], sender: Sender) -> Desk:
+        desk = Desk(self._conditions, self._now, self._motion, sender)
+        desk.surroundings = self._surroundings or desk.surroundings
+        work(desk)
+        self._conditions, self._now = desk.conditions, desk.now
+        self.new_blobs |= desk.new_blobs
+        for write in desk.writes:
+            if write.key is None:
+                self._writes = {k: w for k, w in self._writes.items() if k[0] != write.table}
+            self._writes[write.table, write.key] = write
+        return desk
+
+
+def event_of(change: Change) -> Event | None:
+    if isinstance(change, Move):
+        return change.verb
+    if isinstance(change, Options):
+        return "SetOptions"
+    return "Load" if isinstance(change, Load) else None

@@ -1,0 +1,1 @@
+"""Links to other devices, and the externals on UDP. Every node has these."""

@@ -1,0 +1,322 @@
+"""The role of a node that follows, or is looking for somebody to follow."""
+
+from collections import deque
+
+from msgspec.structs import replace
+
+from scoresync.protocol import decibel, osc, sync
+from scoresync.protocol.endpoints import Endpoint
+from scoresync.protocol.osc import Message, ProtocolError, message
+from scoresync.session.connections import externals
+from scoresync.session.connections.dial import Dial
+from scoresync.session.connections.incoming import Guest, Lobby
+from scoresync.session.connections.link import Link
+from scoresync.session.core import Core, log
+from scoresync.session.follower.election import Search, Target
+from scoresync.session.follower.ipad_uplink import IpadUplink
+from scoresync.session.follower.standby import Standby
+from scoresync.session.follower.sync_uplink import SyncUplink
+from scoresync.session.follower.uplink import Uplink
+from scoresync.session.role import Inheritance, Standing, Transitions, gateways_of
+from scoresync.session.transfer.journal_replica import Channel, Copyist
+from scoresync.session.transfer.package_transfer import Courier
+
+_WATCH_SECONDS = 0.05
+_SLEEP_SECONDS = 2.0
+# A command given during a takeover waits for the new primary, but not so long as to surprise.
+_COMMAND_SECONDS = 2.5
+_WEAK_DELAY = 0.25
+
+
+class Follower:
+    """While the primary is only silent, its link stays open: a word from it ends the search."""
+
+    def __init__(
+        self,
+        core: Core,
+        lobby: Lobby,
+        courier: Courier,
+        copyist: Copyist,
+        transitions: Transitions,
+        first: Target,
+        missing: tuple[sync.Contact, ...] = (),
+    ) -> None:
+        self._core, self._lobby, self._courier, self._copyist = core, lobby, courier, copyist
+        self._transitions, self._first, self._missing = transitions, first, missing
+        self._agenda = core.agenda()
+        self._standby = Standby(core, self._agenda, self._tried_secondary)
+        self._uplink: Uplink | None = None
+        self._search: Search | None = None
+        self._reported_failure = ""
+        self._commands: deque[tuple[float, Message]] = deque(maxlen=16)
+
+    def start(self) -> None:
+        self._agenda.every(_WATCH_SECONDS, self._watch)
+        # Whoever was told to connect somewhere must not found a session of its own instead.
+        self._begin(Search(self._core, self, [self._first], may_lead=self._first.dial is not None))
+
+    def review(self) -> None:
+        if uplink := self._live_uplink():
+            uplink.review()
+
+    def stalled(self, seconds: float) -> None:
+        if seconds > _SLEEP_SECONDS:
+            self._core.estimator.reset()
+        if self._search:
+            self._search.stalled()
+
+    def command(self, command: Message) -> None:
+        if uplink := self._live_uplink():
+            uplink.command(command)
+        elif command.family != "Ink":  # ink is offered again, and must not crowd a Pause out
+            self._commands.append((self._core.now, command))
+
+    def datagrams(self, host: str, packets: tuple[bytes, ...]) -> None:
+        for packet in packets:
+            try:
+                self._datagram(host, packet)
+            except ProtocolError as error:
+                self._core.complain(host, error)
+
+    def _datagram(self, host: str, packet: bytes) -> None:
+        """A patch that is wired to this address is sent on, and served meanwhile."""
+        core, uplink = self._core, self._live_uplink()
+        for _, incoming in osc.decode(packet):
+            if incoming.address == externals.UNREGISTER:
+                externals.unregister(core, host, incoming)
+                if uplink and uplink.link.carries_externals:
+                    self._relay(host, packet)
+                return  # otherwise it may be registering with the primary at this moment
+            if incoming.address == externals.REGISTER:
+                endpoint = externals.register(core, host, incoming)
+                if endpoint and uplink and not uplink.link.carries_externals:
+                    externals.redirect(core, endpoint, uplink.link.peer)
+        if externals.is_registered(core, host):
+            self._relay(host, packet)
+
+    def itl(self, host: str, packets: tuple[bytes, ...]) -> None:
+        uplink = self._live_uplink()
+        if isinstance(uplink, SyncUplink):
+            uplink.link.send(sync.RelayItl(_as_seen(uplink.link, host), packets))
+
+    def source_of(self, listing: sync.Listing) -> Link | None:
+        uplink = self._live_uplink()
+        return uplink.link if isinstance(uplink, SyncUplink) and uplink.may_fetch else None
+
+    def channel(self) -> Channel | None:
+        uplink = self._live_uplink()
+        return uplink if isinstance(uplink, SyncUplink) and uplink.link.is_open else None
+
+    def blob_sources(self) -> list[Link]:
+        uplink = self._live_uplink()
+        return [uplink.link] if isinstance(uplink, SyncUplink) else []
+
+    def gateways(self) -> tuple[tuple[Endpoint, bool], ...]:
+        uplink, node = self._uplink, self._core.profile.node
+        others = [c for c in uplink.line.successors if c.node != node] if uplink else []
+        return gateways_of(uplink.leader if uplink and not self._search else None, others)
+
+    def fellows(self) -> tuple[sync.Contact, ...]:
+        uplink, node = self._uplink, self._core.profile.node
+        known = (uplink.leader, *uplink.line.successors) if uplink else self._missing
+        return tuple(contact for contact in known if contact.node != node)
+
+    def standing(self) -> Standing:
+        uplink = self._uplink
+        if uplink is None:
+            failure = self._search.failure if self._search else ""
+            return Standing("searching", str(self._first.endpoint), detail=failure)
+        if self._search:
+            return Standing("lost", uplink.leader.name)
+        weak = uplink.silence > uplink.silence_limit * 0.6 or uplink.delay > _WEAK_DELAY
+        return Standing("weak" if weak else "good", uplink.leader.name, uplink.delay)
+
+    def devices(self) -> tuple[sync.Device, ...]:
+        uplink = self._live_uplink()
+        if uplink:
+            uplink.ask_devices()
+        return uplink.known_devices if uplink else ()
+
+    def leave(self) -> None:
+        if isinstance(self._uplink, SyncUplink):
+            self._uplink.link.send(sync.Leave())
+        self._stop()
+
+    def guest_connected(self, guest: Guest) -> None:
+        """A secondary does not greet."""
+
+    def guest_ready(self, guest: Guest) -> None:
+        if guest.join:
+            self._send_elsewhere(guest)
+            if self._search:
+                self._search.review()
+
+    def guest_message(self, guest: Guest, incoming: Message | sync.Sync, due: float | None) -> None:
+        if isinstance(incoming, sync.Claim):
+            self._send_elsewhere(guest)
+
+    def guest_left(self, guest: Guest, reason: str) -> None:
+        """Guests only wait here, so there is nothing to undo."""
+
+    def found(self, dial: Dial, welcome: sync.Welcome | None) -> None:
+        core, former = self._core, self._uplink
+        session, cued_until = core.state.session, core.cued_until
+        uplink = (
+            SyncUplink(core, dial, self, self._courier, self._copyist, welcome)
+            if welcome
+            else IpadUplink(core, dial, self, self._refuse_ipad)
+        )
+        self._end_search(keep=dial)
+        self._standby.close()
+        if former:
+            former.close()
+            self._missing = ()
+        self._uplink = uplink
+        log.info("Following %s at %s.", welcome.leader if welcome else "an iPad", dial.link.peer)
+        own, listing = core.profile.scores, core.state.listing
+        if isinstance(uplink, IpadUplink):
+            uplink.start()
+        elif core.profile.is_server and core.is_under_way and listing and listing not in own:
+            log.info("%s is under way there, and stays open.", listing.identity)
+        for guest in self._lobby.waiting():
+            self._send_elsewhere(guest)
+        if former and welcome and core.externals and core.state.session == session:
+            uplink.link.send(sync.Cued(cued_until))
+        for endpoint, version in core.externals.items():
+            request = message(externals.REGISTER, decibel.version_text(version), endpoint.port)
+            self._relay(endpoint.host, osc.encode(request))
+        for command in self._take_commands():
+            self.command(command)
+        self._copyist.review()
+
+    def found_nobody(self, *, primary_lives: bool) -> None:
+        core, uplink = self._core, self._uplink
+        known = [self._former_leader(), *(uplink.line.successors if uplink else ())]
+        just_lost = [replace(c, since=core.session_now) for c in known]
+        earlier = (*self._missing, *(uplink.line.missing if uplink else ()))
+        contacts = {c.endpoint: c for c in (*earlier, *just_lost) if c.node != core.profile.node}
+        inherits = uplink and not (primary_lives or uplink.link.is_far)
+        told = (*uplink.line.externals, *uplink.externals) if uplink and inherits else ()
+        self._stop()
+        self._transitions.lead(Inheritance(tuple(contacts.values()), told, self._take_commands()))
+
+    def secondary_named(self, endpoint: Endpoint) -> None:
+        if self._uplink and not self._uplink.is_secondary:
+            self._standby.connect(endpoint)
+
+    def uplink_closed(self, reason: str, successor: Endpoint | None = None) -> None:
+        assert self._uplink
+        if self._search is None:
+            log.info("Lost %s: %s. Playing on.", self._uplink.leader.name, reason)
+        self._look_for_successor(self._uplink, successor)
+
+    def _tried_secondary(self, endpoint: Endpoint, succeeded: bool) -> None:
+        uplink = self._live_uplink()
+        # With the primary out of earshot too, the fault may well be our own.
+        if isinstance(uplink, SyncUplink) and uplink.silence < uplink.silence_limit * 0.6:
+            for contact in uplink.line.successors:
+                if contact.endpoint == endpoint:
+                    uplink.link.send(sync.Reached(contact.node, succeeded))
+
+    def _watch(self) -> None:
+        uplink = self._uplink
+        if uplink is None:
+            self._report_failure()
+            return
+        if not uplink.link.is_open:
+            return
+        silent = uplink.silence > uplink.silence_limit
+        if silent and self._search is None:
+            log.info("%s has gone silent. Playing on.", uplink.leader.name)
+            self._look_for_successor(uplink, None)
+        elif self._search and not silent:
+            log.info("%s is back.", uplink.leader.name)
+            self._end_search()
+            if uplink.secondary:
+                self.secondary_named(uplink.secondary)
+            for command in self._take_commands():
+                self.command(command)
+
+    def _report_failure(self) -> None:
+        failure = self._search.failure if self._search else ""
+        if failure and failure != self._reported_failure and self._core.profile.port:
+            self._reported_failure = failure
+            log.warning("Cannot join %s: %s. Still trying.", self._first.endpoint, failure)
+
+    def _look_for_successor(self, uplink: Uplink, successor: Endpoint | None) -> None:
+        self._end_search()
+        is_ours, only_silent = isinstance(uplink, SyncUplink), uplink.link.is_open
+        round_trips, slack = 6 * uplink.delay, uplink.line.slack
+        line = uplink.line.successors
+        nodes = [contact.node for contact in line]
+        me = self._core.profile.node
+        ahead = line[: nodes.index(me)] if me in nodes else line
+        targets = [Target(successor, 2.0 + round_trips, eager=False)] if successor else []
+        if is_ours or not uplink.is_secondary:
+            # A link can close with the primary alive, and then it takes us back at once.
+            patience = 0.0 if only_silent else 0.12 + round_trips
+            targets.append(Target(uplink.link.peer, patience, eager=is_ours))
+        if uplink.secondary and not uplink.is_secondary:
+            in_line = any(contact.endpoint == uplink.secondary for contact in line)
+            patience = (0.5 if in_line else 2.0) + round_trips + slack
+            targets.append(Target(uplink.secondary, patience, dial=self._standby.take()))
+        targets += [Target(contact.endpoint, 0.5 + round_trips + slack) for contact in ahead]
+        needs_witness = only_silent and any(node != me for node in nodes)
+        search = Search(
+            self._core,
+            self,
+            targets,
+            may_lead=bool(self._core.profile.port),
+            has_witness=lambda: not needs_witness or bool(self._lobby.waiting()),
+            log_is_shared=is_ours,
+            slack=slack,
+        )
+        self._begin(search)
+
+    def _refuse_ipad(self, reason: str) -> None:
+        assert self._uplink
+        self._uplink.close()
+        self._core.fatal = reason
+
+    def _former_leader(self) -> sync.Contact:
+        if self._uplink:
+            return self._uplink.leader
+        node = self._first.dial.node if self._first.dial else None
+        return sync.Contact(node or "", str(self._first.endpoint), self._first.endpoint)
+
+    def _live_uplink(self) -> Uplink | None:
+        return self._uplink if self._search is None else None
+
+    def _relay(self, host: str, packet: bytes) -> None:
+        uplink = self._live_uplink()
+        if isinstance(uplink, SyncUplink):
+            uplink.link.send(sync.Relay(_as_seen(uplink.link, host), packet))
+
+    def _send_elsewhere(self, guest: Guest) -> None:
+        uplink = self._live_uplink()
+        guest.link.send(sync.Elsewhere(guest.link.exported(uplink.link.peer) if uplink else None))
+
+    def _take_commands(self) -> tuple[Message, ...]:
+        fresh = tuple(c for given, c in self._commands if self._core.now - given < _COMMAND_SECONDS)
+        self._commands.clear()
+        return fresh
+
+    def _begin(self, search: Search) -> None:
+        self._search = search
+        search.start()
+
+    def _end_search(self, keep: Dial | None = None) -> None:
+        if self._search:
+            self._search.close(keep)
+            self._search = None
+
+    def _stop(self) -> None:
+        self._agenda.close()
+        self._end_search()
+        self._standby.close()
+        if self._uplink:
+            self._uplink.close()
+
+
+def _as_seen(link: Link, host: str) -> str:
+    return host if link.carries_externals else link.exported(Endpoint(host, 0)).host

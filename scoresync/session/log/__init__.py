@@ -1,0 +1,1 @@
+"""The state of a session, and the ordered log that changes it."""

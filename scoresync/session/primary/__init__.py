@@ -1,0 +1,1 @@
+"""What runs only on the node that leads."""

@@ -1,0 +1,231 @@
+"""The primary's preparations for its own loss: a secondary, and a line behind that."""
+
+from typing import NamedTuple
+from weakref import WeakSet
+
+from msgspec.structs import replace
+
+from scoresync.protocol import arguments, sync
+from scoresync.protocol.endpoints import Endpoint, is_nearby
+from scoresync.protocol.osc import Message, message
+from scoresync.session.connections import externals
+from scoresync.session.connections.incoming import Guest
+from scoresync.session.core import Core, log
+from scoresync.session.primary.devices import Company
+from scoresync.session.timers import Agenda
+from scoresync.timing.silence import SILENCE_SECONDS
+
+ANSWER_SECONDS = 3.0
+LINE_LENGTH = 16
+_TRIAL_SECONDS, _OBJECTION_SECONDS = 15.0, 60.0
+MAX_MISSING = 32
+# A server is looked for as long as the session lasts.
+_MISSING_PLAYER_SECONDS = 3600
+# After a takeover our own devices are a moment away, and make the better secondary.
+_REGROUP_SECONDS = 0.3
+
+
+class _Trial(NamedTuple):
+    """A would-be secondary, and the members that have yet to reach it."""
+
+    guest: Guest
+    endpoint: Endpoint
+    awaited: set[Guest]
+
+
+class Succession:
+    def __init__(
+        self, core: Core, agenda: Agenda, company: Company, missing: list[sync.Contact]
+    ) -> None:
+        self._core, self._agenda, self._company = core, agenda, company
+        self.missing = missing[-MAX_MISSING:]
+        """Nodes of this session that are out of touch, and may be leading a part of it."""
+        self.secondary: Guest | None = None
+        self._endpoint: Endpoint | None = None
+        self._asked: Guest | None = None
+        self._blacklist: WeakSet[Guest] = WeakSet()
+        self._trial: _Trial | None = None
+        self._objections: dict[tuple[Guest, Guest], float] = {}
+        """Until when the first is taken to be out of the second's reach."""
+        self._has_warned = False
+        self._told_line: sync.Line | None = None
+        self._told_externals: set[Endpoint] = set()
+        self._regrouping_until = core.now + (_REGROUP_SECONDS if len(missing) > 1 else 0)
+
+    @property
+    def successors(self) -> tuple[sync.Contact, ...]:
+        """As the members were last told them, the secondary first."""
+        return self._told_line.successors if self._told_line else ()
+
+    def arrived(self, guest: Guest) -> None:
+        if contact := guest.contact:
+            self.missing = [gone for gone in self.missing if not _is_same(gone, contact)]
+        if guest.is_ours and self._told_line == self._line():
+            guest.link.send_line(self._line())
+        self.review()
+        secondary = self.secondary
+        if secondary and self._is_hidden(secondary, guest):
+            self._object(secondary, guest)
+        elif self._endpoint:
+            guest.link.send(_secondary_server(guest, self._endpoint))
+
+    def reached(self, member: Guest, note: sync.Reached) -> None:
+        tried = self._trial.guest if self._trial else self.secondary
+        if not (tried and tried.join and tried.join.node == note.node and member.contact):
+            return
+        if not note.succeeded:
+            self._object(tried, member)
+        elif self._trial:
+            self._trial.awaited.discard(member)
+            self.review()
+
+    def left(self, guest: Guest, *, on_purpose: bool) -> None:
+        if guest is self.secondary:
+            self.secondary = self._endpoint = None
+        if guest is self._asked:
+            self._asked = self._trial = None
+        if (contact := guest.contact) and (contact.is_server or not on_purpose):
+            gone = replace(contact, since=self._core.session_now)
+            self.missing = [*self.missing, gone][-MAX_MISSING:]
+        self.review()
+
+    def answered(self, guest: Guest, answer: Message) -> None:
+        """`/Server/SecondaryPort`."""
+        if guest is not self._asked or self._trial:
+            return
+        host = arguments.text(answer, 1, "address") if len(answer.args) > 1 else ""
+        endpoint = guest.listening_at(host, arguments.port(answer, 0))
+        others = {m for m in self._company.members if m is not guest and m.contact}
+        # Within one site it is named at once, and replaced if it proves to be out of reach.
+        spans_sites = guest.is_ours and any(each.link.is_far for each in (guest, *others))
+        trial = self._trial = _Trial(guest, endpoint, others if spans_sites else set())
+        for member in trial.awaited:
+            member.link.send(_secondary_server(member, endpoint))
+        self._agenda.after(_TRIAL_SECONDS, lambda: self._end_trial(trial))
+        self.review()
+
+    def hand_over(self, winner: Endpoint) -> None:
+        """Points every device at `winner`, before their links to this node close."""
+        for guest in self._company.devices:
+            if guest.is_ours:
+                guest.link.send(sync.Elsewhere(guest.link.exported(winner)))
+                continue
+            if guest in (self.secondary, self._asked):
+                guest.link.send(message("/Server/CancelSecondary"))
+            guest.link.send(_secondary_server(guest, winner))
+
+    def review(self) -> None:
+        oldest = self._core.session_now - _MISSING_PLAYER_SECONDS
+        self.missing = [gone for gone in self.missing if gone.is_server or gone.since > oldest]
+        self._objections = {
+            pair: until
+            for pair, until in self._objections.items()
+            if all(guest.link.is_open for guest in pair)
+            and (self.secondary or until > self._core.now)
+        }
+        if self._trial and not any(member.link.is_open for member in self._trial.awaited):
+            self._appoint(self._trial)
+        if not (self.secondary or self._asked) and self._core.now >= self._regrouping_until:
+            self._ask()
+        if self.secondary:
+            self._tell_externals(self.secondary)
+        self._tell_line()
+
+    def _tell_line(self) -> None:
+        line = self._line()
+        if line != self._told_line:
+            self._told_line = line
+            for member in self._company.members:
+                member.link.send_line(line)
+
+    def _ask(self) -> None:
+        """Ours before iPads, since they keep the exact timeline; otherwise by registration."""
+        company, doubted = self._company, {guest for guest, _ in self._objections}
+        # An iPad could not lead those who talk only under the key.
+        ipads = [] if self._core.profile.admission.is_keyed else company.ipads
+        able = [
+            g
+            for g in (*company.members, *ipads)
+            if (g.contact or not g.is_ours) and g not in self._blacklist
+        ]
+        far = [member for member in company.members if member.link.is_far]
+        reachable = (
+            g for g in able if g not in doubted and not any(self._is_hidden(g, m) for m in far)
+        )
+        asked = self._asked = next(reachable, None)
+        if asked:
+            asked.link.send(message("/Server/MakeSecondary"))
+            wait = ANSWER_SECONDS + company.patience_with(asked) * asked.link.is_far
+            self._agenda.after(wait, lambda: self._give_up_on(asked))
+        elif able and not self._has_warned:
+            self._has_warned = True
+            log.warning(
+                "There is no secondary, as no device can be reached by all the others. If this "
+                "server is lost, each site plays on by itself."
+            )
+
+    def _appoint(self, trial: _Trial) -> None:
+        self.secondary, self._endpoint = trial.guest, trial.endpoint
+        self._asked, self._trial, self._told_externals, self._has_warned = None, None, set(), False
+        log.info("%s is the secondary: it takes over if this server is lost.", trial.guest.name)
+        self._tell_line()
+        for device in self._company.devices:
+            device.link.send(_secondary_server(device, trial.endpoint))
+
+    def _is_hidden(self, guest: Guest, member: Guest) -> bool:
+        """At a private address, to a member at another site."""
+        host = member.link.exported(guest.link.peer).host
+        return (
+            member is not guest
+            and member.contact is not None
+            and member.link.is_far
+            and is_nearby(host)
+        )
+
+    def _object(self, guest: Guest, member: Guest) -> None:
+        log.info("%s cannot reach %s, so that will not be the secondary.", member.name, guest.name)
+        self._objections[guest, member] = self._core.now + _OBJECTION_SECONDS
+        guest.link.send(message("/Server/CancelSecondary"))
+        self.secondary = self._endpoint = self._asked = self._trial = None
+        self.review()
+
+    def _end_trial(self, trial: _Trial) -> None:
+        if trial is self._trial:
+            self._object(trial.guest, next(iter(trial.awaited)))
+
+    def _give_up_on(self, guest: Guest) -> None:
+        if guest is self._asked and not self._trial:
+            guest.link.send(message("/Server/CancelSecondary"))
+            self._blacklist.add(guest)
+            self._asked = None
+            self.review()
+
+    def _tell_externals(self, secondary: Guest) -> None:
+        current = set(externals.direct(self._core))
+        for address, endpoints in (
+            ("/Server/RegisteredExternals", current - self._told_externals),
+            ("/Server/UnregisteredExternals", self._told_externals - current),
+        ):
+            if endpoints:
+                fields = (f for e in sorted(endpoints) for f in secondary.link.exported(e))
+                secondary.link.send(message(address, *fields))
+        self._told_externals = current
+
+    def _line(self) -> sync.Line:
+        first = self._trial.guest if self._trial else self.secondary
+        doubted = {guest for guest, _ in self._objections}
+        members = sorted(self._company.members, key=lambda g: (g is not first, g in doubted))
+        able = [guest for guest in members if guest.join and guest.join.port][:LINE_LENGTH]
+        successors = tuple(filter(None, (guest.contact for guest in able)))
+        patience = max(map(self._company.patience_with, able), default=0.0)
+        slack = max(round(patience - SILENCE_SECONDS), 0)
+        return sync.Line(successors, tuple(self.missing), externals.direct(self._core), slack)
+
+
+def _secondary_server(recipient: Guest, endpoint: Endpoint) -> Message:
+    return message("/Server/SecondaryServer", *recipient.link.exported(endpoint))
+
+
+def _is_same(gone: sync.Contact, here: sync.Contact) -> bool:
+    restarted = gone.is_server and here.is_server and gone.name == here.name
+    return restarted or gone.node == here.node or gone.endpoint == here.endpoint

@@ -1,0 +1,77 @@
+"""All that a screen needs from the session, as one immutable value."""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from scoresync.editing.journal import NO_JOURNAL, Journal
+from scoresync.protocol.decibel import Motion
+from scoresync.protocol.endpoints import Endpoint
+from scoresync.protocol.sync import Contact, Device
+from scoresync.renderer.conditions import BLOBS, NO_BLOBS, BlobName, Blobs, Conditions
+from scoresync.scene.track import Instant
+from scoresync.session.core import Notice
+from scoresync.session.log.state import State
+from scoresync.session.role import Standing
+from scoresync.session.transfer.package_transfer import Progress
+from scoresync.timing.clock import SessionClock
+
+
+class Moment(NamedTuple):
+    session_time: float
+    state: State
+    position: float
+    motion: Motion
+    blobs: Blobs = NO_BLOBS
+    journal: Journal = NO_JOURNAL
+
+    @property
+    def instant(self) -> Instant:
+        return self.state.instant(self.session_time)
+
+    @property
+    def conditions(self) -> Conditions:
+        return replace(self.state.conditions, blobs=self.blobs, journal=self.journal)
+
+    @property
+    def awaits_blobs(self) -> bool:
+        named = self.state.board.table(BLOBS, BlobName).values()
+        return any(blob.digest not in self.blobs.held for blob in named)
+
+    @property
+    def awaits_edits(self) -> bool:
+        return self.state.edits.count > 0 and not self.journal.holds(self.state.edits)
+
+    @property
+    def is_running(self) -> bool:
+        """Playing, or counting in."""
+        return self.motion == "playing" or self.state.count_in_until is not None
+
+
+@dataclass(frozen=True, slots=True)
+class Outlook:
+    """It stays right as time passes, so a frame never waits for the network."""
+
+    clock: SessionClock
+    states: tuple[State, ...]
+    standing: Standing
+    devices: tuple[Device, ...] = ()
+    progress: Progress | None = None
+    notice: Notice | None = None
+    fatal: str | None = None
+    blobs: Blobs = NO_BLOBS
+    gateways: tuple[tuple[Endpoint, bool], ...] = ()
+    journal: Journal = NO_JOURNAL
+    fellows: tuple[Contact, ...] = ()
+
+    def at(self, local_time: float) -> Moment:
+        now = self.clock.read(local_time)
+        index = bisect_right(self.states, now, lo=1, key=attrgetter("changed_at"))
+        state = self.states[index - 1]
+        timeline = state.timeline
+        return Moment(
+            now, state, timeline.position_at(now), timeline.motion_at(now), self.blobs, self.journal
+        )

@@ -1,0 +1,1 @@
+"""What is too large for the log, and is copied beside it. Every node has these."""

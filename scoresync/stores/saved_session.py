@@ -1,0 +1,108 @@
+"""A server's session on disk, so that after a restart it can rejoin its devices or resume."""
+
+import hashlib
+import logging
+import os
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import msgspec
+from msgspec import Raw, Struct
+from msgspec.structs import replace
+
+from scoresync.protocol.osc import ProtocolError
+from scoresync.protocol.sync import Contact, Listing, Time
+from scoresync.renderer.conditions import BLOBS, BlobName
+from scoresync.session.interfaces import Founding
+from scoresync.session.log.session_log import Snapshot, from_wire, to_wire
+from scoresync.session.log.state import State
+from scoresync.session.session_view import Outlook
+from scoresync.timing.timeline import Timeline
+
+log = logging.getLogger("scoresync")
+
+# The folder's name is its format version.
+FOLDER, _FILE = "session-1", "session.json"
+# After longer than this with the music at rest, the session's clock takes up where it stopped.
+_BREAK_SECONDS = 600.0
+
+
+class _Kept(Struct):
+    wall_time: float
+    session_time: Time
+    snapshot: Raw
+    fellows: tuple[Contact, ...]
+
+
+class Keepsake:
+    def __init__(self, data_folder: Path) -> None:
+        self._folder = data_folder / FOLDER
+        self._last: tuple[State, tuple[Contact, ...]] | None = None
+        self._trouble = ""
+
+    def founding(self, scores: tuple[Listing, ...]) -> Founding | None:
+        """With other scores than before, only the devices to look for."""
+        path = self._folder / _FILE
+        try:
+            kept = msgspec.json.decode(path.read_bytes(), type=_Kept)
+            state = from_wire(kept.snapshot, Snapshot).state
+        except FileNotFoundError:
+            return None
+        except (OSError, ValueError, RecursionError, ProtocolError) as error:
+            log.warning("Starting afresh, as %s cannot be read: %s", path, error)
+            return None
+        if state.listing not in scores:
+            return Founding(None, 0.0, tuple(replace(each, since=0.0) for each in kept.fellows))
+        away, timeline = max(time.time() - kept.wall_time, 0), state.timeline
+        if away > _BREAK_SECONDS and timeline.motion_at(kept.session_time + away) != "playing":
+            if timeline.has_ended(kept.session_time + away):
+                state = replace(state, timeline=Timeline(timeline.duration), take=state.take + 1)
+            away = 0.0
+        now, blobs = kept.session_time + away, dict[str, bytes]()
+        for blob in state.board.table(BLOBS, BlobName).values():
+            with suppress(OSError):
+                if (
+                    hashlib.sha256(data := (self._folder / blob.digest).read_bytes()).hexdigest()
+                    == blob.digest
+                ):
+                    blobs[blob.digest] = data
+        log.info(
+            "Resuming %s, %s.",
+            state.listing and state.listing.identity,
+            state.timeline.motion_at(now),
+        )
+        return Founding(state, now, tuple(replace(each, since=now) for each in kept.fellows), blobs)
+
+    def keep(self, outlook: Outlook, local_time: float) -> None:
+        """It writes only when something has changed, for the sake of an SD card."""
+        state = outlook.states[-1]
+        if not state.session or (
+            self._last and self._last[0] is state and self._last[1] == outlook.fellows
+        ):
+            return
+        snapshot = to_wire(Snapshot(state=replace(state, link_secret="")))
+        kept = _Kept(time.time(), outlook.clock.read(local_time), snapshot, outlook.fellows)
+        try:
+            self._folder.mkdir(exist_ok=True)
+            present = {path.name for path in self._folder.iterdir()}
+            for digest in outlook.blobs.held.keys() - present:
+                self._write(digest, outlook.blobs.held[digest])
+            self._write(_FILE, msgspec.json.encode(kept))
+            for name in present - outlook.blobs.held.keys() - {_FILE}:
+                (self._folder / name).unlink(missing_ok=True)
+            self._last, self._trouble = (state, outlook.fellows), ""
+        except OSError as error:
+            if (trouble := error.strerror or str(error)) != self._trouble:
+                self._trouble = trouble
+                log.warning(
+                    "The session cannot be kept in %s: %s. It plays on.", self._folder, trouble
+                )
+
+    def _write(self, name: str, data: bytes) -> None:
+        draft = self._folder / "draft"
+        with draft.open("wb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        draft.replace(self._folder / name)

@@ -1,0 +1,85 @@
+"""Ink between real nodes and their disks."""
+
+import json
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from scoresync.errors import ScoresyncError
+from scoresync.ink.marks import TABLE, Mark
+from scoresync.stores.ink_store import InkStore
+from scoresync.stores.link_secret import link_secret
+from tests.support.processes import eventually
+
+
+def stroke(letter, points=2):
+    return Mark(letter.rjust(8, "0"), tool="pen", paper="strip", size=9, steps=(999,) * 2 * points)
+
+
+def write(place, *marks):
+    place.station.ink.put(place.state.listing, marks)
+
+
+def letters(place):
+    held = place.state.ink.table(TABLE, Mark).values()
+    return "".join(sorted(mark.id[-1] for mark in held if mark.tool != "erased"))
+
+
+def test_a_stand_that_was_away_brings_its_new_marks_and_revives_no_erased_one(
+    venue, duet, tmp_path
+):
+    server, home = venue(duet), tmp_path / "laptop"
+    with venue(follows=server, data=home) as laptop:
+        write(laptop, stroke("a"), stroke("b"))
+        eventually(lambda: letters(server) == "ab")
+    write(server, Mark(stroke("a").id), stroke("c"))
+    with venue(duet, data=home) as alone:
+        write(alone, stroke("d"))
+    back = venue(follows=server, data=home)
+    eventually(lambda: letters(server) == letters(back) == "bcd")
+
+
+def test_each_score_of_a_set_list_keeps_its_own(venue, duet, book):
+    server = venue(duet, book)
+    write(server, stroke("a"))
+    eventually(lambda: letters(server) == "a")
+    server.send("/Server/LoadRequest", "Book")
+    eventually(lambda: server.state.listing.identity.name == "Book")
+    assert letters(server) == ""
+    server.send("/Server/LoadRequest", "Study")
+    eventually(lambda: letters(server) == "a")
+
+
+def test_a_full_score_refuses_more_and_can_still_be_erased(venue, duet):
+    server = venue(duet)
+    with pytest.raises(ScoresyncError, match="erase some"):
+        for count in range(200):
+            write(server, stroke(str(count), 1000))
+            eventually(lambda: len(letters(server)) > count)  # noqa: B023
+    write(server, Mark(stroke("0").id))
+    eventually(lambda: len(letters(server)) == count - 1)
+
+
+def test_a_damaged_store_is_reported_and_left_and_the_ink_still_shows(
+    venue, duet, tmp_path, caplog
+):
+    (file := tmp_path / "ink-1.sqlite3").write_bytes(b"not a database" * 99)
+    server = venue(duet, data=tmp_path)
+    write(server, stroke("a"))
+    eventually(lambda: letters(server) == "a")
+    assert "ink cannot be kept" in caplog.text
+    assert file.read_bytes() == b"not a database" * 99
+
+
+def test_format_1_of_the_stores_opens(tmp_path):
+    row = {"id": "0000000a", "revision": 3, "tool": "text", "layer": "part", "owner": "Al"}
+    row |= {"part": 2, "paper": "strip", "colour": [1, 2, 3], "size": 9.5, "steps": [4, 5]}
+    with closing(sqlite3.connect(tmp_path / "ink-1.sqlite3")) as database, database:
+        database.execute("CREATE TABLE marks (score, id, revision, json, PRIMARY KEY (score, id))")
+        for name, data in (("0000000a", json.dumps(row | {"text": "rit."})), ("torn", "{")):
+            database.execute("INSERT INTO marks VALUES ('s', ?, 3, ?)", (name, data.encode()))
+    expected = Mark("0000000a", 3, "text", "part", "Al", 2, "strip", (1, 2, 3), 9.5, (4, 5), "rit.")
+    assert InkStore(tmp_path).load("s") == [expected]
+    (tmp_path / "link-secret-1").write_text("ab" * 16 + "\r\n")
+    assert link_secret(tmp_path) == "ab" * 16
