@@ -16,11 +16,11 @@ from pathlib import Path
 
 import numpy as np
 
-from scoresync.net.node_thread import Station
+from scoresync.net.node_thread import NodeThread
 from scoresync.protocol.endpoints import Endpoint
-from scoresync.session.interfaces import Profile
-from scoresync.stores.open_packages import DiskShelf
-from scoresync.stores.package_store import Store
+from scoresync.session.interfaces import NodeConfig
+from scoresync.stores.open_packages import OpenPackages
+from scoresync.stores.package_store import PackageStore
 from scoresync.timing.local import local_time
 from tests.support import scores
 from tests.support.processes import ROOT, Processes, eventually
@@ -89,21 +89,21 @@ def _be_a_stand(port: int, offset: float, drift: float, result: Path) -> None:
     def skewed(true_time: float) -> float:
         return offset + true_time * (1 + drift)
 
-    profile = Profile(result.stem, result.stem, connect=Endpoint("127.0.0.1", port))
-    shelf = DiskShelf(Store(result.with_suffix("")))
-    station = Station(profile, None, shelf, clock=lambda: skewed(local_time()))
+    config = NodeConfig(result.stem, result.stem, connect=Endpoint("127.0.0.1", port))
+    packages = OpenPackages(PackageStore(result.with_suffix("")))
+    node = NodeThread(config, None, packages, clock=lambda: skewed(local_time()))
     log = {}
-    with station, TcpPeer.ipad(port, "plain") as plain:
+    with node, TcpPeer.ipad(port, "plain") as plain:
         eventually(lambda: plain.all("/Control/Play"), 60)
         arrived = plain.last("/Control/Play").time - time.time() + local_time()
-        eventually(lambda: station.outlook.at(station.clock()).position > 0)
+        eventually(lambda: node.session_view.at(node.clock()).position > 0)
         now = local_time()
-        started = now - station.outlook.at(skewed(now)).position
+        started = now - node.session_view.at(skewed(now)).position
         first = int(now * FRAMES_A_SECOND) + 2
         for frame in range(first, first + SECONDS * FRAMES_A_SECOND):
             instant = frame / FRAMES_A_SECOND
             time.sleep(max(instant - local_time(), 0))
-            position = station.outlook.at(skewed(instant)).position
+            position = node.session_view.at(skewed(instant)).position
             log[frame] = (position, skewed(instant) - skewed(arrived), started, arrived)
     result.write_text(json.dumps(log))
 

@@ -119,8 +119,8 @@ def _play(address: str, result: Path) -> None:
     open_display()
     data, frames = Path(os.environ["SCORESYNC_DATA"]), []
     launch = Launch(data=data, host="127.0.0.1", port=0, connect=parse_endpoint(address))
-    with running(launch) as station:
-        window = TimedWindow(station, Appearance(SCREEN), None)
+    with running(launch) as node:
+        window = TimedWindow(node, Appearance(SCREEN), None)
         threading.Thread(target=watch, daemon=True).start()
         window.run()
     result.write_text(json.dumps({"frames": frames, "bare": _bare()}))

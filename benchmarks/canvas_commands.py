@@ -17,7 +17,7 @@ import numpy as np
 from scoresync.cli.launch import Launch, running
 from scoresync.protocol.endpoints import parse_endpoint
 from scoresync.renderer.conditions import View
-from scoresync.score_types.canvas.objects import THINGS, Thing
+from scoresync.score_types.canvas.objects import OBJECTS, CanvasObject
 from tests.support import wire
 from tests.support.processes import ROOT, Processes, eventually
 from tests.support.sockets import TcpPeer, UdpPatch
@@ -40,19 +40,19 @@ def burst(processes: Processes) -> None:
         wire.packet(f"{COMMAND}canvas/addLayer", f"box{n}", 0, n % 1000, n % 700, 9, 9)
         for n in range(BURST)
     ]
-    with device(processes, server.address) as station, UdpPatch(server.port) as patch:
+    with device(processes, server.address) as node, UdpPatch(server.port) as patch:
         times, whole = [], 0
         for _ in range(20):
             patch.send(f"{COMMAND}canvas/clear")
-            eventually(lambda: not _things(station))
+            eventually(lambda: not _items(node))
             started = time.perf_counter()
             for packet in packets:
                 patch.socket.sendto(packet, patch.server)
             sent = time.perf_counter() - started
-            while len(_things(station)) < BURST and time.perf_counter() < started + 5:
+            while len(_items(node)) < BURST and time.perf_counter() < started + 5:
                 time.sleep(0.005)
             times.append(time.perf_counter() - started)
-            names = sorted(_things(station), key=lambda name: _things(station)[name].order)
+            names = sorted(_items(node), key=lambda name: _items(node)[name].order)
             whole += names == [f"box{n}" for n in range(BURST)]
         with TcpPeer.ipad(server.port) as ipad:
             ipad.hears("/Server/ConnectionOK")
@@ -146,22 +146,22 @@ def megabytes(pid: int) -> float:
 
 @contextmanager
 def device(processes: Processes, address: str):
-    with running(_launch(processes.folder / "device", address)) as station:
-        eventually(lambda: _renderer(station))
-        yield station
+    with running(_launch(processes.folder / "device", address)) as node:
+        eventually(lambda: _renderer(node))
+        yield node
 
 
 def _launch(data: Path, address: str) -> Launch:
     return Launch(data=data, host="127.0.0.1", port=0, connect=parse_endpoint(address))
 
 
-def _renderer(station):
-    listing = station.outlook.states[-1].listing
-    return listing and station.shelf.renderer(listing)
+def _renderer(node):
+    listing = node.session_view.states[-1].listing
+    return listing and node.packages.renderer(listing)
 
 
-def _things(station):
-    return station.outlook.at(station.clock()).conditions.table(THINGS, Thing)
+def _items(node):
+    return node.session_view.at(node.clock()).conditions.table(OBJECTS, CanvasObject)
 
 
 def _relay_delays(processes: Processes) -> list[float]:
@@ -184,12 +184,12 @@ def _relay_delays(processes: Processes) -> list[float]:
 def _watch(address: str, result: Path) -> None:
     """Looks ten times a millisecond, and notes when the scene that it builds has changed."""
     sys.setswitchinterval(0.001)
-    with running(_launch(Path(os.environ["SCORESYNC_DATA"]), address)) as station:
-        renderer, seen, last = eventually(lambda: _renderer(station)), [(0, 0.0)], None
+    with running(_launch(Path(os.environ["SCORESYNC_DATA"]), address)) as node:
+        renderer, seen, last = eventually(lambda: _renderer(node)), [(0, 0.0)], None
         print("watching", flush=True)
         while seen[-1][0] < SAMPLES:
             time.sleep(0.0001)
-            conditions = station.outlook.at(station.clock()).conditions
+            conditions = node.session_view.at(node.clock()).conditions
             if conditions != last:
                 last, nodes = conditions, renderer.scene(conditions, View(1920, 1080, 1)).nodes
                 if nodes[0].children and nodes[0].children[0].x > seen[-1][0]:

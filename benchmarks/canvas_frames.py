@@ -125,8 +125,8 @@ def _play(address: str, result: Path) -> None:
     open_display()
     data, figures = Path(os.environ["SCORESYNC_DATA"]), {}
     launch = Launch(data=data, host="127.0.0.1", port=0, connect=parse_endpoint(address))
-    with running(launch) as station:
-        window = TimedWindow(station, Appearance(SCREEN), None)
+    with running(launch) as node:
+        window = TimedWindow(node, Appearance(SCREEN), None)
         threading.Thread(target=_conduct, args=(address, window, figures), daemon=True).start()
         window.run()
     result.write_text(json.dumps({**figures, "blits": _bare_blits()}))

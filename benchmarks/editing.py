@@ -28,7 +28,7 @@ def convergence(processes: Processes) -> None:
         (folder := processes.folder / str(seed)).mkdir()
         orchestra = Orchestra(folder, STANDS, seed)
         journal = orchestra.storm(30, faults=10, splits=seed > 0)
-        scores = [replayed(orchestra.work.neutral, m.outlook.journal) for m in orchestra.alive]
+        scores = [replayed(orchestra.work.neutral, m.session_view.journal) for m in orchestra.alive]
         same, (lost, doubled) = scores.count(scores[0]), orchestra.lost_and_doubled(journal)
         acknowledged = sum(not answer.error for answer in orchestra.answers.values())
         print(
@@ -47,16 +47,16 @@ def delay(processes: Processes) -> None:
     )
     print(f"Verovio's relayout: {relayout:.0f} ms")
     with running(author) as one, running(reader) as other:
-        listing = eventually(lambda: other.outlook.states[-1].listing)
-        renderer, news = eventually(lambda: other.shelf.renderer(listing)), threading.Event()
+        listing = eventually(lambda: other.session_view.states[-1].listing)
+        renderer, news = eventually(lambda: other.packages.renderer(listing)), threading.Event()
         other.watchers.append(news.set)
         for name, part in (("A part", 1), ("The full score", 0)):
             view, times = View(1920, 1080, part), []
-            scene = renderer.scene(other.outlook.at(other.clock()).conditions, view)
+            scene = renderer.scene(other.session_view.at(other.clock()).conditions, view)
             gc.freeze()
             while len(times) < EDITS:
-                before, answer = other.outlook.journal, Future()
-                score = renderer.work.working(renderer.work.archive(before).version).score
+                before, answer = other.session_view.journal, Future()
+                score = renderer.work.edited_score(renderer.work.archive(before).version).score
                 words = any_change(chance, score, bars=12, structural=0)
                 is_undo = len(times) % 2
                 ask = Ask(
@@ -66,13 +66,13 @@ def delay(processes: Processes) -> None:
                     continue
                 started = time.perf_counter()
                 one.ask(ask, lambda given, answer=answer: (answer.set_result(given), news.set()))
-                while other.outlook.journal is before and not (
+                while other.session_view.journal is before and not (
                     answer.done() and answer.result().error
                 ):
                     news.wait(1)
                     news.clear()
-                if other.outlook.journal is not before:
-                    scene = renderer.scene(other.outlook.at(other.clock()).conditions, view)
+                if other.session_view.journal is not before:
+                    scene = renderer.scene(other.session_view.at(other.clock()).conditions, view)
                     times.append(1000 * (time.perf_counter() - started))
                 answer.result()
                 time.sleep(0.02)

@@ -84,7 +84,7 @@ def ticks(processes: Processes) -> None:
         secondary.send("/Control/Play")
         sinks.wait_for(b"never", 1)
         now, wall = local_and_wall_time()
-        ours = _lateness(sinks, wall - secondary.outlook.at(now).position)
+        ours = _lateness(sinks, wall - secondary.session_view.at(now).position)
     print(f"{TICKING_DEVICES} devices, {TICKS} ticks, from the true second:")
     for name, late in (("bare timer", bare), ("scoresync", ours)):
         median, high, most = np.percentile(late, (50, 99, 100))

@@ -11,7 +11,7 @@ import numpy as np
 
 from benchmarks.canvas_commands import megabytes
 from tests.faults.history import FAULTS, History
-from tests.faults.real_cluster import RealTroupe
+from tests.faults.real_cluster import RealCluster
 from tests.support.processes import Processes
 
 SEED = int(os.environ.get("SCORESYNC_SEED", "1"))
@@ -20,33 +20,33 @@ _SECONDS = (0.25, 1, 3.5, 7)
 
 
 def campaign(processes: Processes) -> None:
-    troupe = RealTroupe(processes, stands=3)
-    history = History(troupe, SEED)
+    cluster = RealCluster(processes, stands=3)
+    history = History(cluster, SEED)
     for fault in FAULTS * ROUNDS:
         blows = history.suffer(fault, _SECONDS)
         print(f"  {blows}: as one after {history.mending_times[-1]:.2f} s")
-    _report(troupe, history)
+    _report(cluster, history)
 
 
 def soak(processes: Processes) -> None:
     """No process is killed, since a new one would hide what the old one had leaked."""
-    troupe = RealTroupe(processes, stands=3)
-    history, started = History(troupe, SEED, [f for f in FAULTS if f != "kill"]), time.monotonic()
+    cluster = RealCluster(processes, stands=3)
+    history, started = History(cluster, SEED, [f for f in FAULTS if f != "kill"]), time.monotonic()
     readings = []
     for minute in itertools.count(2, 2):
         while time.monotonic() < started + 60 * minute:
             history.suffer(seconds=_SECONDS)
-        readings.append([megabytes(node.pid) for node in troupe.nodes.values()])
+        readings.append([megabytes(node.pid) for node in cluster.nodes.values()])
         if minute >= SOAK_MINUTES:
             break
-    _report(troupe, history)
-    for name, sizes in zip(troupe.names, np.array(readings).T, strict=True):
+    _report(cluster, history)
+    for name, sizes in zip(cluster.names, np.array(readings).T, strict=True):
         series = " ".join(f"{size:.0f}" for size in sizes)
         print(f"  {name}, MB every 2 minutes: {series} (last to first {sizes[-1] / sizes[0]:.2f})")
 
 
-def _report(troupe: RealTroupe, history: History) -> None:
+def _report(cluster: RealCluster, history: History) -> None:
     times, faults = history.mending_times, history.faults
     print(f"Seed {SEED}: {faults.total()} faults, {dict(faults)}")
     print(f"  one primary and one state after {np.median(times):.2f} s, at most {max(times):.2f}")
-    print(f"  {len(troupe.acknowledged())} edits acknowledged, and each is there once")
+    print(f"  {len(cluster.acknowledged())} edits acknowledged, and each is there once")

@@ -100,7 +100,7 @@ class _TimedWindow(Window):
             self.cpu_times.append(time.thread_time() - cpu)
         if self.first is None and self._scene():
             self.first = time.perf_counter() - self.opened
-            self._station.send("/Control/CountIn", 1)
+            self._node.send("/Control/CountIn", 1)
         self._is_open = playing or not self.times
 
 
@@ -133,8 +133,8 @@ def _bare_blits() -> float:
 def _play(path: Path, result: Path) -> None:
     open_display()
     data = Path(os.environ["SCORESYNC_DATA"])
-    with running(Launch((path,), data=data, host="127.0.0.1", port=0)) as station:
-        window = _TimedWindow(station, Appearance(SCREEN), None)
+    with running(Launch((path,), data=data, host="127.0.0.1", port=0)) as node:
+        window = _TimedWindow(node, Appearance(SCREEN), None)
         waits = _count_waits(window)
         window.run()
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (

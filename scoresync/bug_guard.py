@@ -5,14 +5,14 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from scoresync.session.timers import Allowance
+from scoresync.session.timers import RateLimit
 
-log = logging.getLogger("scoresync")
+logger = logging.getLogger("scoresync")
 
 
 class BugGuard:
     def __init__(self) -> None:
-        self._reports = Allowance(per_second=0.2, burst=5)
+        self._reports = RateLimit(per_second=0.2, burst=5)
 
     @contextmanager
     def __call__(self, *passing: type[Exception]) -> Iterator[None]:
@@ -23,4 +23,4 @@ class BugGuard:
             raise
         except Exception:
             if self._reports.take(time.monotonic()):
-                log.exception("Internal error; carrying on.")
+                logger.exception("Internal error; carrying on.")

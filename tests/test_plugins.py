@@ -7,7 +7,7 @@ import pygame
 import pytest
 
 from scoresync import plugin
-from scoresync.player.score_view import Sheet
+from scoresync.player.score_view import ScoreView
 from scoresync.renderer import loading
 from tests.support import scores
 from tests.support.peers import Patch
@@ -88,14 +88,14 @@ def test_the_clock_and_the_network_go_on(fault, caplog):
 def test_a_stand_says_so_once_and_keeps_the_last_good_picture(fault):
     world, server, _ = ensemble(0, FAULTY)
     reports, surface = [], pygame.Surface((64, 64), 0, 32)
-    sheet = Sheet(server.shelf.renderer(server.moment.state.listing), reports.append)
+    score_view = ScoreView(server.packages.renderer(server.moment.state.listing), reports.append)
 
     def show(word):
         server.send("/Renderer/Break", word)
         world.run(0.1)
-        sheet.prepare(server.outlook, server.local_time, plugin.View(64, 64), dark=False)
-        sheet.follow(server.moment, (64, 64), server.local_time)
-        sheet.paint(surface, server.moment.instant)
+        score_view.prepare(server.session_view, server.local_time, plugin.View(64, 64), dark=False)
+        score_view.follow(server.moment, (64, 64), server.local_time)
+        score_view.paint(surface, server.moment.instant)
 
     show("none")
     eventually(lambda: show(fault) or reports)  # an image is opened on another thread

@@ -21,7 +21,7 @@ from scoresync.net.python_api import connect
 from scoresync.protocol.endpoints import Endpoint
 
 if TYPE_CHECKING:
-    from scoresync.net.node_thread import Station
+    from scoresync.net.node_thread import NodeThread
 
 _SCREENS = ("Conductor", "Stand")
 _JOINING_SECONDS = 15.0
@@ -57,31 +57,31 @@ def demo(
             discovery=not no_discovery,
             is_server=True,
         )
-        station = cleanup.enter_context(running(launch))
-        introduce(station, discovery=launch.discovery, port_was_chosen=port is not None)
+        node = cleanup.enter_context(running(launch))
+        introduce(node, discovery=launch.discovery, port_was_chosen=port is not None)
         try:
             desktop = open_display()
         except ScoresyncError:
             print("There is no display here, so no window opens. The demo keeps serving.")
-            _perform(station, DEMOS[chosen], lambda: not station.outlook.fatal)
-            raise ScoresyncError(station.outlook.fatal) from None
+            _perform(node, DEMOS[chosen], lambda: not node.session_view.fatal)
+            raise ScoresyncError(node.session_view.fatal) from None
         screens = [
-            _open_screen(station, launch.data, number, part, _window(chosen, desktop, number))
+            _open_screen(node, launch.data, number, part, _window(chosen, desktop, number))
             for number, part in enumerate(DEMOS[chosen].parts)
         ]
         for screen in screens:
             cleanup.callback(screen.wait)
             cleanup.callback(screen.terminate)
-        _start_when_ready(station)
+        _start_when_ready(node)
         print("In a window, H lists the keys.")
-        _perform(station, DEMOS[chosen], lambda: any(s.poll() is None for s in screens))
+        _perform(node, DEMOS[chosen], lambda: any(s.poll() is None for s in screens))
 
 
-def _perform(station: "Station", demo: Demo, goes_on: Callable[[], bool]) -> None:
+def _perform(node: "NodeThread", demo: Demo, goes_on: Callable[[], bool]) -> None:
     with ExitStack() as cleanup:
         waits: Iterator[float] = repeat(1.0)
         if demo.script:
-            waits = demo.script(cleanup.enter_context(connect(_address(station))))
+            waits = demo.script(cleanup.enter_context(connect(_address(node))))
         due = time.monotonic()
         while goes_on():
             while time.monotonic() >= due:
@@ -89,8 +89,8 @@ def _perform(station: "Station", demo: Demo, goes_on: Callable[[], bool]) -> Non
             time.sleep(min(max(due - time.monotonic(), 0), 0.05))
 
 
-def _address(station: "Station") -> str:
-    return str(Endpoint(station.profile.host or "127.0.0.1", station.profile.port))
+def _address(node: "NodeThread") -> str:
+    return str(Endpoint(node.config.host or "127.0.0.1", node.config.port))
 
 
 def _window(name: str, desktop: tuple[int, int], number: int) -> tuple[int, int, int, int]:
@@ -103,20 +103,20 @@ def _window(name: str, desktop: tuple[int, int], number: int) -> tuple[int, int,
 
 
 def _open_screen(
-    station: "Station",
+    node: "NodeThread",
     data: os.PathLike[str] | None,
     number: int,
     part: int,
     window: tuple[int, int, int, int],
 ) -> subprocess.Popen[bytes]:
     """Each screen is a player in a process of its own, just as on another machine."""
-    (x, y, width, height), profile = window, station.profile
+    (x, y, width, height), config = window, node.config
     return subprocess.Popen(
         [
             *(sys.executable, "-m", "scoresync", "play", "--no-discovery", "--no-web"),
-            *("--connect", _address(station)),
+            *("--connect", _address(node)),
             *("--name", _SCREENS[number], "--part", str(part), "--size", f"{width}x{height}"),
-            *(("--host", profile.host) if profile.host else ()),
+            *(("--host", config.host) if config.host else ()),
             *(("--data", data) if data else ()),
         ],
         env={**os.environ, "SDL_VIDEO_WINDOW_POS": f"{x},{y}"},
@@ -124,18 +124,18 @@ def _open_screen(
     )
 
 
-def _start_when_ready(station: "Station") -> None:
-    listing = station.profile.scores[0]
+def _start_when_ready(node: "NodeThread") -> None:
+    listing = node.config.scores[0]
     has_title = listing.identity.type == "ScrollScore"
     if has_title:
-        station.send("/Control/Seek", _TITLE_LOCATION)
-    station.watch_devices(True)
+        node.send("/Control/Seek", _TITLE_LOCATION)
+    node.watch_devices(True)
     deadline = time.monotonic() + _JOINING_SECONDS
     while time.monotonic() < deadline:
-        if sum(bool(device.part) for device in station.outlook.devices) >= len(_SCREENS):
+        if sum(bool(device.part) for device in node.session_view.devices) >= len(_SCREENS):
             break
         time.sleep(0.1)
-    station.watch_devices(False)
+    node.watch_devices(False)
     time.sleep(_TITLE_SECONDS * has_title)
     if listing.duration:
-        station.send("/Control/CountIn")
+        node.send("/Control/CountIn")

@@ -62,19 +62,19 @@ def _examined(launch: "Launch", endpoint: Endpoint, *, browses: bool) -> Iterato
         yield "PROBLEM", _unreached(endpoint, error)
         return
     yield "ok", f"Port {endpoint.port} of {endpoint.host} is open."
-    with running(launch) as station:
+    with running(launch) as node:
         try:
-            wait_for(station, lambda outlook: outlook.standing.health != "searching")
+            wait_for(node, lambda session_view: session_view.connection.health != "searching")
         except ScoresyncError:
-            yield "PROBLEM", _not_joined(station.outlook.standing.detail)
+            yield "PROBLEM", _not_joined(node.session_view.connection.detail)
             return
-        station.watch_devices(True)
+        node.watch_devices(True)
         time.sleep(_MEASURING_SECONDS)
-        outlook = station.outlook
-    own = next((device for device in outlook.devices if device.name == launch.name), None)
-    leader = next((device for device in outlook.devices if device.role == "primary"), None)
+        session_view = node.session_view
+    own = next((device for device in session_view.devices if device.name == launch.name), None)
+    leader = next((device for device in session_view.devices if device.role == "primary"), None)
     if own is None or leader is None or not decibel.is_scoresync(leader.player):
-        is_lost = outlook.standing.health == "lost"
+        is_lost = session_view.connection.health == "lost"
         yield (
             ("PROBLEM", "The connection broke off.")
             if is_lost
@@ -92,7 +92,7 @@ def _examined(launch: "Launch", endpoint: Endpoint, *, browses: bool) -> Iterato
         + ("." if is_same else f"; this is {decibel.PLAYER_VERSION}."),
     )
     yield from _timing(own, is_nearby(host))
-    roles = [device.role for device in outlook.devices if device is not own]
+    roles = [device.role for device in session_view.devices if device is not own]
     if "device" in roles and "secondary" not in roles:
         yield (
             "note",

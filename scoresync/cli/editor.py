@@ -20,9 +20,9 @@ from scoresync.protocol.endpoints import parse_endpoint
 if TYPE_CHECKING:
     from scoresync.editing.archive import Archive
     from scoresync.editing.work import Work
-    from scoresync.net.node_thread import Station
+    from scoresync.net.node_thread import NodeThread
     from scoresync.protocol.sync import Answer, Ask
-    from scoresync.session.session_view import Outlook
+    from scoresync.session.session_view import SessionView
 
 _QUESTIONS = ("history", "versions", "find", "show", "export")
 _PATIENCE_SECONDS = 20.0
@@ -76,13 +76,13 @@ def edit(
         key=key_options.key_of(key, key_file),
         needs_score=is_question,
     )
-    with reporting(logging.ERROR), running(launch) as station:
-        wait_for(station, lambda outlook: bool(outlook.states[-1].session))
+    with reporting(logging.ERROR), running(launch) as node:
+        wait_for(node, lambda session_view: bool(session_view.states[-1].session))
         if is_question:
-            result = _answer(*_archive(station), words, version, part, rules or [])
+            result = _answer(*_archive(node), words, version, part, rules or [])
         else:
             answer = _asked(
-                station, Ask(new_token(), tuple(words), author, label(part), claim, link_key)
+                node, Ask(new_token(), tuple(words), author, label(part), claim, link_key)
             )
             result = {"command": answer.command or None, "id": answer.id or None}
     print(result if isinstance(result, str) else json.dumps(result, ensure_ascii=False))
@@ -91,12 +91,12 @@ def edit(
 edit.__doc__ = f"{edit.__doc__}\n\n{_HELP}"
 
 
-def _asked(station: "Station", ask: "Ask") -> "Answer":
+def _asked(node: "NodeThread", ask: "Ask") -> "Answer":
     from scoresync.protocol import sync
 
     sync.unpack(sync.pack(ask))  # the server would drop one that is beyond the limits unanswered
     future: Future[Answer] = Future()
-    station.ask(ask, future.set_result)
+    node.ask(ask, future.set_result)
     try:
         answer = future.result(_PATIENCE_SECONDS)
     except TimeoutError:
@@ -110,21 +110,21 @@ def _asked(station: "Station", ask: "Ask") -> "Answer":
     return answer
 
 
-def _archive(station: "Station") -> tuple["Work", "Archive"]:
-    def work_of(outlook: "Outlook") -> "Work | None":
-        listing = outlook.states[-1].listing
-        if listing and (problem := station.shelf.problem(listing)):
+def _archive(node: "NodeThread") -> tuple["Work", "Archive"]:
+    def work_of(session_view: "SessionView") -> "Work | None":
+        listing = session_view.states[-1].listing
+        if listing and (problem := node.packages.problem(listing)):
             raise ScoresyncError(f"cannot open {listing.identity}: {problem}")
-        renderer = station.shelf.renderer(listing) if listing else None
+        renderer = node.packages.renderer(listing) if listing else None
         if listing is None or (renderer and not renderer.work):
             raise ScoresyncError("only staff notation can be edited")
-        is_whole = outlook.journal.tip == outlook.states[-1].edits
-        return renderer.work if renderer and is_whole and outlook.journal.work else None
+        is_whole = session_view.journal.tip == session_view.states[-1].edits
+        return renderer.work if renderer and is_whole and session_view.journal.work else None
 
-    outlook = wait_for(station, lambda outlook: work_of(outlook) is not None)
-    work = work_of(outlook)
+    session_view = wait_for(node, lambda session_view: work_of(session_view) is not None)
+    work = work_of(session_view)
     assert work
-    return work, work.archive(outlook.journal)
+    return work, work.archive(session_view.journal)
 
 
 def _answer(
@@ -150,7 +150,7 @@ def _answer(
         case "export", [path]:
             from scoresync.engraving import engrave_score
 
-            score = work.working(version).score
+            score = work.edited_score(version).score
             files, warnings, _ = engrave_score(score, "Score", Path(path), part=part, rules=rules)
             for warning in warnings:
                 print(f"scoresync: warning: {warning}", file=sys.stderr)

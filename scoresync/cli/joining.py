@@ -12,7 +12,7 @@ from scoresync.cli.reporting import reporting
 from scoresync.protocol.endpoints import parse_endpoint
 
 if TYPE_CHECKING:
-    from scoresync.net.node_thread import Station
+    from scoresync.net.node_thread import NodeThread
     from scoresync.session.interfaces import Tap
 
 
@@ -24,7 +24,7 @@ def watching(
     key_file: Path | None,
     data: Path | None,
     tap: "Tap | None" = None,
-) -> Iterator["Station"]:
+) -> Iterator["NodeThread"]:
     """Until Ctrl+C, and through any takeover."""
     from scoresync.cli.launch import Launch, running
 
@@ -32,6 +32,6 @@ def watching(
     launch = Launch(
         name=name, data=data, connect=parse_endpoint(server), listens=False, key=proof, tap=tap
     )
-    with suppress(KeyboardInterrupt), reporting(logging.WARNING), running(launch) as station:
-        wait_for(station, lambda outlook: bool(outlook.states[-1].session))
-        yield station
+    with suppress(KeyboardInterrupt), reporting(logging.WARNING), running(launch) as node:
+        wait_for(node, lambda session_view: bool(session_view.states[-1].session))
+        yield node

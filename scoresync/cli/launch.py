@@ -24,7 +24,7 @@ from scoresync.formats.sources import (
     blank_staves,
     is_bare,
 )
-from scoresync.net.node_thread import Station
+from scoresync.net.node_thread import NodeThread
 from scoresync.net.sockets import (
     Listeners,
     endpoint_of,
@@ -40,12 +40,12 @@ from scoresync.protocol.endpoints import DEFAULT_PORT, Endpoint, is_loopback
 from scoresync.protocol.itl import ITL_PORT, SCORE_TYPE
 from scoresync.protocol.sync import MAX_SET_LIST, Listing
 from scoresync.renderer.loading import Opus, open_opus, same_name
-from scoresync.session.interfaces import Founding, Profile, Tap
+from scoresync.session.interfaces import NodeConfig, StartingPoint, Tap
 from scoresync.stores.ink_store import InkStore
 from scoresync.stores.journal_store import JournalStore
 from scoresync.stores.link_secret import link_secret
-from scoresync.stores.open_packages import DiskShelf
-from scoresync.stores.package_store import Store
+from scoresync.stores.open_packages import OpenPackages
+from scoresync.stores.package_store import PackageStore
 from scoresync.web.links import DEFAULT_WEB_PORT
 
 if TYPE_CHECKING:
@@ -70,7 +70,7 @@ class Launch:
     certificate: Path | None = None
     certificate_key: Path | None = None
     trim: float = 0.0
-    founding: Callable[[Path, tuple[Listing, ...]], Founding | None] | None = None
+    starting_point: Callable[[Path, tuple[Listing, ...]], StartingPoint | None] | None = None
     """Given the data folder and the set list."""
     is_replay: bool = False
     tap: Tap | None = None
@@ -88,12 +88,12 @@ class Launch:
 
 
 @contextmanager
-def running(launch: Launch) -> Iterator[Station]:
+def running(launch: Launch) -> Iterator[NodeThread]:
     with ExitStack() as cleanup:
         store = _store(launch.data, cleanup)
-        shelf = DiskShelf(store)
+        packages = OpenPackages(store)
         https, folders = _https(launch), dict[str, ScriptFolder]()
-        scores = _set_list(launch, shelf, folders)
+        scores = _set_list(launch, packages, folders)
         listeners = _listen(launch) if launch.listens else None
         if (
             listeners
@@ -112,7 +112,7 @@ def running(launch: Launch) -> Iterator[Station]:
             sys.setswitchinterval(0.001)
         # A full garbage collection over all that has been imported stops every thread for frames.
         gc.freeze()
-        profile = Profile(
+        config = NodeConfig(
             node=secrets.token_hex(8),
             name=label(launch.name or socket.gethostname().partition(".")[0]) or "scoresync",
             port=listeners.port if listeners else 0,
@@ -127,7 +127,9 @@ def running(launch: Launch) -> Iterator[Station]:
             https_name=https.name if https else None,
             admission=Admission(launch.key is not None, launch.allowed),
             trim=launch.trim,
-            founding=launch.founding(store.data_folder, scores) if launch.founding else None,
+            starting_point=launch.starting_point(store.data_folder, scores)
+            if launch.starting_point
+            else None,
             tap=launch.tap,
             itl_port=listeners.itl.getsockname()[1]
             if listeners and listeners.itl
@@ -137,23 +139,29 @@ def running(launch: Launch) -> Iterator[Station]:
         )
         ink = InkStore(store.data_folder) if listeners else None
         journals = JournalStore(store.data_folder) if listeners else None
-        station = cleanup.enter_context(
-            Station(
-                profile, listeners, shelf, ink, journals, discovery=launch.discovery, key=launch.key
+        node = cleanup.enter_context(
+            NodeThread(
+                config,
+                listeners,
+                packages,
+                ink,
+                journals,
+                discovery=launch.discovery,
+                key=launch.key,
             )
         )
         if web:
-            cleanup.enter_context(Gateway(station, web, https.context if https else None))
+            cleanup.enter_context(Gateway(node, web, https.context if https else None))
         is_described = launch.canvas_parts or not launch.paths or is_bare(launch.paths[0])
-        is_resumed = profile.founding and profile.founding.state
+        is_resumed = config.starting_point and config.starting_point.state
         if (duration := launch.description.duration) and not (
             launch.connect or is_described or is_resumed
         ):
-            station.send("/Control/SetDuration", duration)
-        yield station
+            node.send("/Control/SetDuration", duration)
+        yield node
 
 
-def _link_secret(store: Store, key: "Key | None") -> str:
+def _link_secret(store: PackageStore, key: "Key | None") -> str:
     """Under a key it is another, so that no link from an open session gets in."""
     own = link_secret(store.data_folder)
     return key.derived(f"links {own}").hex()[:32] if key else own
@@ -189,17 +197,17 @@ def _listen_for_browsers(launch: Launch) -> socket.socket:
     return listen_for_browsers(launch.host, port, insist=launch.web_port is not None)
 
 
-def _store(data: Path | None, cleanup: ExitStack) -> Store:
+def _store(data: Path | None, cleanup: ExitStack) -> PackageStore:
     folder = data or platformdirs.user_data_path("scoresync", appauthor=False)
     try:
-        store = Store(folder)
+        store = PackageStore(folder)
     except OSError as error:
         problem = f"cannot keep scores in {folder}: {error.strerror}"
         if data:
             raise ScoresyncError(problem) from None
         print(f"scoresync: warning: {problem}; using a temporary folder", file=sys.stderr)
         temporary = tempfile.TemporaryDirectory(prefix="scoresync-", ignore_cleanup_errors=True)
-        store = Store(Path(cleanup.enter_context(temporary)))
+        store = PackageStore(Path(cleanup.enter_context(temporary)))
     store.prune()
     return store
 
@@ -214,21 +222,21 @@ def _warn_of_barred_cues(path: Path, opus: Opus, send_to: tuple[str, ...]) -> No
 
 
 def _set_list(
-    launch: Launch, shelf: DiskShelf, folders: dict[str, ScriptFolder]
+    launch: Launch, packages: OpenPackages, folders: dict[str, ScriptFolder]
 ) -> tuple[Listing, ...]:
     """In the order given, but for `--score`, which comes first."""
     listings: list[Listing] = []
     if launch.canvas_parts:
         blank = blank_canvas(launch.description.duration, launch.canvas_parts)
-        listings += shelf.add(None, open_opus(blank))
+        listings += packages.add(None, open_opus(blank))
     if launch.staves:
-        listings += shelf.add(None, open_opus(blank_staves(launch.staves)))
+        listings += packages.add(None, open_opus(blank_staves(launch.staves)))
     if launch.augmented:
-        listings += shelf.add(None, open_opus(blank_augmented(launch.description.duration)))
+        listings += packages.add(None, open_opus(blank_augmented(launch.description.duration)))
     for path in launch.paths:
         opus = load(path, launch.description)
         with naming(path):
-            listings += shelf.add(path, opus)
+            listings += packages.add(path, opus)
         _warn_of_barred_cues(path, opus, launch.send_to)
         if isinstance(files := opus.renderers[0].score.files, ScriptFolder):
             folders[listings[-1].digest] = files

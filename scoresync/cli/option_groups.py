@@ -52,7 +52,7 @@ class Opening:
         bool,
         Option("--augmented", help="Start on an empty augmented score, for INScore's messages."),
     ] = False
-    itl_port: options.ItlPort = None
+    itl_port: options.ScorePort = None
     data: options.Data = None
 
     def launch(self) -> "Launch":

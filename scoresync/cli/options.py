@@ -62,7 +62,7 @@ Role = Annotated[
 Version = Annotated[
     str, Option(metavar="NAME", help="Which version. Default: the open one.", show_default=False)
 ]
-ItlPort = Annotated[
+ScorePort = Annotated[
     int | None,
     Option(min=0, max=65535, metavar="N", help="UDP port for INScore's messages. Default: 7000."),
 ]

@@ -20,7 +20,7 @@ from scoresync.cli.reporting import reporting
 from scoresync.errors import ScoresyncError
 
 if TYPE_CHECKING:
-    from scoresync.net.node_thread import Station
+    from scoresync.net.node_thread import NodeThread
     from scoresync.protocol.sync import Listing
     from scoresync.rig.footage import Rerun
     from scoresync.rig.recording import Recorder, Recording
@@ -47,12 +47,12 @@ def record(
         raise ScoresyncError(f"{output} is there already, and a recording is never written over")
     news: queue.SimpleQueue[tuple[Entry | Snapshot, float]] = queue.SimpleQueue()
     with (
-        watching(server, "Recorder", key, key_file, data, lambda *each: news.put(each)) as station,
+        watching(server, "Recorder", key, key_file, data, lambda *each: news.put(each)) as node,
         output.open("xb") as stream,
     ):
         if news.empty():
             raise ScoresyncError("an iPad leads that session, so it has no log to record")
-        recorder, session = Recorder(stream), station.outlook.states[-1].session
+        recorder, session = Recorder(stream), node.session_view.states[-1].session
         deadline = time.monotonic() + (math.inf if seconds is None else seconds)
         print(f"Recording to {output}. Ctrl+C ends it.")
         marked_at, is_over = -math.inf, False
@@ -62,15 +62,15 @@ def record(
             except KeyboardInterrupt:
                 deadline = -math.inf
             batch, is_over = [news.get() for _ in range(news.qsize())], time.monotonic() > deadline
-            if station.outlook.states[-1].session != session:
+            if node.session_view.states[-1].session != session:
                 raise ScoresyncError(
                     f"another session has taken that one's place, so {output} ends here"
                 )
             for each in batch:
                 recorder.log(*each)
-            _gather(station, recorder)
+            _gather(node, recorder)
             if batch or is_over or time.monotonic() > marked_at + _MARK_SECONDS:
-                recorder.mark(station.outlook.clock.read(station.clock()))
+                recorder.mark(node.session_view.clock.read(node.clock()))
                 marked_at = time.monotonic()
         print(f"Wrote {output}.")
 
@@ -86,28 +86,30 @@ def replay(
     from scoresync.cli.launch import Launch, running
     from scoresync.cli.serve_and_play import invite
     from scoresync.formats.numbers import clock_text
-    from scoresync.session.interfaces import Founding
+    from scoresync.session.interfaces import StartingPoint
     from scoresync.session.log.state import State, applied
 
     with suppress(KeyboardInterrupt), reporting(), _unpacked(path) as (recording, folder):
-        tape = recording.tape
-        state = applied(State(), tape.entries[0].change, tape.start - wait)
+        recorded = recording.recorded
+        state = applied(State(), recorded.entries[0].change, recorded.start - wait)
         launch = Launch(
             paths=tuple(folder.glob("*.dsz")),
             data=folder,
             is_server=True,
             is_replay=True,
-            founding=lambda data, scores: Founding(state, tape.start - wait, tape=tape),
+            starting_point=lambda data, scores: StartingPoint(
+                state, recorded.start - wait, recorded=recorded
+            ),
         )
-        with running(hosting.of(launch)) as station:
-            length = clock_text(tape.end - tape.start)
+        with running(hosting.of(launch)) as node:
+            length = clock_text(recorded.end - recorded.start)
             print(
-                f"Listening on port {station.profile.port}. "
+                f"Listening on port {node.config.port}. "
                 f"The replay lasts {length}, and starts in {wait:g} s.\n"
             )
-            invite(station)
+            invite(node)
             print("To stop serving: Ctrl+C")
-            while not station.outlook.fatal:
+            while not node.session_view.fatal:
                 time.sleep(0.5)
 
 
@@ -124,7 +126,7 @@ def rerun_of(path: Path) -> Iterator["Rerun"]:
             for renderer in open_opus(zip_files(folder / f"{listing.digest}.dsz")).renderers
             if renderer.score.index == listing.index
         }
-        yield Rerun(recording.tape, renderers)
+        yield Rerun(recording.recorded, renderers)
 
 
 @contextmanager
@@ -142,19 +144,19 @@ def _unpacked(path: Path) -> Iterator[tuple["Recording", Path]]:
         yield recording, Path(folder)
 
 
-def _gather(station: "Station", recorder: "Recorder") -> None:
+def _gather(node: "NodeThread", recorder: "Recorder") -> None:
     """What the log only names, as it reaches this device."""
-    outlook = station.outlook
-    listing = outlook.states[-1].listing
-    if listing and listing.digest not in recorder.kept and station.shelf.renderer(listing):
-        recorder.package(listing.digest, _pieces(station, listing))
-    for digest in outlook.blobs.held.keys() - recorder.kept:
-        recorder.blob(digest, outlook.blobs.held[digest])
-    recorder.edits(outlook.journal)
+    session_view = node.session_view
+    listing = session_view.states[-1].listing
+    if listing and listing.digest not in recorder.kept and node.packages.renderer(listing):
+        recorder.package(listing.digest, _pieces(node, listing))
+    for digest in session_view.blobs.held.keys() - recorder.kept:
+        recorder.blob(digest, session_view.blobs.held[digest])
+    recorder.edits(session_view.journal)
 
 
-def _pieces(station: "Station", listing: "Listing") -> Iterator[bytes]:
+def _pieces(node: "NodeThread", listing: "Listing") -> Iterator[bytes]:
     from scoresync.rig.recording import PIECE_BYTES
 
     offsets = range(0, listing.size, PIECE_BYTES)
-    return (station.shelf.read(listing.digest, offset, PIECE_BYTES) for offset in offsets)
+    return (node.packages.read(listing.digest, offset, PIECE_BYTES) for offset in offsets)

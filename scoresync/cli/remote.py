@@ -21,8 +21,8 @@ from scoresync.protocol.endpoints import parse_endpoint
 from scoresync.protocol.osc import Message, Value, typed_value
 
 if TYPE_CHECKING:
-    from scoresync.net.node_thread import Station
-    from scoresync.session.session_view import Outlook
+    from scoresync.net.node_thread import NodeThread
+    from scoresync.session.session_view import SessionView
 
 Server = Annotated[str, Argument(metavar="HOST[:PORT]", help="The server, or any of its devices.")]
 
@@ -118,14 +118,15 @@ def status(
         needs_score=False,
         key=key_options.key_of(key, key_file),
     )
-    with reporting(logging.WARNING), running(launch) as station:
-        station.watch_devices(True)
-        outlook = wait_for(
-            station, lambda outlook: bool(outlook.devices and outlook.states[-1].session)
+    with reporting(logging.WARNING), running(launch) as node:
+        node.watch_devices(True)
+        session_view = wait_for(
+            node,
+            lambda session_view: bool(session_view.devices and session_view.states[-1].session),
         )
-        moment = outlook.at(station.clock())
+        moment = session_view.at(node.clock())
     listing, duration = moment.state.listing, moment.state.timeline.duration
-    devices = [device for device in outlook.devices if device.name != name]
+    devices = [device for device in session_view.devices if device.name != name]
     if as_json:
         score = listing.identity._asdict() if listing else None
         summary = {"score": score, "state": moment.motion, "position": moment.position}
@@ -167,36 +168,36 @@ def snapshot(
         listens=False,
         key=key_options.key_of(key, key_file),
     )
-    with reporting(logging.ERROR), running(launch) as station:
+    with reporting(logging.ERROR), running(launch) as node:
 
-        def has_score(outlook: "Outlook") -> bool:
-            moment = outlook.at(station.clock())
+        def has_score(session_view: "SessionView") -> bool:
+            moment = session_view.at(node.clock())
             state = moment.state
             if state.listing is None and state.session:
                 raise ScoresyncError(f"the session at {connect} has no score open")
-            if state.listing and (problem := station.shelf.problem(state.listing)):
+            if state.listing and (problem := node.packages.problem(state.listing)):
                 raise ScoresyncError(f"cannot show {state.listing.identity}: {problem}")
             return bool(
                 state.listing
-                and station.shelf.renderer(state.listing)
+                and node.packages.renderer(state.listing)
                 and not (moment.awaits_blobs or moment.awaits_edits)
             )
 
         renderer = None
         while renderer is None:
-            moment = wait_for(station, has_score).at(station.clock())
+            moment = wait_for(node, has_score).at(node.clock())
             renderer = (
-                station.shelf.renderer(moment.state.listing) if moment.state.listing else None
+                node.packages.renderer(moment.state.listing) if moment.state.listing else None
             )
         number = renderer.part_in(part, moment.conditions)
-        view = View(*screen, number, station.profile.name, is_picture=True)
+        view = View(*screen, number, node.config.name, is_picture=True)
         write_picture(
             output,
             renderer,
             moment.conditions,
             view,
             moment.instant,
-            station.ink.marks(moment.state),
+            node.ink.marks(moment.state),
         )
 
 
@@ -216,24 +217,24 @@ def discover(
     print_table(("Session", "Address", "Led by"), rows)
 
 
-def wait_for(station: "Station", is_ready: Callable[["Outlook"], bool]) -> "Outlook":
+def wait_for(node: "NodeThread", is_ready: Callable[["SessionView"], bool]) -> "SessionView":
     """Gives up when nothing has moved for a while, so a long transfer may take its time."""
     progress: object = (None, 0)
     deadline = time.monotonic() + _PATIENCE_SECONDS
-    while not is_ready(outlook := station.outlook):
-        if (outlook.progress, len(outlook.blobs.held)) != progress:
-            progress = (outlook.progress, len(outlook.blobs.held))
+    while not is_ready(session_view := node.session_view):
+        if (session_view.progress, len(session_view.blobs.held)) != progress:
+            progress = (session_view.progress, len(session_view.blobs.held))
             deadline = time.monotonic() + 3 * _PATIENCE_SECONDS
-        if outlook.fatal:
-            raise ScoresyncError(outlook.fatal)
-        if outlook.standing.detail or time.monotonic() > deadline:
-            reason = outlook.standing.detail or "it does not answer"
+        if session_view.fatal:
+            raise ScoresyncError(session_view.fatal)
+        if session_view.connection.detail or time.monotonic() > deadline:
+            reason = session_view.connection.detail or "it does not answer"
             raise ScoresyncError(
-                f"cannot join {station.profile.connect}: {reason} "
+                f"cannot join {node.config.connect}: {reason} "
                 "(`scoresync discover` lists the sessions nearby, and `doctor` looks into one)"
             )
         time.sleep(0.01)
-    return outlook
+    return session_view
 
 
 def _value(address: str, typed: str) -> Value:

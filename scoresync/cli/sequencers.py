@@ -15,7 +15,7 @@ from scoresync.errors import ScoresyncError
 from scoresync.protocol.arguments import label
 
 if TYPE_CHECKING:
-    from scoresync.net.node_thread import Station
+    from scoresync.net.node_thread import NodeThread
     from scoresync.rig.pulse import Pulse
     from scoresync.session.session_view import Moment
 
@@ -41,23 +41,23 @@ def link(
 
     aalink = _extra("aalink", "link")
 
-    async def run(station: "Station") -> None:
-        peer, peers = aalink.Link(_pulse(station, tempo)[0].tempo), None
+    async def run(node: "NodeThread") -> None:
+        peer, peers = aalink.Link(_pulse(node, tempo)[0].tempo), None
         peer.quantum, peer.start_stop_sync_enabled, peer.enabled = quantum, True, True
-        follower = ableton.Follower(peer, lambda given: station.send(given.address, *given.args))
+        follower = ableton.LinkFollower(peer, lambda given: node.send(given.address, *given.args))
         while True:
-            pulse, moment = _pulse(station, tempo)
+            pulse, moment = _pulse(node, tempo)
             if lead:
                 ableton.lead(peer, pulse)
             elif peer.num_peers:
-                follower.follow(pulse, moment, station.outlook.standing.delay or 0.0)
+                follower.follow(pulse, moment, node.session_view.connection.delay or 0.0)
             if peer.num_peers != peers:
                 peers = peer.num_peers
                 print(f"{'Leading' if lead else 'Following'} Link; other peers: {peers}.")
             await asyncio.sleep(_LINK_SECONDS)
 
-    with watching(server, "Link", key, key_file, data) as station:
-        asyncio.run(run(station))
+    with watching(server, "Link", key, key_file, data) as node:
+        asyncio.run(run(node))
 
 
 def midi(
@@ -78,7 +78,7 @@ def midi(
         raise ScoresyncError("--fps is 24, 25 or 30; and one of --clock and --mtc must be on")
     mido = _extra("mido", "midi")
     sources: list[MidiClock | TimeCode] = [*[MidiClock()] * clock, *[TimeCode(fps)] * mtc]
-    with _output(mido, to) as port, watching(server, "MIDI", key, key_file, data) as station:
+    with _output(mido, to) as port, watching(server, "MIDI", key, key_file, data) as node:
 
         def send(pulse: "Pulse") -> float:
             dues = [source.due(pulse) for source in sources]
@@ -89,19 +89,19 @@ def midi(
         print(f"Sending to {label(port.name)}.")
         try:
             while True:
-                started = station.clock()
-                wait = min(send(_pulse(station, tempo)[0]), _MIDI_SECONDS)
-                time.sleep(max(started + wait - station.clock(), 0))
+                started = node.clock()
+                wait = min(send(_pulse(node, tempo)[0]), _MIDI_SECONDS)
+                time.sleep(max(started + wait - node.clock(), 0))
         finally:
-            send(_pulse(station, tempo)[0]._replace(is_playing=False))
+            send(_pulse(node, tempo)[0]._replace(is_playing=False))
 
 
-def _pulse(station: "Station", tempo: float) -> tuple["Pulse", "Moment"]:
+def _pulse(node: "NodeThread", tempo: float) -> tuple["Pulse", "Moment"]:
     from scoresync.rig.pulse import pulse_of
 
-    moment = station.outlook.at(station.clock())
+    moment = node.session_view.at(node.clock())
     listing = moment.state.listing
-    return pulse_of(moment, station.shelf.renderer(listing) if listing else None, tempo), moment
+    return pulse_of(moment, node.packages.renderer(listing) if listing else None, tempo), moment
 
 
 def _extra(module: str, extra: str) -> ModuleType:

@@ -23,11 +23,11 @@ from scoresync.protocol.itl import SCORE_TYPE
 
 if TYPE_CHECKING:
     from scoresync.formats.rule_watch import RuleWatch
-    from scoresync.net.ensemble_file_sync import EnsembleKeeper
-    from scoresync.net.node_thread import Station
+    from scoresync.net.ensemble_file_sync import EnsembleFileSync
+    from scoresync.net.node_thread import NodeThread
     from scoresync.protocol.sync import Listing
-    from scoresync.session.interfaces import Founding
-    from scoresync.stores.saved_session import Keepsake
+    from scoresync.session.interfaces import StartingPoint
+    from scoresync.stores.saved_session import SavedSession
 
 
 @spread
@@ -46,24 +46,26 @@ def serve(
 ) -> None:
     """Lead a session, without a window."""
     from scoresync.cli.launch import running
-    from scoresync.net.ensemble_file_sync import EnsembleKeeper
-    from scoresync.stores.saved_session import Keepsake
+    from scoresync.net.ensemble_file_sync import EnsembleFileSync
+    from scoresync.stores.saved_session import SavedSession
 
-    def founding(folder: Path, listings: tuple["Listing", ...]) -> "Founding | None":
-        keepsakes.append(Keepsake(folder))
-        return keepsakes[0].founding(listings)
+    def starting_point(folder: Path, listings: tuple["Listing", ...]) -> "StartingPoint | None":
+        saved_sessions.append(SavedSession(folder))
+        return saved_sessions[0].starting_point(listings)
 
-    keepsakes: list[Keepsake] = []
+    saved_sessions: list[SavedSession] = []
     launch = replace(
-        hosting.of(opening.launch()), is_server=True, founding=founding if resume else None
+        hosting.of(opening.launch()),
+        is_server=True,
+        starting_point=starting_point if resume else None,
     )
     watch = _watch(rules)
-    with suppress(KeyboardInterrupt), reporting(), running(launch) as station:
-        keeper = EnsembleKeeper(station, ensemble) if ensemble else None
-        if keeper:
-            keeper.settle()
-        introduce(station, discovery=launch.discovery, port_was_chosen=launch.port is not None)
-        _keep_serving(station, watch, keeper, *keepsakes)
+    with suppress(KeyboardInterrupt), reporting(), running(launch) as node:
+        file_sync = EnsembleFileSync(node, ensemble) if ensemble else None
+        if file_sync:
+            file_sync.settle()
+        introduce(node, discovery=launch.discovery, port_was_chosen=launch.port is not None)
+        _keep_serving(node, watch, file_sync, *saved_sessions)
 
 
 @spread
@@ -111,70 +113,70 @@ def play(
         raise ScoresyncError(f"{error}; `scoresync serve` needs none") from None
     with suppress(KeyboardInterrupt), reporting(), ExitStack() as cleanup:
         trace_file = cleanup.enter_context(trace.open("w", encoding="utf-8")) if trace else None
-        station = cleanup.enter_context(running(launch))
-        own = [station.shelf.renderer(listing) for listing in station.profile.scores]
+        node = cleanup.enter_context(running(launch))
+        own = [node.packages.renderer(listing) for listing in node.config.scores]
         if len(own) == 1 and own[0] and not connect and own[0].score.identity.type != SCORE_TYPE:
             own[0].part_number(part)  # a mistyped part is better refused now than found on stage
         logging.getLogger("scoresync").info(
             "%s is listening on port %d. Press H in the window for the keys.",
-            station.profile.name,
-            station.profile.port,
+            node.config.name,
+            node.config.port,
         )
-        invite(station)
-        Window(station, appearance, trace_file).run()
+        invite(node)
+        Window(node, appearance, trace_file).run()
 
 
-def introduce(station: "Station", *, discovery: bool, port_was_chosen: bool) -> None:
+def introduce(node: "NodeThread", *, discovery: bool, port_was_chosen: bool) -> None:
     """Says what is being served, and what to type next."""
     from scoresync.formats.numbers import length_text
     from scoresync.net.discovery import local_addresses
 
-    profile = station.profile
-    address = Endpoint(profile.host or local_addresses()[0], profile.port)
-    moved = not port_was_chosen and profile.port != DEFAULT_PORT
+    config = node.config
+    address = Endpoint(config.host or local_addresses()[0], config.port)
+    moved = not port_was_chosen and config.port != DEFAULT_PORT
     lines = [
-        f"Listening on port {profile.port}" + (f" ({DEFAULT_PORT} is taken)." if moved else ".")
+        f"Listening on port {config.port}" + (f" ({DEFAULT_PORT} is taken)." if moved else ".")
     ]
-    for number, listing in enumerate(profile.scores):
-        renderer = station.shelf.renderer(listing)
+    for number, listing in enumerate(config.scores):
+        renderer = node.packages.renderer(listing)
         parts = list(enumerate(renderer.parts))[1:] if renderer else []
         lines.append(
             f"{'Then' if number else 'Serving'} {listing.identity}, {length_text(listing.duration)}"
             + ("; parts: " if parts else "")
             + ", ".join(f"{n} {part}" for n, part in parts)
         )
-    if profile.itl_port and profile.scores and profile.scores[0].identity.type == SCORE_TYPE:
-        lines.append(f"Taking /ITL messages on UDP port {profile.itl_port}.")
-    if not profile.scores:
+    if config.itl_port and config.scores and config.scores[0].identity.type == SCORE_TYPE:
+        lines.append(f"Taking /ITL messages on UDP port {config.itl_port}.")
+    if not config.scores:
         lines.append("No score is open: the first player to join with a file brings it.")
     steps = [
         ("On each stand", "scoresync play" if discovery else ""),
         ("Or by address" if discovery else "On each stand", f"scoresync play --connect {address}"),
-        _first_command(profile.scores[0] if profile.scores else None, address),
+        _first_command(config.scores[0] if config.scores else None, address),
         ("Who is here", f"scoresync status {address}"),
         ("To stop serving", "Ctrl+C"),
     ]
-    if len(profile.scores) > 1:
-        second = profile.scores[1].identity.name
+    if len(config.scores) > 1:
+        second = config.scores[1].identity.name
         steps.insert(3, ("Next score", f'scoresync send {address} /Server/LoadRequest "{second}"'))
-    if profile.admission.is_keyed:
+    if config.admission.is_keyed:
         lines.append("It has a key: give each command below the same, with --key or --key-file.")
     print(*lines, "", sep="\n")
-    invite(station)
+    invite(node)
     print(*(f"  {what + ':':17}{how}" for what, how in steps if how), "", sep="\n")
 
 
-def invite(station: "Station") -> None:
+def invite(node: "NodeThread") -> None:
     """The web addresses, under a code for the players'."""
     import segno
 
     from scoresync.web.links import link
 
-    profile = station.profile
-    if not profile.web_port:
+    config = node.config
+    if not config.web_port:
         return
     code = io.StringIO()
-    segno.make(link(profile, "player"), micro=False).terminal(code, border=2, compact=True)
+    segno.make(link(config, "player"), micro=False).terminal(code, border=2, compact=True)
     with suppress(UnicodeError):  # a terminal without block characters gets the addresses alone
         code.getvalue().encode(sys.stdout.encoding)
         # In fixed colours, since a scanner may not read it the other way round.
@@ -182,12 +184,12 @@ def invite(station: "Station") -> None:
             ("\x1b[97;40m", "\x1b[0m") if sys.stdout.isatty() and os.name != "nt" else ("", "")
         )
         print(*(f"  {on}{row}{off}" for row in code.getvalue().splitlines()), "", sep="\n")
-    print(f"  To watch:        {link(profile, 'viewer')}")
-    print(f"  For players:     {link(profile, 'player')}")
-    print(f"  For a conductor: {link(profile, 'conductor')}")
-    if not profile.scores or any(each.identity.type == "Notation" for each in profile.scores):
-        print(f"  For leaders:     {link(profile, 'leader')}")
-        print(f"  For the archive: {link(profile, 'archivist')}")
+    print(f"  To watch:        {link(config, 'viewer')}")
+    print(f"  For players:     {link(config, 'player')}")
+    print(f"  For a conductor: {link(config, 'conductor')}")
+    if not config.scores or any(each.identity.type == "Notation" for each in config.scores):
+        print(f"  For leaders:     {link(config, 'leader')}")
+        print(f"  For the archive: {link(config, 'archivist')}")
     print()
 
 
@@ -214,25 +216,25 @@ def _watch(rules: list[Path] | None) -> "RuleWatch":
 
 
 def _keep_serving(
-    station: "Station",
+    node: "NodeThread",
     watch: "RuleWatch",
-    keeper: "EnsembleKeeper | None",
-    keepsake: "Keepsake | None" = None,
+    file_sync: "EnsembleFileSync | None",
+    saved_session: "SavedSession | None" = None,
 ) -> None:
     """The server's rules are every stand's. They are given again to each score that is loaded."""
     given: object = None
-    while not station.outlook.fatal:
+    while not node.session_view.fatal:
         if news := watch.review(time.monotonic()):
             logging.getLogger("scoresync").warning("%s", news)
-        state = station.outlook.states[-1]
-        renderer = station.shelf.renderer(state.listing) if state.listing else None
+        state = node.session_view.states[-1]
+        renderer = node.packages.renderer(state.listing) if state.listing else None
         wanted = (state.session, state.seed, watch.sources)
         if watch.sources and renderer and renderer.is_conducted and given != wanted:
             given = wanted
-            station.send("/Renderer/Rules", *(text for source in watch.sources for text in source))
-        if keeper:
-            keeper.review()
-        if keepsake:
-            keepsake.keep(station.outlook, station.clock())
-        time.sleep(0.1 if watch.sources else 0.25 if keepsake else 0.5)
-    raise ScoresyncError(station.outlook.fatal)
+            node.send("/Renderer/Rules", *(text for source in watch.sources for text in source))
+        if file_sync:
+            file_sync.review()
+        if saved_session:
+            saved_session.keep(node.session_view, node.clock())
+        time.sleep(0.1 if watch.sources else 0.25 if saved_session else 0.5)
+    raise ScoresyncError(node.session_view.fatal)

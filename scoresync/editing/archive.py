@@ -18,7 +18,7 @@ class Command(NamedTuple):
 
     number: int
     record: Record
-    deed: Do
+    decision: Do
     operation: Operation
 
     @property
@@ -69,21 +69,21 @@ class Archive:
                 if version is self.versions.get(version.name):
                     version = new.versions[version.name] = version.copy(version.name, version.base)
                 new._take(record, version)
-            is_command = isinstance(record.deed, Do)
+            is_command = isinstance(record.decision, Do)
             new.seen.setdefault(record.token, (record, new.commands * is_command))
         return new
 
     def _take(self, record: Record, version: Version) -> None:
-        match deed := record.deed:
+        match decision := record.decision:
             case Do():
                 self.commands += 1
                 version.commands[record.token] = Command(
-                    self.commands, record, deed, deed.operation
+                    self.commands, record, decision, decision.operation
                 )
-                if deed.is_pending:
+                if decision.is_pending:
                     version.pending.add(record.token)
             case records.Undo():
-                _remove(version, deed)
+                _remove(version, decision)
             case records.SetStatus(tokens, is_pending):
                 version.pending.difference_update(tokens)
                 version.pending.update(t for t in tokens if is_pending and t in version.commands)

@@ -9,10 +9,10 @@ from msgspec.structs import replace
 
 from scoresync.editing.attachments import Site, Surroundings, finished, misfit
 from scoresync.editing.bar_order import Frame
-from scoresync.editing.edited_cell import Leaf
+from scoresync.editing.edited_cell import EditedCell
 from scoresync.notation.model import ZERO, Bar, Cell, Score
 
-_Leaves = tuple[Leaf, ...]
+_Leaves = tuple[EditedCell, ...]
 _Ends = dict[str, tuple[str, bool]]
 """For each bar that a span ends in: where it can end now, and whether that is the very bar."""
 
@@ -23,7 +23,7 @@ class _Makings(NamedTuple):
     """The bars before and after, if there are any."""
     is_at_seam: bool
     ends: _Ends
-    leaves: tuple[_Leaves, ...]
+    edited_cells: tuple[_Leaves, ...]
     """Its own, its neighbours', and those where its spans end."""
 
 
@@ -38,10 +38,10 @@ class Assembly:
         self,
         neutral: Score,
         frames: list[Frame],
-        leaves: Mapping[str, _Leaves],
+        edited_cells: Mapping[str, _Leaves],
         earlier: "Assembly | None",
     ) -> None:
-        self.frames, self._leaves, self._neutral = frames, leaves, neutral
+        self.frames, self._edited_cells, self._neutral = frames, edited_cells, neutral
         is_heir = earlier is not None and earlier.frames is frames
         self.places: dict[str, int] = (
             earlier.places if earlier and is_heir else {f.bar.id: n for n, f in enumerate(frames)}
@@ -63,10 +63,14 @@ class Assembly:
 
     def site(self, bar: str, part: int) -> Site:
         frame = self.frames[self.places[bar]].bar
-        return Site(bar, self._leaves[bar][part], frame.cells[part], frame.length)
+        return Site(bar, self._edited_cells[bar][part], frame.cells[part], frame.length)
 
     def _stale(self, earlier: "Assembly") -> list[str]:
-        changed = {name for name in self.places if self._leaves[name] is not earlier._leaves[name]}
+        changed = {
+            name
+            for name in self.places
+            if self._edited_cells[name] is not earlier._edited_cells[name]
+        }
         return [
             name
             for name, (_, _, makings) in self._built.items()
@@ -76,17 +80,17 @@ class Assembly:
         ]
 
     def _makings(self, name: str) -> _Makings:
-        index, own = self.places[name], self._leaves[name]
+        index, own = self.places[name], self._edited_cells[name]
         frame, following = self.frames[index], self.frames[index + 1 : index + 2]
         near = self.frames[index - 1].bar.id if index else "", "".join(f.bar.id for f in following)
         is_before_seam = (
             following[0].is_after_seam if following else name != self._neutral.bars[-1].id
         )
-        far = {span.end.bar for leaf in own for span in leaf.cell.spans} - {name}
+        far = {span.end.bar for edited in own for span in edited.cell.spans} - {name}
         ends = {bar: self._reachable(index, bar) for bar in sorted(far)}
         names = (name, *filter(None, near), *(bar for bar, _ in ends.values()))
-        leaves = tuple([self._leaves[each] for each in names])
-        return _Makings(frame, near, frame.is_after_seam or is_before_seam, ends, leaves)
+        edited_cells = tuple([self._edited_cells[each] for each in names])
+        return _Makings(frame, near, frame.is_after_seam or is_before_seam, ends, edited_cells)
 
     def _reachable(self, start: int, end_bar: str) -> tuple[str, bool]:
         """A span that runs into a cut, or to a bar that has been moved away, stops at the join."""
@@ -100,7 +104,7 @@ class Assembly:
         printed, cells, misfits = makings.frame.bar, list[Cell](), list[Fraction]()
         was = old.makings if old else None
         if old and was and was[:4] == makings[:4]:
-            pairs = list(zip(was.leaves, makings.leaves, strict=True))
+            pairs = list(zip(was.edited_cells, makings.edited_cells, strict=True))
             if all(then is now for then, now in pairs):
                 return old
         else:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from scoresync.editing.edited_cell import Leaf
+from scoresync.editing.edited_cell import EditedCell
 from scoresync.notation.draft import unmarked_tuplets
 from scoresync.notation.model import ZERO, Anchor, Cell, Change, Direction, Figure, Head, Span
 
@@ -20,24 +20,24 @@ class Site(NamedTuple):
     """A leaf, with the cell that it began as, and how long its bar was."""
 
     bar: str
-    leaf: Leaf
+    edited: EditedCell
     printed: Cell
     length: Fraction
 
     @property
     def is_touched(self) -> bool:
-        return self.leaf.cell is not self.printed
+        return self.edited.cell is not self.printed
 
     @property
     def is_edited(self) -> bool:
         """Whether its figures have been."""
-        return self.leaf.cell.figures is not self.printed.figures
+        return self.edited.cell.figures is not self.printed.figures
 
     def carried(self, offset: Fraction, staff: int) -> Fraction:
         """Where a time of the printed bar is now: as far from its note as it was."""
         if not (self.is_edited and offset):
             return offset
-        figures = self.leaf.cell.figures
+        figures = self.edited.cell.figures
         end, now = _end(figures), {figure.id: figure for figure in figures}
         if offset >= self.printed.length:
             return max(end, offset) if end >= self.printed.length else end or offset
@@ -58,7 +58,7 @@ class Surroundings(NamedTuple):
 
 
 def finished(site: Site, part: int, around: Surroundings) -> Cell:
-    cell, figures = site.leaf.cell, _tied(site, around)
+    cell, figures = site.edited.cell, _tied(site, around)
     spans = [each for span in cell.spans if (each := _anchored(span, site, around))]
     if site.is_edited and any(figure.ratio for figure in figures):
         spans += unmarked_tuplets(site.bar, list(figures), spans)
@@ -84,16 +84,16 @@ def misfit(site: Site) -> Fraction:
     """By how much its worst voice is over or under. A voice that the print leaves short is not."""
     if not site.is_edited:
         return ZERO
-    now, was = _voice_ends(site.leaf.cell.figures), _voice_ends(site.printed.figures)
+    now, was = _voice_ends(site.edited.cell.figures), _voice_ends(site.printed.figures)
     misses = (end - site.length for voice, end in now.items() if end != was.get(voice))
     return max(misses, key=abs, default=ZERO)
 
 
 def placed_directions(site: Site) -> Iterator[Direction]:
     """One that was added goes with its note, and hides an older dynamic there."""
-    pins, dynamics = dict(site.leaf.pins), set[tuple[Fraction, int]]()
-    figures, shown = {figure.id: figure for figure in site.leaf.cell.figures} if pins else {}, []
-    for direction in reversed(site.leaf.cell.directions):
+    pins, dynamics = dict(site.edited.pins), set[tuple[Fraction, int]]()
+    figures, shown = {figure.id: figure for figure in site.edited.cell.figures} if pins else {}, []
+    for direction in reversed(site.edited.cell.directions):
         if direction.id not in pins:
             offset = site.carried(direction.offset, direction.staff)
         elif figure := figures.get(pins[direction.id]):
@@ -118,8 +118,8 @@ def _voice_ends(figures: tuple[Figure, ...]) -> dict[int, Fraction]:
 
 def _tied(site: Site, around: Surroundings) -> _Figures:
     """A tie shows while the next note has its pitch; or if the print has it lead elsewhere."""
-    figures, printed = site.leaf.cell.figures, site.printed.figures
-    before, after = (s.leaf.cell.figures if s else () for s in (around.before, around.after))
+    figures, printed = site.edited.cell.figures, site.printed.figures
+    before, after = (s.edited.cell.figures if s else () for s in (around.before, around.after))
     if not any(head.ties_on or head.is_tied for f in (*before, *figures) for head in f.heads):
         return figures
     in_print = _with_plain_ties(around.in_print[0], printed, around.in_print[1])
@@ -168,7 +168,7 @@ def _anchored(span: Span, site: Site, around: Surroundings) -> Span | None:
         is_empty = far is site and reached <= start.offset
         return None if is_empty else replace(span, start=start, end=Anchor(far.bar, reached))
     first = _surviving(site, span.start.figure, 1)
-    own = far.leaf.voice(first.voice) if first and not is_whole else []
+    own = far.edited.voice(first.voice) if first and not is_whole else []
     last = _surviving(far, span.end.figure, -1) if is_whole else own[-1] if own else None
     if first is None or last is None or (far is site and last.offset < first.offset):
         return None
@@ -184,7 +184,7 @@ def _anchored(span: Span, site: Site, around: Surroundings) -> Span | None:
 
 def _surviving(site: Site, name: str, way: int) -> Figure | None:
     """That figure; or if it has been deleted, its nearest printed neighbour that way."""
-    now = {figure.id: figure for figure in site.leaf.cell.figures}
+    now = {figure.id: figure for figure in site.edited.cell.figures}
     if name in now:
         return now[name]
     printed = site.printed.figures[::way]

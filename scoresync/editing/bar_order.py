@@ -7,7 +7,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from scoresync.editing import operations as op
-from scoresync.editing.edited_cell import Leaf
+from scoresync.editing.edited_cell import EditedCell
 from scoresync.notation.model import ZERO, Bar, Cell, Change, Score, Sign
 from scoresync.notation.playing import USUAL_PACE
 from scoresync.notation.settings import Setting
@@ -47,13 +47,15 @@ class Frame(NamedTuple):
     """Whether that is because bars were moved, so that no span may pass."""
 
 
-def frames_of(neutral: Score, order: Order, leaves: Mapping[str, tuple[Leaf, ...]]) -> list[Frame]:
+def frames_of(
+    neutral: Score, order: Order, edited_cells: Mapping[str, tuple[EditedCell, ...]]
+) -> list[Frame]:
     """Bars keep their numbers, as they do in a pencilled cut. A new one after 12 is 12a."""
     nothing = ((),) * len(neutral.parts)
     printed = {bar.id: index for index, bar in enumerate(neutral.bars)}
     if not order.cut and order.bars == tuple(printed):
         return [Frame(bar, nothing) for bar in neutral.bars]
-    settings, paces = _in_force(neutral, leaves)
+    settings, paces = _in_force(neutral, edited_cells)
     staying = [name for name in printed if name not in order.cut]
     next_staying = dict(zip(["", *staying], staying, strict=False))
     frames: list[Frame] = []
@@ -62,7 +64,9 @@ def frames_of(neutral: Score, order: Order, leaves: Mapping[str, tuple[Leaf, ...
         index = printed.get(name)
         if index is None:
             wanted, added = (
-                now if frames else _opening(settings[0], leaves[staying[0]] if staying else ()),
+                now
+                if frames
+                else _opening(settings[0], edited_cells[staying[0]] if staying else ()),
                 added + 1,
             )
             bar = _blank(name, label + _letters(added), wanted)
@@ -74,7 +78,7 @@ def frames_of(neutral: Score, order: Order, leaves: Mapping[str, tuple[Leaf, ...
         if pace != paces[index][0] and not any(s.pace and not s.offset for s in bar.signs):
             tempo = paces[index][1] or Sign("", "tempo", ZERO, pace=USUAL_PACE)
             bar = replace(bar, signs=(replace(tempo, id=f"{name}.tempo", offset=ZERO), *bar.signs))
-        carried = _changes(name, now, settings[index], leaves[name]) if is_seam else nothing
+        carried = _changes(name, now, settings[index], edited_cells[name]) if is_seam else nothing
         frames.append(Frame(bar, carried, is_seam, next_staying.get(last) != name))
         now, pace = settings[index + 1], paces[index + 1][0]
         last, label, added = name, bar.label, 0
@@ -82,32 +86,34 @@ def frames_of(neutral: Score, order: Order, leaves: Mapping[str, tuple[Leaf, ...
 
 
 def _in_force(
-    neutral: Score, leaves: Mapping[str, tuple[Leaf, ...]]
+    neutral: Score, edited_cells: Mapping[str, tuple[EditedCell, ...]]
 ) -> tuple[list[_Settings], list[tuple[float, Sign | None]]]:
     """Before each printed bar, and after the last."""
     settings: list[_Settings] = [tuple((Setting(),) * part.staves for part in neutral.parts)]
     paces: list[tuple[float, Sign | None]] = [(USUAL_PACE, None)]
     for bar in neutral.bars:
-        own = leaves[bar.id]
-        has_changes = any(leaf.cell.changes for leaf in own)
+        own = edited_cells[bar.id]
+        has_changes = any(edited.cell.changes for edited in own)
         settings.append(_opening(settings[-1], own, whole=True) if has_changes else settings[-1])
         tempo = next((sign for sign in reversed(bar.signs) if sign.pace), None)
         paces.append((tempo.pace, tempo) if tempo else paces[-1])
     return settings, paces
 
 
-def _opening(before: _Settings, leaves: Iterable[Leaf], *, whole: bool = False) -> _Settings:
+def _opening(
+    before: _Settings, edited_cells: Iterable[EditedCell], *, whole: bool = False
+) -> _Settings:
     """With the changes at the start of these leaves, or with all of theirs."""
     parts = [list(staves) for staves in before]
-    for staves, leaf in zip(parts, leaves, strict=False):
-        for change in leaf.cell.changes:
+    for staves, edited in zip(parts, edited_cells, strict=False):
+        for change in edited.cell.changes:
             if whole or not change.offset:
                 staves[change.staff] = staves[change.staff].changed(change.to)
     return tuple(map(tuple, parts))
 
 
 def _changes(
-    bar: str, now: _Settings, wanted: _Settings, own: Iterable[Leaf] = ()
+    bar: str, now: _Settings, wanted: _Settings, own: Iterable[EditedCell] = ()
 ) -> tuple[tuple[Change, ...], ...]:
     """But for those that the bar's `own` leaves make at once anyway."""
     now, wanted = _opening(now, own), _opening(wanted, own)

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from scoresync.editing import reports
 from scoresync.editing.archive import Archive
 from scoresync.editing.ensemble import Seat
-from scoresync.editing.journal import MAX_RECORDS, Journal, Stray, link_after
+from scoresync.editing.journal import MAX_RECORDS, Journal, UnmergedRecord, link_after
 from scoresync.editing.judge import Request, check_playable, judged
 from scoresync.editing.operations import EditError
 from scoresync.editing.records import Do, Record, SetEnsemble, Undo
@@ -18,7 +18,7 @@ from scoresync.errors import ScoresyncError
 from scoresync.protocol.sync import Answer, Ask
 
 
-class Plea(NamedTuple):
+class EditRequest(NamedTuple):
     """`role` has been proved, by a link or by where the ask came from. A patch's is the file's."""
 
     ask: Ask
@@ -29,19 +29,19 @@ class Plea(NamedTuple):
     is_unvouched: bool = False
 
 
-def token_of(case: Plea | Stray) -> str:
-    return case.ask.token if isinstance(case, Plea) else case.record.token
+def token_of(case: EditRequest | UnmergedRecord) -> str:
+    return case.ask.token if isinstance(case, EditRequest) else case.record.token
 
 
-def heard(
-    work: Work, journal: Journal, cases: Sequence[Plea | Stray]
+def judge_batch(
+    work: Work, journal: Journal, cases: Sequence[EditRequest | UnmergedRecord]
 ) -> tuple[Journal, list[Answer]]:
     """One that has been heard before gets the same answer, and changes nothing."""
     errors: dict[str, str] = {}
     chained: list[bytes] = []
     link = journal.tip.link
     for case in cases:
-        if isinstance(case, Stray) and case.after == link and not case.record.is_unvouched:
+        if isinstance(case, UnmergedRecord) and case.after == link and not case.record.is_unvouched:
             chained.append(case.data)
             link = link_after(link, case.data)
             continue
@@ -53,7 +53,7 @@ def heard(
             errors[token_of(case)] = str(error)
         link = journal.tip.link
     journal = journal.extended(chained) if chained else journal
-    work.working(journal.archive.version)
+    work.edited_score(journal.archive.version)
     return journal, [
         Answer(token, errors[token])
         if token in errors
@@ -62,14 +62,14 @@ def heard(
     ]
 
 
-def _with(work: Work, journal: Journal, case: Plea | Stray) -> Journal:
-    if len(journal.pages) >= MAX_RECORDS:
+def _with(work: Work, journal: Journal, case: EditRequest | UnmergedRecord) -> Journal:
+    if len(journal.records) >= MAX_RECORDS:
         raise EditError(
             f"a score's journal has at most {MAX_RECORDS} records: export it and go on from that"
         )
     record = (
         _fresh(work, journal, case)
-        if isinstance(case, Plea)
+        if isinstance(case, EditRequest)
         else _again(work, journal, case.record)
     )
     longer = journal.extended([msgspec.json.encode(record)])
@@ -77,15 +77,17 @@ def _with(work: Work, journal: Journal, case: Plea | Stray) -> Journal:
     return longer
 
 
-def _fresh(work: Work, journal: Journal, plea: Plea) -> Record:
-    ask, ensemble = plea.ask, work.ensemble(journal.archive)
+def _fresh(work: Work, journal: Journal, request: EditRequest) -> Record:
+    ask, ensemble = request.ask, work.ensemble(journal.archive)
     if ask.work not in ("", work.key):
         raise EditError("that edit is for a score which is not open now")
-    part, role = work.part_number(ask.part), ensemble.patches if plea.is_patch else plea.role
-    seat = ensemble.seat(ask.author, part, role, by_link=plea.by_link)
+    part, role = work.part_number(ask.part), ensemble.patches if request.is_patch else request.role
+    seat = ensemble.seat(ask.author, part, role, by_link=request.by_link)
     try:
         record = judged(
-            work, journal.archive, Request(ask.token, plea.time, ask.author, seat, part, ask.words)
+            work,
+            journal.archive,
+            Request(ask.token, request.time, ask.author, seat, part, ask.words),
         )
     except EditError as error:
         if ask.role in ("", seat.role) or f"a {seat.role}" not in str(error):
@@ -93,26 +95,26 @@ def _fresh(work: Work, journal: Journal, plea: Plea) -> Record:
         raise EditError(
             f"{error} (the role {ask.role} is believed only on the server's own machine)"
         ) from None
-    return replace(record, is_unvouched=plea.is_unvouched)
+    return replace(record, is_unvouched=request.is_unvouched)
 
 
 def _again(work: Work, journal: Journal, old: Record) -> Record:
     """It was accepted in the other half of a split, so only its role or its sense can now fail."""
     if _is_undone_already(journal.archive, old):
-        return replace(old, deed=Undo(()), is_unvouched=False)
+        return replace(old, decision=Undo(()), is_unvouched=False)
     ensemble = work.ensemble(journal.archive)
     is_believed = old.role in ensemble.profiles and not old.is_unvouched
     seat = ensemble.seat(old.author, old.part, old.role if is_believed else "")
-    if isinstance(old.deed, Do):
+    if isinstance(old.decision, Do):
         # What its author may not do is left for the archivist to decide, and is not lost.
-        keeps = is_believed or seat.profile.verdict(old.deed.family) == "valid"
+        keeps = is_believed or seat.profile.verdict(old.decision.family) == "valid"
         profile = replace(seat.profile, valid=("all",), pending=())
-        is_own = seat.parts is None or getattr(old.deed.operation, "part", -1) in {
+        is_own = seat.parts is None or getattr(old.decision.operation, "part", -1) in {
             n - 1 for n in seat.parts
         }
-        is_pending = old.deed.is_pending or not (keeps and (is_believed or is_own))
+        is_pending = old.decision.is_pending or not (keeps and (is_believed or is_own))
         seat = Seat(seat.role, replace(profile, pending=("all",) * is_pending), None)
-    words = (*old.words, old.deed.text) if isinstance(old.deed, SetEnsemble) else old.words
+    words = (*old.words, old.decision.text) if isinstance(old.decision, SetEnsemble) else old.words
     return judged(
         work,
         journal.archive,
@@ -124,4 +126,4 @@ def _is_undone_already(archive: Archive, old: Record) -> bool:
     """Both halves wanted it gone, so neither is refused."""
     version, named = archive.versions.get(old.version), "".join(old.words[1:]).removeprefix("@")
     is_gone = version is not None and named in archive.seen and named not in version.commands
-    return isinstance(old.deed, Undo) and is_gone
+    return isinstance(old.decision, Undo) and is_gone

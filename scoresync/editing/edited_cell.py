@@ -16,7 +16,7 @@ from scoresync.notation.transposing import moved, moved_key
 _BOWINGS = ("up-bow", "down-bow")
 
 
-class Leaf(NamedTuple):
+class EditedCell(NamedTuple):
     """Only its figures are at their final times. `finishing` sees to all that depends on them."""
 
     cell: Cell
@@ -34,47 +34,47 @@ class Leaf(NamedTuple):
         return [figure for figure in self.cell.figures if figure.voice == number]
 
 
-def applied(leaf: Leaf, operation: op.InCell | op.Transpose, name: str) -> Leaf:
+def applied(edited: EditedCell, operation: op.InCell | op.Transpose, name: str) -> EditedCell:
     """`name` is the id for whatever it makes."""
     if isinstance(operation, op.Transpose):
-        return _transposed(leaf, operation)
+        return _transposed(edited, operation)
     if isinstance(operation, op.Insert):
-        return _inserted(leaf, operation, name)
+        return _inserted(edited, operation, name)
     if isinstance(operation, op.Delete):
-        return _deleted(leaf, operation.target)
+        return _deleted(edited, operation.target)
     if isinstance(operation, op.SetBeams):
-        return _beamed(leaf, dict(operation.joins))
-    figure, target = leaf.figure(operation.target), operation.target
+        return _beamed(edited, dict(operation.joins))
+    figure, target = edited.figure(operation.target), operation.target
     if figure is None:
-        return leaf
+        return edited
     match operation:
         case op.AddHead(sound=sound):
             head = Head(f"{name}.h", Pitch(*sound), figure.staff)
             others = (each for each in figure.heads if each.pitch != head.pitch)
-            return _with(leaf, figure, _sounding(figure, (*others, head)))
+            return _with(edited, figure, _sounding(figure, (*others, head)))
         case op.SetPitch(sounds=sounds):
-            return _with(leaf, figure, _pitched(figure, target, sounds, name))
+            return _with(edited, figure, _pitched(figure, target, sounds, name))
         case op.SetLength(length=length):
-            return _with(leaf, figure, _lasting(figure, length))
+            return _with(edited, figure, _lasting(figure, length))
         case op.SetTie(is_on=is_on):
             heads = (
                 replace(head, ties_on=is_on) if target in (figure.id, head.id) else head
                 for head in figure.heads
             )
-            return _with(leaf, figure, replace(figure, heads=tuple(heads)))
+            return _with(edited, figure, replace(figure, heads=tuple(heads)))
         case op.AddFeature(kind="marker"):
             new = Marker(name, operation.name, operation.side, operation.text)
             kept = (marker for marker in figure.markers if not displaces(new, marker, figure))
-            return _with(leaf, figure, replace(figure, markers=(*kept, new)))
+            return _with(edited, figure, replace(figure, markers=(*kept, new)))
         case op.AddFeature(kind="dynamic" | "words" as kind):
             direction = Direction(name, kind, ZERO, operation.text, figure.staff, operation.side)
-            cell = replace(leaf.cell, directions=(*leaf.cell.directions, direction))
-            return Leaf(cell, (*leaf.pins, (name, figure.id)))
+            cell = replace(edited.cell, directions=(*edited.cell.directions, direction))
+            return EditedCell(cell, (*edited.pins, (name, figure.id)))
         case op.AddSpan(bar=bar, kind=kind, end_bar=end_bar, end=end, octaves=octaves):
             ends = Anchor(bar, figure.offset, figure.id), Anchor(end_bar, ZERO, end)
             span = Span(name, kind, *ends, figure.staff, octaves=octaves)
-            return leaf._replace(cell=replace(leaf.cell, spans=(*leaf.cell.spans, span)))
-    return leaf
+            return edited._replace(cell=replace(edited.cell, spans=(*edited.cell.spans, span)))
+    return edited
 
 
 def displaces(new: Marker, old: Marker, figure: Figure) -> bool:
@@ -84,55 +84,59 @@ def displaces(new: Marker, old: Marker, figure: Figure) -> bool:
     return new.name == old.name and (new.text == old.text or len(figure.heads) < 2)
 
 
-def _with(leaf: Leaf, old: Figure, *new: Figure) -> Leaf:
+def _with(edited: EditedCell, old: Figure, *new: Figure) -> EditedCell:
     """Puts these in its place, and moves the rest of its voice to suit."""
-    figures, index = leaf.cell.figures, _index(leaf.cell.figures, old)
+    figures, index = edited.cell.figures, _index(edited.cell.figures, old)
     shift = sum((figure.duration for figure in new), -old.duration)
-    return _shifted(leaf, (*figures[:index], *new), figures[index + 1 :], old.voice, shift)
+    return _shifted(edited, (*figures[:index], *new), figures[index + 1 :], old.voice, shift)
 
 
 def _shifted(
-    leaf: Leaf, before: Iterable[Figure], after: Iterable[Figure], voice: int, shift: Fraction
-) -> Leaf:
+    edited: EditedCell,
+    before: Iterable[Figure],
+    after: Iterable[Figure],
+    voice: int,
+    shift: Fraction,
+) -> EditedCell:
     if shift:
         after = (replace(f, offset=f.offset + shift) if f.voice == voice else f for f in after)
     figures = [*before, *after]
     if shift and any(figure.voice != voice for figure in figures):
         figures.sort(key=attrgetter("offset"))
-    return leaf._replace(cell=replace(leaf.cell, figures=tuple(figures)))
+    return edited._replace(cell=replace(edited.cell, figures=tuple(figures)))
 
 
 def _index(figures: tuple[Figure, ...], figure: Figure) -> int:
     return next(index for index, each in enumerate(figures) if each is figure)
 
 
-def _inserted(leaf: Leaf, insert: op.Insert, name: str) -> Leaf:
+def _inserted(edited: EditedCell, insert: op.Insert, name: str) -> EditedCell:
     heads = _heads(name, insert.sounds, insert.staff)
     new = Figure(name, ZERO, ZERO, ZERO, 0, heads, insert.voice, insert.staff)
-    new, anchor = _lasting(new, insert.length), leaf.figure(insert.target)
+    new, anchor = _lasting(new, insert.length), edited.figure(insert.target)
     if anchor and not anchor.fills_bar:
         # Inside a beam it joins both neighbours, and elsewhere the rules decide.
         new = replace(new, offset=anchor.offset + anchor.duration, joins=anchor.joins or None)
-        return _with(leaf, anchor, anchor, new)
+        return _with(edited, anchor, anchor, new)
     # A bar's rest only says that the voice has nothing, so it gives way.
-    others = (f for f in leaf.cell.figures if not (f.fills_bar and f.voice == insert.voice))
-    return _shifted(leaf, (new,), others, insert.voice, new.duration)
+    others = (f for f in edited.cell.figures if not (f.fills_bar and f.voice == insert.voice))
+    return _shifted(edited, (new,), others, insert.voice, new.duration)
 
 
-def _deleted(leaf: Leaf, target: str) -> Leaf:
-    cell, figure = leaf.cell, leaf.figure(target)
+def _deleted(edited: EditedCell, target: str) -> EditedCell:
+    cell, figure = edited.cell, edited.figure(target)
     if figure is None:
         directions = tuple(each for each in cell.directions if each.id != target)
         spans = tuple(each for each in cell.spans if each.id != target)
-        return leaf._replace(cell=replace(cell, directions=directions, spans=spans))
+        return edited._replace(cell=replace(cell, directions=directions, spans=spans))
     if figure.id != target:
         heads = tuple(head for head in figure.heads if head.id != target)
         markers = tuple(marker for marker in figure.markers if marker.id != target)
-        return _with(leaf, figure, replace(figure, heads=heads, markers=markers))
-    before = [f for f in leaf.voice(figure.voice) if f.offset < figure.offset and not f.grace]
+        return _with(edited, figure, replace(figure, heads=heads, markers=markers))
+    before = [f for f in edited.voice(figure.voice) if f.offset < figure.offset and not f.grace]
     if before and before[-1].joins and not figure.joins and figure.heads and not figure.grace:
-        leaf = _with(leaf, before[-1], replace(before[-1], joins=figure.joins))
-    return _with(leaf, figure)
+        edited = _with(edited, before[-1], replace(before[-1], joins=figure.joins))
+    return _with(edited, figure)
 
 
 def _heads(name: str, sounds: tuple[op.Sound, ...], staff: int) -> tuple[Head, ...]:
@@ -179,33 +183,35 @@ def _lasting(figure: Figure, length: op.Length) -> Figure:
     )
 
 
-def _each(leaf: Leaf, change: Callable[[Figure], Figure]) -> Leaf:
-    return leaf._replace(cell=replace(leaf.cell, figures=tuple(map(change, leaf.cell.figures))))
+def _each(edited: EditedCell, change: Callable[[Figure], Figure]) -> EditedCell:
+    return edited._replace(
+        cell=replace(edited.cell, figures=tuple(map(change, edited.cell.figures)))
+    )
 
 
-def _beamed(leaf: Leaf, joins: dict[str, bool]) -> Leaf:
+def _beamed(edited: EditedCell, joins: dict[str, bool]) -> EditedCell:
     def beamed(figure: Figure) -> Figure:
         if figure.id not in joins:
             return figure
         return replace(figure, joins=8 * joins[figure.id], stem="")
 
-    return _each(leaf, beamed)
+    return _each(edited, beamed)
 
 
-def _transposed(leaf: Leaf, transpose: op.Transpose) -> Leaf:
+def _transposed(edited: EditedCell, transpose: op.Transpose) -> EditedCell:
     by = Transposition(transpose.steps, transpose.semitones)
 
     def head(old: Head) -> Head:
         return _repitched(old, within_reach(moved(old.pitch, by))) if old.is_pitched else old
 
-    leaf = _each(leaf, lambda f: _sounding(f, map(head, f.heads)) if f.heads else f)
+    edited = _each(edited, lambda f: _sounding(f, map(head, f.heads)) if f.heads else f)
     if transpose.bars:
-        return leaf
+        return edited
     changes = tuple(
         replace(change, to=moved_key(change.to, by)) if isinstance(change.to, Key) else change
-        for change in leaf.cell.changes
+        for change in edited.cell.changes
     )
-    return leaf._replace(cell=replace(leaf.cell, changes=changes))
+    return edited._replace(cell=replace(edited.cell, changes=changes))
 
 
 def within_reach(pitch: Pitch) -> Pitch:

@@ -8,39 +8,43 @@ from scoresync.editing import operations as op
 from scoresync.editing.archive import Command
 from scoresync.editing.assembly import Assembly
 from scoresync.editing.bar_order import Order, frames_of
-from scoresync.editing.edited_cell import Leaf, applied
+from scoresync.editing.edited_cell import EditedCell, applied
 from scoresync.notation.model import Cell, Score
 
-_Leaves = tuple[Leaf, ...]
+_Leaves = tuple[EditedCell, ...]
 
 
-class Working:
+class EditedScore:
     """Immutable. Cells and bars that are as they were in `earlier` are the very same objects."""
 
     def __init__(
-        self, neutral: Score, commands: Sequence[Command] = (), earlier: "Working | None" = None
+        self, neutral: Score, commands: Sequence[Command] = (), earlier: "EditedScore | None" = None
     ) -> None:
         self.neutral, self.commands = neutral, commands
         self._printed: Mapping[str, _Leaves] = (
             earlier._printed
             if earlier
-            else {bar.id: tuple(map(Leaf, bar.cells)) for bar in neutral.bars}
+            else {bar.id: tuple(map(EditedCell, bar.cells)) for bar in neutral.bars}
         )
-        self._blank: _Leaves = earlier._blank if earlier else (Leaf(Cell()),) * len(neutral.parts)
-        self.leaves: dict[str, _Leaves] = dict(earlier.leaves if earlier else self._printed)
+        self._blank: _Leaves = (
+            earlier._blank if earlier else (EditedCell(Cell()),) * len(neutral.parts)
+        )
+        self.edited_cells: dict[str, _Leaves] = dict(
+            earlier.edited_cells if earlier else self._printed
+        )
         self.order: Order = earlier.order if earlier else Order(tuple(self._printed))
         changed = self._replay(earlier.commands if earlier else ())
         frames = (
             earlier.assembly.frames
             if earlier and not any(map(_may_move_frames, changed))
-            else frames_of(neutral, self.order, self.leaves)
+            else frames_of(neutral, self.order, self.edited_cells)
         )
         self.assembly: Assembly = Assembly(
-            neutral, frames, self.leaves, earlier.assembly if earlier else None
+            neutral, frames, self.edited_cells, earlier.assembly if earlier else None
         )
         self.score = self.assembly.score
 
-    def printed_leaf(self, bar: str, part: int) -> Leaf:
+    def printed_leaf(self, bar: str, part: int) -> EditedCell:
         return self._printed.get(bar, self._blank)[part]
 
     def _replay(self, old: Sequence[Command]) -> Sequence[Command]:
@@ -74,24 +78,24 @@ class Working:
             elif not isinstance(operation, op.Transpose):
                 self.order = self.order.after(operation)
                 for bar in operation.bars:
-                    self.leaves.setdefault(bar, self._blank)
+                    self.edited_cells.setdefault(bar, self._blank)
                 continue
             for bar, part in self._sites(operation):
                 if only is None or (bar, part) in only:
-                    leaf = self.leaves.get(bar, self._blank)[part]
-                    self._put(bar, part, applied(leaf, operation, op.id_of(command.token)))
+                    edited = self.edited_cells.get(bar, self._blank)[part]
+                    self._put(bar, part, applied(edited, operation, op.id_of(command.token)))
 
     def _sites(self, operation: op.Operation) -> list[tuple[str, int]]:
         parts = range(len(self._blank))
         if isinstance(operation, op.InCell):
             return [(operation.bar, operation.part)] if operation.part in parts else []
         only = operation.part if isinstance(operation, op.Transpose) else None
-        bars = operation.bars or self.leaves
+        bars = operation.bars or self.edited_cells
         return [(bar, part) for bar in bars for part in parts if only in (None, part)]
 
-    def _put(self, bar: str, part: int, leaf: Leaf) -> None:
-        old = self.leaves.get(bar, self._blank)
-        self.leaves[bar] = (*old[:part], leaf, *old[part + 1 :])
+    def _put(self, bar: str, part: int, edited: EditedCell) -> None:
+        old = self.edited_cells.get(bar, self._blank)
+        self.edited_cells[bar] = (*old[:part], edited, *old[part + 1 :])
 
 
 def _may_move_frames(command: Command) -> bool:

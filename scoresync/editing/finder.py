@@ -7,8 +7,8 @@ from typing import NamedTuple
 from scoresync.editing import operations as op
 from scoresync.editing.archive import Version
 from scoresync.editing.attachments import placed_directions
-from scoresync.editing.edited_cell import Leaf
-from scoresync.editing.edited_score import Working
+from scoresync.editing.edited_cell import EditedCell
+from scoresync.editing.edited_score import EditedScore
 from scoresync.editing.operations import EditError
 from scoresync.editing.typed_notes import shown
 from scoresync.notation.model import Cell, Direction, Figure, Node, Score, Span
@@ -45,12 +45,12 @@ def _nodes(cell: Cell) -> Iterator[Node]:
 
 
 class Finder:
-    def __init__(self, index: Index, working: Working, version: Version) -> None:
-        self._index, self.working, self.version = index, working, version
-        self.score, self.places = working.score, working.assembly.places
+    def __init__(self, index: Index, edited_score: EditedScore, version: Version) -> None:
+        self._index, self.edited_score, self.version = index, edited_score, version
+        self.score, self.places = edited_score.score, edited_score.assembly.places
 
-    def leaf(self, bar: str, part: int) -> Leaf:
-        return self.working.leaves[bar][part]
+    def edited(self, bar: str, part: int) -> EditedCell:
+        return self.edited_score.edited_cells[bar][part]
 
     def label(self, bar: str) -> str:
         return self.score.bars[self.places[bar]].label
@@ -70,12 +70,12 @@ class Finder:
         bar, part = place
         if bar not in self.places:
             raise EditError(f"{name} is in a bar that has been cut{self._blame(bar)}")
-        leaf = self.leaf(bar, part)
-        node = next((each for each in _nodes(leaf.cell) if each.id == name), None)
-        pinned_to = dict(leaf.pins).get(name)
-        if node is None or (pinned_to and not leaf.figure(pinned_to)):
+        edited = self.edited(bar, part)
+        node = next((each for each in _nodes(edited.cell) if each.id == name), None)
+        pinned_to = dict(edited.pins).get(name)
+        if node is None or (pinned_to and not edited.figure(pinned_to)):
             raise EditError(f"{name} has been deleted{self._blame(name)}")
-        return Found(bar, part, node, leaf.figure(name))
+        return Found(bar, part, node, edited.figure(name))
 
     def figure(self, name: str) -> tuple[Found, Figure]:
         found = self.symbol(name)
@@ -84,14 +84,14 @@ class Finder:
         return found, found.figure
 
     def directions_at(self, found: Found, figure: Figure) -> list[Direction]:
-        placed = placed_directions(self.working.assembly.site(found.bar, found.part))
+        placed = placed_directions(self.edited_score.assembly.site(found.bar, found.part))
         return [
             each for each in placed if (each.offset, each.staff) == (figure.offset, figure.staff)
         ]
 
     def spans_from(self, found: Found, figure: Figure) -> list[Span]:
         """Those that can be deleted, as they are shown."""
-        own = {span.id for span in self.leaf(found.bar, found.part).cell.spans}
+        own = {span.id for span in self.edited(found.bar, found.part).cell.spans}
         return [
             span
             for span in self.score.bars[self.places[found.bar]].cells[found.part].spans
@@ -121,8 +121,8 @@ class Finder:
             )
         if labelled:
             return labelled[0]
-        gone = (bar.id for bar in self.working.neutral.bars if word in (bar.id, bar.label))
-        if name := next(gone, word if word in self.working.order.cut else ""):
+        gone = (bar.id for bar in self.edited_score.neutral.bars if word in (bar.id, bar.label))
+        if name := next(gone, word if word in self.edited_score.order.cut else ""):
             raise EditError(f"bar {word} has been cut{self._blame(name)}")
         raise EditError(f"there is no bar {shown(word)}")
 

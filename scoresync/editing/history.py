@@ -6,7 +6,7 @@ from scoresync.editing import operations as op
 from scoresync.editing.archive import Command, Version
 from scoresync.editing.bar_order import Order
 from scoresync.editing.edited_cell import applied
-from scoresync.editing.edited_score import Working
+from scoresync.editing.edited_score import EditedScore
 from scoresync.editing.records import Undo
 
 
@@ -34,7 +34,7 @@ def anchor_of(operation: op.Operation) -> str:
 def with_dependants(version: Version, tokens: Iterable[str]) -> set[str]:
     found = set(tokens)
     for token, command in version.commands.items():
-        if command.deed.needs and not found.isdisjoint(command.deed.needs):
+        if command.decision.needs and not found.isdisjoint(command.decision.needs):
             found.add(token)
     return found
 
@@ -46,7 +46,7 @@ def with_grounds(version: Version, tokens: Iterable[str]) -> set[str]:
         token = waiting.pop()
         if token not in found and (command := version.commands.get(token)):
             found.add(token)
-            waiting += (*command.deed.needs, op.maker_of(anchor_of(command.operation)))
+            waiting += (*command.decision.needs, op.maker_of(anchor_of(command.operation)))
     return found
 
 
@@ -63,21 +63,21 @@ def in_order(version: Version, tokens: set[str]) -> tuple[str, ...]:
     return tuple(sorted(tokens, key=lambda token: version.commands[token].number))
 
 
-def undoing(version: Version, working: Working, tokens: Iterable[str]) -> Undo:
+def undoing(version: Version, edited_score: EditedScore, tokens: Iterable[str]) -> Undo:
     """Their dependants go too. What only followed one is put after what was then before that."""
     gone = with_dependants(version, tokens)
     orphans = {command.token: command.operation for command in followers(version, gone)}
     sites = {(each.bar, each.part) for each in orphans.values() if isinstance(each, op.Insert)}
-    leaves = {site: working.printed_leaf(*site) for site in sites}
-    order, anchors = Order(tuple(bar.id for bar in working.neutral.bars)), {}
+    edited_cells = {site: edited_score.printed_leaf(*site) for site in sites}
+    order, anchors = Order(tuple(bar.id for bar in edited_score.neutral.bars)), {}
     for token, (_, _, _, operation) in version.commands.items() if orphans else ():
         if isinstance(operation, op.InCell):
-            if (leaf := leaves.get(site := (operation.bar, operation.part))) is None:
+            if (edited := edited_cells.get(site := (operation.bar, operation.part))) is None:
                 continue
             if token in orphans and isinstance(operation, op.Insert):
-                row = [figure.id for figure in leaf.voice(operation.voice)]
+                row = [figure.id for figure in edited.voice(operation.voice)]
                 anchors[token] = _last_to_stay(row, operation.target, gone)
-            leaves[site] = applied(leaf, operation, op.id_of(token))
+            edited_cells[site] = applied(edited, operation, op.id_of(token))
         elif not isinstance(operation, op.Transpose):
             if token in orphans:
                 anchors[token] = _last_to_stay(list(order.bars), anchor_of(operation), gone)

@@ -14,7 +14,7 @@ MAX_VERSIONS = 200
 _MOST_NAME = 60
 
 
-class Case(NamedTuple):
+class HistoryRequest(NamedTuple):
     """Each function may rewrite `words` into a form that means the same in any other order."""
 
     work: Work
@@ -25,7 +25,7 @@ class Case(NamedTuple):
     words: list[str]
 
 
-def undo(case: Case) -> records.Undo:
+def undo(case: HistoryRequest) -> records.Undo:
     """Others than the archivist may undo only their own last, while nothing leans on it."""
     version, word = case.version, case.words[0] if case.words else "last"
     is_own = word == "mine" or not case.seat.profile.manages
@@ -42,7 +42,7 @@ def undo(case: Case) -> records.Undo:
         raise EditError("there is nothing to undo")
     if is_own and command is not last:
         raise EditError(f"a {case.seat.role} may undo only their own last change")
-    undoing = history.undoing(version, case.work.working(version), [command.token])
+    undoing = history.undoing(version, case.work.edited_score(version), [command.token])
     if is_own and (others := [*undoing.commands[1:], *undoing.anchors]):
         other = version.commands[others[0]]
         raise EditError(
@@ -50,14 +50,14 @@ def undo(case: Case) -> records.Undo:
         )
     if (
         not case.seat.profile.manages
-        and case.seat.profile.verdict(command.deed.family) == "refused"
+        and case.seat.profile.verdict(command.decision.family) == "refused"
     ):
-        raise EditError(f"a {case.seat.role} may not change {command.deed.family}")
+        raise EditError(f"a {case.seat.role} may not change {command.decision.family}")
     case.words[:] = [f"@{command.token}"]
     return undoing
 
 
-def validate(case: Case) -> records.SetStatus:
+def validate(case: HistoryRequest) -> records.SetStatus:
     version = case.version
     chosen = (
         version.pending if case.words == ["all"] else history.with_grounds(version, _tokens(case))
@@ -65,36 +65,36 @@ def validate(case: Case) -> records.SetStatus:
     return records.SetStatus(history.in_order(version, chosen & version.pending), is_pending=False)
 
 
-def invalidate(case: Case) -> records.SetStatus:
+def invalidate(case: HistoryRequest) -> records.SetStatus:
     chosen = history.with_dependants(case.version, _tokens(case))
     return records.SetStatus(history.in_order(case.version, chosen), is_pending=True)
 
 
-def flush(case: Case) -> records.Flush:
+def flush(case: HistoryRequest) -> records.Flush:
     if case.work.ensemble(case.archive).is_protected:
         raise EditError("this score is protected, so its changes must stay apart from it")
     return records.Flush()
 
 
-def filter_into(case: Case) -> records.Copy:
+def filter_into(case: HistoryRequest) -> records.Copy:
     name, version = _new_name(case, case.words[0]), case.version
-    working = case.work.working(version)
-    kept = {command.token for command in selected(version, working, case.words[1:])}
+    edited_score = case.work.edited_score(version)
+    kept = {command.token for command in selected(version, edited_score, case.words[1:])}
     others = (command.token for command in version.listed() if command.token not in kept)
-    return records.Copy(name, history.undoing(version, working, others))
+    return records.Copy(name, history.undoing(version, edited_score, others))
 
 
-def save(case: Case) -> records.Copy:
+def save(case: HistoryRequest) -> records.Copy:
     return records.Copy(_new_name(case, " ".join(case.words)), records.Undo(()))
 
 
-def derive(case: Case) -> records.Derive:
+def derive(case: HistoryRequest) -> records.Derive:
     if count := len(case.version.pending):
         raise EditError(f"a base must be all valid, and {case.version.name} has {count} pending")
     return records.Derive(_new_name(case, " ".join(case.words)))
 
 
-def set_mode(case: Case) -> records.SetMode:
+def set_mode(case: HistoryRequest) -> records.SetMode:
     match case.words[0].lower():
         case "editing":
             return records.SetMode("editing")
@@ -103,7 +103,7 @@ def set_mode(case: Case) -> records.SetMode:
     raise EditError(f"the modes are editing and execution, not {shown(case.words[0])}")
 
 
-def set_ensemble(case: Case) -> records.SetEnsemble:
+def set_ensemble(case: HistoryRequest) -> records.SetEnsemble:
     text = case.words.pop()
     ensemble_of(text, case.work.parts, case.work.neutral.rights)
     return records.SetEnsemble(text)
@@ -136,13 +136,13 @@ def command_named(archive: Archive, version: Version, word: str) -> Command:
     return found
 
 
-def _tokens(case: Case) -> list[str]:
+def _tokens(case: HistoryRequest) -> list[str]:
     tokens = [command_named(case.archive, case.version, word).token for word in case.words]
     case.words[:] = [f"@{token}" for token in tokens]
     return tokens
 
 
-def _new_name(case: Case, typed: str) -> str:
+def _new_name(case: HistoryRequest, typed: str) -> str:
     name = " ".join(typed.split())
     if not (0 < len(name) <= _MOST_NAME and name.isprintable()) or "=" in name:
         raise EditError(f"a version needs a name, of up to {_MOST_NAME} characters and without =")

@@ -19,7 +19,7 @@ MAX_RECORDS = 200_000
 _DECODER = msgspec.json.Decoder(Record)
 
 
-class Page(NamedTuple):
+class ChainedRecord(NamedTuple):
     """`data` is kept as it came, so that fields which a later release adds are handed on."""
 
     link: str
@@ -27,7 +27,7 @@ class Page(NamedTuple):
     record: Record
 
 
-class Stray(NamedTuple):
+class UnmergedRecord(NamedTuple):
     """A record that is not in the session's chain. `after` is the link that it followed."""
 
     after: str
@@ -55,40 +55,42 @@ class Journal:
     """`work` names the Neutral Version that it belongs to."""
 
     work: str = ""
-    pages: Sequence[Page] = ()
+    records: Sequence[ChainedRecord] = ()
     archive: Archive = UNEDITED
 
     @property
     def tip(self) -> Tip:
-        return Tip(self.work, len(self.pages), self.link_at(len(self.pages)))
+        return Tip(self.work, len(self.records), self.link_at(len(self.records)))
 
     def link_at(self, count: int) -> str:
-        return self.pages[count - 1].link if count else ""
+        return self.records[count - 1].link if count else ""
 
     def holds(self, tip: Tip) -> bool:
-        is_within = tip.work == self.work and tip.count <= len(self.pages)
+        is_within = tip.work == self.work and tip.count <= len(self.records)
         return is_within and self.link_at(tip.count) == tip.link
 
     def extended(self, more: Iterable[bytes]) -> "Journal":
-        link, pages = self.tip.link, []
+        link, records = self.tip.link, []
         for data in more:
             link = link_after(link, data)
-            pages.append(Page(link, data, read_record(data)))
-        archive = self.archive.after(page.record for page in pages) if pages else self.archive
-        return Journal(self.work, (*self.pages, *pages), archive)
+            records.append(ChainedRecord(link, data, read_record(data)))
+        archive = (
+            self.archive.after(chained.record for chained in records) if records else self.archive
+        )
+        return Journal(self.work, (*self.records, *records), archive)
 
     def first(self, count: int) -> "Journal":
-        if count >= len(self.pages):
+        if count >= len(self.records):
             return self
-        pages = self.pages[:count]
-        return Journal(self.work, pages, UNEDITED.after(page.record for page in pages))
+        records = self.records[:count]
+        return Journal(self.work, records, UNEDITED.after(chained.record for chained in records))
 
 
 class Stored(NamedTuple):
     """What a machine's disk has of one work."""
 
     journal: Journal
-    strays: tuple[Stray, ...] = ()
+    unmerged_records: tuple[UnmergedRecord, ...] = ()
     remark: str = ""
 
 

@@ -13,8 +13,8 @@ from scoresync.editing import (
 from scoresync.editing import operations as op
 from scoresync.editing.archive import NEUTRAL, Archive, Version
 from scoresync.editing.ensemble import Seat
-from scoresync.editing.history_commands import Case
-from scoresync.editing.note_commands import Wish
+from scoresync.editing.history_commands import HistoryRequest
+from scoresync.editing.note_commands import ScoreRequest
 from scoresync.editing.operations import EditError
 from scoresync.editing.records import Do, Open, Record
 from scoresync.editing.typed_notes import shown
@@ -50,7 +50,7 @@ CHANGES = {
     "cut": Verb("BARS", 1, 2, bar_commands.cut),
     "move": Verb("BARS AFTER_BAR", 2, 3, bar_commands.move),
 }
-DEEDS = {
+HISTORY_COMMANDS = {
     "undo": Verb("[N|last|mine]", 0, 1, history_commands.undo),
     "validate": Verb("N...|all", 1, 62, history_commands.validate),
     "invalidate": Verb("N...", 1, 62, history_commands.invalidate),
@@ -91,32 +91,34 @@ def judged(work: Work, archive: Archive, request: Request) -> Record:
     """Raises EditError."""
     first, *words = request.words or ("",)
     name, *words = (*_SYNONYMS.get(first.lower(), (first.lower(),)), *words)
-    verb, seat = CHANGES.get(name) or DEEDS.get(name), request.seat
+    verb, seat = CHANGES.get(name) or HISTORY_COMMANDS.get(name), request.seat
     if verb is None:
-        raise EditError(f"there is no command {shown(first)}, only {', '.join((*CHANGES, *DEEDS))}")
+        raise EditError(
+            f"there is no command {shown(first)}, only {', '.join((*CHANGES, *HISTORY_COMMANDS))}"
+        )
     if name in CHANGES and words and words[-1].startswith("part="):
         request = request._replace(part=work.part_number(words.pop().removeprefix("part=")))
     if not verb.least <= len(words) <= verb.most:
         raise EditError(f"write: {name} {verb.usage}".strip())
     if name != "ensemble" and sum(map(len, words)) > _MOST_CHARACTERS:
         raise EditError(f"a command has at most {_MOST_CHARACTERS} characters")
-    if name in DEEDS and name != "undo" and not seat.profile.manages:
+    if name in HISTORY_COMMANDS and name != "undo" and not seat.profile.manages:
         raise EditError(f"{name} is for the archivist, and this is a {seat.role}")
     if archive.mode == "execution" and name not in _IN_EXECUTION:
         raise EditError("the score is in execution mode: the archivist can switch to editing")
     wanted = " ".join(words) if name == "open" else request.version or archive.open
     version = history_commands.version_named(archive, wanted)
     if name in CHANGES:
-        deed = _change(work, version, request, verb, words)
+        decision = _change(work, version, request, verb, words)
     else:
-        deed = verb.decide(Case(work, archive, version, request.author, seat, words))
+        decision = verb.decide(HistoryRequest(work, archive, version, request.author, seat, words))
     token, time, author, _, part, _, _ = request
-    return Record(token, time, author, seat.role, version.name, (name, *words), deed, part)
+    return Record(token, time, author, seat.role, version.name, (name, *words), decision, part)
 
 
 def check_playable(work: Work, before: Archive, after: Archive) -> None:
     """What was asked for must not take the piece beyond the session's limits."""
-    old, new = (work.working(archive.version) for archive in (before, after))
+    old, new = (work.edited_score(archive.version) for archive in (before, after))
     if new.order != old.order and tempo_map(new.score)[-1].end > MAX_DURATION:
         raise EditError(f"the piece would last longer than the limit of {MAX_DURATION} seconds")
 
@@ -130,7 +132,7 @@ def _change(work: Work, version: Version, request: Request, verb: Verb, words: l
     if not (seat.profile.valid or seat.profile.pending):
         raise EditError(f"a {seat.role} may not change the score")
     own = request.part or (min(seat.parts) if seat.parts else 0)
-    operation, family = verb.decide(Wish(finder, list(words), own, request.token))
+    operation, family = verb.decide(ScoreRequest(finder, list(words), own, request.token))
     verdict = seat.profile.verdict(family)
     if verdict == "refused":
         raise EditError(f"a {seat.role} may not change {family}")

@@ -6,7 +6,7 @@ from scoresync.editing.edited_cell import displaces
 from scoresync.editing.finder import Finder, Found
 from scoresync.editing.note_commands import (
     Proposal,
-    Wish,
+    ScoreRequest,
     check_room,
     heads_of,
     note_named,
@@ -25,10 +25,10 @@ _MOST_MARKERS = 16
 _SIDES: dict[str, Side] = {"above": "above", "below": "below"}
 
 
-def add(wish: Wish) -> Proposal:
-    finder, (name, word, *more) = wish.finder, wish.words
+def add(asked: ScoreRequest) -> Proposal:
+    finder, (name, word, *more) = asked.finder, asked.words
     if word.lower() in symbols.SPANS and more and more[0] not in _SIDES:
-        return add_span(wish._replace(words=[word, name, *more]))
+        return add_span(asked._replace(words=[word, name, *more]))
     found, figure = finder.figure(name)
     bar, part = found.bar, found.part
     check_room(finder, bar, part)
@@ -64,8 +64,8 @@ def add(wish: Wish) -> Proposal:
     return feature, symbols.marker_family(marker)
 
 
-def add_span(wish: Wish) -> Proposal:
-    finder, (word, *names) = wish.finder, wish.words
+def add_span(asked: ScoreRequest) -> Proposal:
+    finder, (word, *names) = asked.finder, asked.words
     if names[-1].lower() in symbols.SPANS:
         word, names = names[-1], [word, *names[:-1]]
     if word.lower() not in symbols.SPANS or len(names) != 2:
@@ -84,14 +84,14 @@ def add_span(wish: Wish) -> Proposal:
     return span, symbols.SPAN_FAMILIES.get(kind, "lines")
 
 
-def delete(wish: Wish) -> Proposal:
+def delete(asked: ScoreRequest) -> Proposal:
     """Whatever has that id; or from the note of that id, the symbol that is named."""
-    found = wish.finder.symbol(wish.words[0])
-    if len(wish.words) > 1:
-        found, figure = wish.finder.figure(wish.words[0])
-        if wish.words[1] == "tie" and any(head.ties_on for head in heads_of(found, figure)):
+    found = asked.finder.symbol(asked.words[0])
+    if len(asked.words) > 1:
+        found, figure = asked.finder.figure(asked.words[0])
+        if asked.words[1] == "tie" and any(head.ties_on for head in heads_of(found, figure)):
             return op.SetTie(found.bar, found.part, found.node.id, is_on=False), "slurs"
-        found = found._replace(node=_feature(wish.finder, found, figure, wish.words[1]))
+        found = found._replace(node=_feature(asked.finder, found, figure, asked.words[1]))
     node, is_last_head = found.node, found.figure and found.figure.heads == (found.node,)
     target = found.figure.id if found.figure and is_last_head else node.id
     return op.Delete(found.bar, found.part, target), _family(node)

@@ -17,7 +17,7 @@ _CLEF_STEPS = {"G": 32, "F": 24, "C": 28}
 _QUARTER = op.Length((1, 4))
 
 
-class Wish(NamedTuple):
+class ScoreRequest(NamedTuple):
     """`part` is the author's own, counted from 1, or 0."""
 
     finder: Finder
@@ -29,17 +29,17 @@ class Wish(NamedTuple):
 Proposal = tuple[op.Operation, Family]
 
 
-def insert(wish: Wish) -> Proposal:
-    finder, (name, text) = wish.finder, wish.words
+def insert(asked: ScoreRequest) -> Proposal:
+    finder, (name, text) = asked.finder, asked.words
     anchor: Figure | None = None
     if place := finder.empty_bar(name):
         bar, part = place
     elif name in finder.places or name[:1].isdecimal():
-        bar, part = finder.bar(name), own_part(wish)
+        bar, part = finder.bar(name), own_part(asked)
     else:
         found, anchor = finder.figure(name)
         bar, part = found.bar, found.part
-    figures = finder.leaf(bar, part).cell.figures
+    figures = finder.edited(bar, part).cell.figures
     model = anchor or min(figures, key=lambda f: (f.staff, f.voice), default=None)
     voice, staff = (model.voice, model.staff) if model else (1, 0)
     setting, (pitches, _, length) = finder.setting(bar, part, staff), text.partition("/")
@@ -61,12 +61,12 @@ def insert(wish: Wish) -> Proposal:
     return new, "notes"
 
 
-def chord(wish: Wish) -> Proposal:
+def chord(asked: ScoreRequest) -> Proposal:
     """Adds that note; or takes it away, if the chord has it."""
-    found, figure = note_named(wish.finder, wish.words[0])
-    key = wish.finder.setting(found.bar, found.part, figure.staff).key
+    found, figure = note_named(asked.finder, asked.words[0])
+    key = asked.finder.setting(found.bar, found.part, figure.staff).key
     top = max(head.pitch for head in figure.heads)
-    sounds = typed_notes.sounds_of(wish.words[1], Pitch(top.step + 3), key)
+    sounds = typed_notes.sounds_of(asked.words[1], Pitch(top.step + 3), key)
     if len(sounds) != 1 or len(figure.heads) >= MAX_HEADS:
         raise EditError(f"chord adds one note at a time, up to {MAX_HEADS}")
     if same := [head for head in figure.heads if head.pitch == sounds[0]]:
@@ -76,8 +76,8 @@ def chord(wish: Wish) -> Proposal:
     return op.AddHead(found.bar, found.part, figure.id, sounds[0]), "notes"
 
 
-def pitch(wish: Wish) -> Proposal:
-    finder, (name, text) = wish.finder, wish.words
+def pitch(asked: ScoreRequest) -> Proposal:
+    finder, (name, text) = asked.finder, asked.words
     found, figure = finder.figure(name)
     setting, heads = finder.setting(found.bar, found.part, figure.staff), heads_of(found, figure)
     if text in ("up", "down") and heads:
@@ -95,38 +95,38 @@ def transposed_figure(finder: Finder, name: str, by: Transposition) -> Proposal:
     return repitched(found, [moved(head.pitch, by) for head in heads_of(found, figure)])
 
 
-def duration(wish: Wish) -> Proposal:
-    found, figure = wish.finder.figure(wish.words[0])
-    old, text = typed_notes.length_like(figure), wish.words[1].removeprefix("/")
+def duration(asked: ScoreRequest) -> Proposal:
+    found, figure = asked.finder.figure(asked.words[0])
+    old, text = typed_notes.length_like(figure), asked.words[1].removeprefix("/")
     is_dot = text in (".", "dot")
     length = op.Length(old.value, int(not old.dots)) if is_dot else typed_notes.length_of(text)
     length = op.Length(length.value, length.dots, length.ratio or old.ratio)
-    check_room(wish.finder, found.bar, found.part, length)
+    check_room(asked.finder, found.bar, found.part, length)
     return op.SetLength(found.bar, found.part, figure.id, length), "notes"
 
 
-def beam(wish: Wish) -> Proposal:
+def beam(asked: ScoreRequest) -> Proposal:
     """One beam over just these notes."""
-    found, run, before = _run(wish)
+    found, run, before = _run(asked)
     if len(run) < 2 or any(figure.value * 8 > 1 for figure in run):
         raise EditError("a beam joins two notes or more, each an eighth or shorter")
     joins = [*((f.id, False) for f in before), *((f.id, f is not run[-1]) for f in run)]
     return op.SetBeams(found.bar, found.part, run[0].id, tuple(joins)), "beams"
 
 
-def unbeam(wish: Wish) -> Proposal:
+def unbeam(asked: ScoreRequest) -> Proposal:
     """After one note, it breaks the beam there. Over several, each gets its flag."""
-    found, run, before = _run(wish)
+    found, run, before = _run(asked)
     parted = [*before, *run] if len(run) > 1 else run
     return op.SetBeams(
         found.bar, found.part, run[0].id, tuple((f.id, False) for f in parted)
     ), "beams"
 
 
-def own_part(wish: Wish) -> int:
-    if not wish.part and len(wish.finder.score.parts) > 1:
+def own_part(asked: ScoreRequest) -> int:
+    if not asked.part and len(asked.finder.score.parts) > 1:
         raise EditError("say which part that is for")
-    return max(wish.part - 1, 0)
+    return max(asked.part - 1, 0)
 
 
 def note_named(finder: Finder, name: str) -> tuple[Found, Figure]:
@@ -149,7 +149,7 @@ def repitched(found: Found, pitches: list[Pitch]) -> Proposal:
 
 
 def check_room(finder: Finder, bar: str, part: int, more: op.Length | None = None) -> None:
-    cell = finder.leaf(bar, part).cell
+    cell = finder.edited(bar, part).cell
     if max(len(cell.figures), len(cell.directions), len(cell.spans)) >= MAX_ITEMS_IN_CELL:
         raise EditError(f"a part has at most {MAX_ITEMS_IN_CELL} notes, texts or lines in a bar")
     length = finder.score.bars[finder.places[bar]].length
@@ -157,10 +157,10 @@ def check_room(finder: Finder, bar: str, part: int, more: op.Length | None = Non
         raise EditError(f"a bar lasts at most {MAX_BAR_LENGTH} whole notes")
 
 
-def _run(wish: Wish) -> tuple[Found, list[Figure], list[Figure]]:
+def _run(asked: ScoreRequest) -> tuple[Found, list[Figure], list[Figure]]:
     """The notes from one id to another, and the one before them if there is one."""
-    (found, first), (far, last) = (note_named(wish.finder, wish.words[n]) for n in (0, -1))
-    voice = wish.finder.leaf(found.bar, found.part).voice(first.voice)
+    (found, first), (far, last) = (note_named(asked.finder, asked.words[n]) for n in (0, -1))
+    voice = asked.finder.edited(found.bar, found.part).voice(first.voice)
     notes = [figure for figure in voice if figure.heads and bool(figure.grace) == bool(first.grace)]
     names = [figure.id for figure in notes]
     if found[:2] != far[:2] or last.id not in names:
@@ -176,7 +176,7 @@ def _nearby(finder: Finder, bar: str, part: int, anchor: Figure | None, setting:
         f for each in finder.score.bars[max(index - 1, 0) : index] for f in each.cells[part].figures
     ]
     if anchor:
-        figures += (f for f in finder.leaf(bar, part).cell.figures if f.offset < anchor.offset)
+        figures += (f for f in finder.edited(bar, part).cell.figures if f.offset < anchor.offset)
         figures = [*(f for f in figures if f.voice == anchor.voice), anchor]
     clef = setting.clef
     middle = Pitch(_CLEF_STEPS.get(clef.sign, 32) + 2 * (3 - clef.line) + 7 * clef.octaves)

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from msgspec import Meta, Struct
+from msgspec import Meta, Struct, field
 
 from scoresync.editing.operations import Name, Operation
 from scoresync.protocol.sync import Time, Token
@@ -10,11 +10,11 @@ from scoresync.protocol.sync import Time, Token
 Mode = Literal["editing", "execution"]
 
 
-class Deed(Struct, frozen=True, tag=True, omit_defaults=True):
+class Decision(Struct, frozen=True, tag=True, omit_defaults=True):
     pass
 
 
-class Do(Deed, frozen=True):
+class Do(Decision, frozen=True):
     """`needs` are the commands that made what it lies on. `place` is its bar, as printed."""
 
     operation: Operation
@@ -24,44 +24,44 @@ class Do(Deed, frozen=True):
     is_pending: bool = False
 
 
-class Undo(Deed, frozen=True):
+class Undo(Decision, frozen=True):
     """`anchors` gives the insertions that referred to these a new thing to follow."""
 
     commands: tuple[Token, ...]
     anchors: dict[Token, Name] = {}
 
 
-class SetStatus(Deed, frozen=True):
+class SetStatus(Decision, frozen=True):
     commands: tuple[Token, ...]
     is_pending: bool
 
 
-class Flush(Deed, frozen=True):
+class Flush(Decision, frozen=True):
     pass
 
 
-class Derive(Deed, frozen=True):
+class Derive(Decision, frozen=True):
     """A new, empty list on top of this version; and it is opened."""
 
     name: Name
 
 
-class Copy(Deed, frozen=True):
+class Copy(Decision, frozen=True):
     """A new version beside this one, `without` some of its commands."""
 
     name: Name
     without: Undo
 
 
-class Open(Deed, frozen=True):
+class Open(Decision, frozen=True):
     pass
 
 
-class SetMode(Deed, frozen=True):
+class SetMode(Decision, frozen=True):
     mode: Mode
 
 
-class SetEnsemble(Deed, frozen=True):
+class SetEnsemble(Decision, frozen=True):
     text: str
 
 
@@ -74,7 +74,9 @@ class Record(Struct, frozen=True, omit_defaults=True):
     role: Name
     version: Name
     words: tuple[str, ...]
-    deed: Do | Undo | SetStatus | Flush | Derive | Copy | Open | SetMode | SetEnsemble
+    decision: Do | Undo | SetStatus | Flush | Derive | Copy | Open | SetMode | SetEnsemble = field(
+        name="deed"
+    )
     part: Annotated[int, Meta(ge=0, le=1000)] = 0
     is_unvouched: bool = False
     """Its role was taken on its own word by a stand that was cut off."""

@@ -17,24 +17,26 @@ Json = dict[str, object]
 
 def answer_to(work: Work, archive: Archive, token: str) -> Answer:
     record, number = archive.seen[token]
-    deed, remarks = record.deed, []
-    if isinstance(deed, Do):
-        remarks += ["it is pending until the archivist validates it"] * deed.is_pending
-        version, operation = archive.versions.get(record.version), deed.operation
+    decision, remarks = record.decision, []
+    if isinstance(decision, Do):
+        remarks += ["it is pending until the archivist validates it"] * decision.is_pending
+        version, operation = archive.versions.get(record.version), decision.operation
         if version and isinstance(operation, op.Insert | op.Delete | op.SetLength):
-            misfits = work.working(version).assembly.misfits.get(operation.bar)
+            misfits = work.edited_score(version).assembly.misfits.get(operation.bar)
             if misfits and (misfit := misfits[operation.part]):
-                remarks.append(f"bar {deed.place} is {misfit_text(misfit)}")
+                remarks.append(f"bar {decision.place} is {misfit_text(misfit)}")
         subject = selection.subject_of(token, operation)
         return Answer(token, "", number, subject, "; ".join(remarks))
-    if not isinstance(deed, records.Undo | records.SetStatus):
+    if not isinstance(decision, records.Undo | records.SetStatus):
         return Answer(token)
     named = record.words[1][1:] if record.words[1:] else ""
     numbers = [
-        archive.seen[each][1] for each in deed.commands if each != named and each in archive.seen
+        archive.seen[each][1]
+        for each in decision.commands
+        if each != named and each in archive.seen
     ]
     remark = ", ".join(map(str, numbers[:20])) + " and more" * (len(numbers) > 20)
-    if named not in archive.seen or not isinstance(done := archive.seen[named][0].deed, Do):
+    if named not in archive.seen or not isinstance(done := archive.seen[named][0].decision, Do):
         return Answer(token, remark=remark and f"{record.words[0]}d: {remark}")
     subject = selection.subject_of(named, done.operation)
     return Answer(token, "", archive.seen[named][1], subject, remark and f"with it: {remark}")
@@ -45,7 +47,7 @@ def misfit_text(misfit: Fraction) -> str:
 
 
 def history(work: Work, version: Version, criteria: Sequence[str] = ()) -> list[Json]:
-    commands = selection.selected(version, work.working(version), criteria)
+    commands = selection.selected(version, work.edited_score(version), criteria)
     return [selection.described(command, version) for command in commands]
 
 
@@ -64,15 +66,19 @@ def versions(archive: Archive) -> list[Json]:
 
 def whereabouts(work: Work, archive: Archive, version: Version, word: str) -> Json:
     """A command, with the nearest bar that is still there and the note to look at."""
-    command, working = command_named(archive, version, word), work.working(version)
-    operation, order, places = command.operation, working.order.bars, working.assembly.places
+    command, edited_score = command_named(archive, version, word), work.edited_score(version)
+    operation, order, places = (
+        command.operation,
+        edited_score.order.bars,
+        edited_score.assembly.places,
+    )
     first = next((bar for bar in selection.bars_of(command) if bar in order), order[0])
     index = order.index(first)
     bar = next(each for each in (*order[index:], *order[:index][::-1]) if each in places)
     figure = None
     if isinstance(operation, op.InCell) and bar == operation.bar:
-        leaf = working.leaves[bar][operation.part]
-        figure = leaf.figure(op.id_of(command.token)) or leaf.figure(operation.target)
+        edited = edited_score.edited_cells[bar][operation.part]
+        figure = edited.figure(op.id_of(command.token)) or edited.figure(operation.target)
     return {
         **selection.described(command, version),
         "at": bar,
@@ -86,7 +92,7 @@ def contents(work: Work, version: Version, words: list[str], part: int) -> list[
     for name in finder.bars(words):
         bar, misfits = (
             finder.score.bars[finder.places[name]],
-            finder.working.assembly.misfits.get(name),
+            finder.edited_score.assembly.misfits.get(name),
         )
         for number, cell in enumerate(bar.cells, 1):
             figures = [

@@ -33,7 +33,7 @@ from scoresync.protocol.osc import Message
 
 MAX_LOADS = 8
 _WATCHING = {"watch", "watch+", "push", "pop"}
-_OF_THINGS = {
+_OF_OBJECTS = {
     "set",
     "del",
     "alias",
@@ -43,7 +43,7 @@ _OF_THINGS = {
     *clocks.VERBS,
     *maps.VERBS,
 }
-_VERBS = {"get", "load", "name", *_OF_THINGS, *application.VERBS, *application.OF_SCENES}
+_VERBS = {"get", "load", "name", *_OF_OBJECTS, *application.VERBS, *application.OF_SCENES}
 _RANGED = re.compile(r"(\w+)\[\s*(-?[0-9]{1,9}\.?[0-9]*)\s*,\s*(-?[0-9]{1,9}\.?[0-9]*)\s*\]")
 _BYTES_A_STEP = 64
 
@@ -148,25 +148,25 @@ def _dispatch(run: Run, target: Target, args: Args) -> None:
     elif node == "debug" and verb in ("map", "name"):
         level = whole(rest, 0, 2)
         change = {"debug_map": level} if verb == "map" else {"debug_name": bool(level)}
-        run.save(address, replace(run.thing(address), **change))
+        run.save(address, replace(run.item(address), **change))
     elif node == "thing" and is_scene and verb in application.OF_SCENES:
         application.obey_scene(run, address, verb, rest)
-    elif node in ("thing", "new") and verb in _OF_THINGS and not (is_scene and verb == "set"):
-        _obey_thing(run, address, verb, rest)
+    elif node in ("thing", "new") and verb in _OF_OBJECTS and not (is_scene and verb == "set"):
+        _obey_object(run, address, verb, rest)
         events.fire(run, address, verb)
     else:
         raise Unsupported(verb)
 
 
-def _obey_thing(run: Run, address: str, verb: str, args: Args) -> None:
+def _obey_object(run: Run, address: str, verb: str, args: Args) -> None:
     if verb == "set":
         contents.set_content(run, address, args)
     elif verb == "del":
         contents.delete(run, address)
     elif verb == "dy" and name_of(address) in run.links(parent_of(address)):
-        run.save(address, replace(run.thing(address), shift=number(args)))
+        run.save(address, replace(run.item(address), shift=number(args)))
     elif verb in attributes.VERBS:
-        run.save(address, attributes.altered(run.thing(address), verb, args))
+        run.save(address, attributes.altered(run.item(address), verb, args))
     elif verb in clocks.VERBS:
         clocks.obey(run, address, verb, args)
     elif verb in maps.VERBS:
@@ -182,15 +182,15 @@ def _obey_thing(run: Run, address: str, verb: str, args: Args) -> None:
         if verb == "pop":
             watching.pop(run, address)
         else:
-            watching.watch(run, address, args, _OF_THINGS, adds=verb == "watch+")
+            watching.watch(run, address, args, _OF_OBJECTS, adds=verb == "watch+")
 
 
 def _simulate(run: Run, address: str, event: str, args: Args) -> None:
     if event in watching.OF_POINTER:
         (x, y), (width, height) = numbers(args, 2), bodies.size_of(run, address)
-        thing = run.thing(address)
-        across, down = x - width * (1 + thing.xorigin) / 2, y - height * (1 + thing.yorigin) / 2
-        in_scene = thing.x + across * thing.scale / UNIT, thing.y + down * thing.scale / UNIT
+        item = run.item(address)
+        across, down = x - width * (1 + item.xorigin) / 2, y - height * (1 + item.yorigin) / 2
+        in_scene = item.x + across * item.scale / UNIT, item.y + down * item.scale / UNIT
         touch = events.Touch(x / (width or 1), y / (height or 1), *in_scene)
         events.fire(run, address, event, touch=touch)
     elif event in watching.OF_KEYS:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from scoresync.inscore.graphics import bodies, graphs, maps, syncing
 from scoresync.inscore.graphics.bodies import Body
-from scoresync.inscore.graphics.cutting import Party
+from scoresync.inscore.graphics.cutting import SyncedObject
 from scoresync.inscore.language.calls import sendable
 from scoresync.inscore.model.mapping import Mapping
-from scoresync.inscore.model.objects import UNIT, Link, Log, Thing, Watches, scene_of
-from scoresync.inscore.model.score_state import World
+from scoresync.inscore.model.objects import UNIT, Link, Log, ScoreObject, Watches, scene_of
+from scoresync.inscore.model.score_state import ScoreState
 from scoresync.inscore.verbs.watching import OF_KEYS, OF_POINTER
 from scoresync.protocol.osc import ProtocolError
 from scoresync.renderer.board import Table
@@ -31,7 +31,7 @@ _Layer = tuple[tuple[float, int], Node]
 class Kept(NamedTuple):
     """What was drawn of an object the last time, and from what."""
 
-    thing: Thing
+    item: ScoreObject
     setting: object
     body: Body
     nodes: tuple[Node, ...]
@@ -39,66 +39,66 @@ class Kept(NamedTuple):
 
 
 class _Drawn(NamedTuple):
-    party: Party
+    party: SyncedObject
     weight: int
 
 
 class Drawing:
     """What has not changed since `before` comes out as the very same nodes, which painters keep."""
 
-    def __init__(self, world: World, before: dict[str, Kept]) -> None:
-        self._world, self._before = world, before
-        self._files = (world.conditions.blobs, world.conditions.table(BLOBS, BlobName))
+    def __init__(self, state: ScoreState, before: dict[str, Kept]) -> None:
+        self._state, self._before = state, before
+        self._files = (state.conditions.blobs, state.conditions.table(BLOBS, BlobName))
         self._drawn: dict[str, _Drawn] = {}
         self.kept: dict[str, Kept] = {}
 
     def scene(self, address: str, view: View) -> Scene:
-        world, zoom = self._world, min(view.width, view.height) / (2 * UNIT)
-        thing = world.thing(address)
-        *levels, alpha = thing.look.colour
+        state, zoom = self._state, min(view.width, view.height) / (2 * UNIT)
+        item = state.item(address)
+        *levels, alpha = item.look.colour
         red, green, blue = (255 - (255 - level) * alpha // 255 for level in levels)
-        layers, _ = self._children(address, UNIT, (0, 0), 0) if thing.show else ([], 0)
+        layers, _ = self._children(address, UNIT, (0, 0), 0) if item.show else ([], 0)
         nodes = tuple(node for _, node in sorted(layers, key=lambda layer: layer[0]))
         x, y = view.width / 2, view.height / 2
-        shown = [Group(x=x, y=y, scale=zoom * thing.scale, rotation=thing.angle, children=nodes)]
-        if world.log.show:
-            shown.append(Group(id="log", x=x, y=y, scale=zoom, children=_console(world.log)))
-        keys = _keys(world.watched, address)
+        shown = [Group(x=x, y=y, scale=zoom * item.scale, rotation=item.angle, children=nodes)]
+        if state.log.show:
+            shown.append(Group(id="log", x=x, y=y, scale=zoom, children=_console(state.log)))
+        keys = _keys(state.watched, address)
         return Scene(view.width, view.height, (red, green, blue), tuple(shown), keys=keys)
 
     def _children(
         self, parent: str, unit: float, centre: tuple[float, float], level: int
     ) -> tuple[list[_Layer], int]:
         """Those that are nobody's slave, each with its place in the order of painting."""
-        world, layers, weight = self._world, list[_Layer](), 0
-        links, slaves = world.links(parent), defaultdict[str, list[tuple[str, Link]]](list)
+        state, layers, weight = self._state, list[_Layer](), 0
+        links, slaves = state.links(parent), defaultdict[str, list[tuple[str, Link]]](list)
         for name, own in links.pairs():
             for link in own:
                 slaves[f"{parent}/{link.master}"].append((f"{parent}/{name}", link))
-        for name, thing in world.children(parent).pairs():
-            if thing.show and name not in links:
+        for name, item in state.children(parent).pairs():
+            if item.show and name not in links:
                 address = f"{parent}/{name}"
-                party, own_weight = self._draw(address, thing, unit, slaves, level)
-                layers.append(((thing.z, thing.born), self._free(party, unit, centre)))
+                party, own_weight = self._draw(address, item, unit, slaves, level)
+                layers.append(((item.z, item.born), self._free(party, unit, centre)))
                 weight += own_weight
         return layers, _bounded(weight)
 
-    def _free(self, party: Party, unit: float, centre: tuple[float, float]) -> Group:
-        address, thing, body, nodes, bands = party
+    def _free(self, party: SyncedObject, unit: float, centre: tuple[float, float]) -> Group:
+        address, item, body, nodes, bands = party
         old, x, y = (
             self._before.get(address),
-            centre[0] + thing.x * unit,
-            centre[1] + thing.y * unit,
+            centre[0] + item.x * unit,
+            centre[1] + item.y * unit,
         )
-        group = old.group if old and old.thing is thing and old.nodes is nodes else None
+        group = old.group if old and old.item is item and old.nodes is nodes else None
         if group is None or bands or (group.x, group.y) != (x, y):
             left, top = (
-                -body.width * (1 + thing.xorigin) / 2,
-                -body.height * (1 + thing.yorigin) / 2,
+                -body.width * (1 + item.xorigin) / 2,
+                -body.height * (1 + item.yorigin) / 2,
             )
             box = Group(x=left, y=top, children=party.whole())
             group = Group(
-                id=address, x=x, y=y, rotation=thing.angle, scale=thing.scale, children=(box,)
+                id=address, x=x, y=y, rotation=item.angle, scale=item.scale, children=(box,)
             )
         self.kept[address] = self.kept[address]._replace(group=group)
         return group
@@ -106,7 +106,7 @@ class Drawing:
     def _draw(
         self,
         address: str,
-        thing: Thing,
+        item: ScoreObject,
         unit: float,
         slaves: dict[str, list[tuple[str, Link]]],
         level: int,
@@ -117,51 +117,51 @@ class Drawing:
             raise ProtocolError(
                 f"children and slaves are nested deeper than the limit of {MAX_LEVELS}"
             )
-        world, kept = self._world, self._own(address, thing, unit)
+        state, kept = self._state, self._own(address, item, unit)
         body, nodes = kept.body, kept.nodes
-        party = Party(address, thing, body, nodes)
+        party = SyncedObject(address, item, body, nodes)
         layers, weight = list[_Layer](), 0
-        if address in world.conditions.board:
+        if address in state.conditions.board:
             centre = body.width / 2, body.height / 2
             layers, weight = self._children(address, min(centre) or 1.0, centre, level + 1)
         for name, link in slaves.get(address, ()):
-            if (follower := world.thing(name)).show:
+            if (follower := state.item(name)).show:
                 slave, each = self._draw(name, follower, unit, slaves, level + 1)
-                placed, copies = syncing.synced(world, slave, party, link)
+                placed, copies = syncing.synced(state, slave, party, link)
                 layers += (((follower.z, follower.born), node) for node in placed)
                 weight = _bounded(weight + each * copies)
-        if layers or thing.debug_map or thing.debug_name:
+        if layers or item.debug_map or item.debug_name:
             layers.sort(key=lambda layer: layer[0])
             behind = (node for (z, _), node in layers if z < 0)
             front = (node for (z, _), node in layers if z >= 0)
             nodes = (*behind, *nodes, *self._debugging(party), *front)
-        is_graph = thing.look.kind == "graph"
-        bands = partial(graphs.bands_of, world, address, thing.look) if is_graph else None
+        is_graph = item.look.kind == "graph"
+        bands = partial(graphs.bands_of, state, address, item.look) if is_graph else None
         self._drawn[address] = _Drawn(
-            Party(address, thing, body, nodes, bands), weight + body.weight + 1
+            SyncedObject(address, item, body, nodes, bands), weight + body.weight + 1
         )
         return self._drawn[address]
 
-    def _own(self, address: str, thing: Thing, unit: float) -> Kept:
-        watches, old = self._world.watches(address), self._before.get(address)
-        setting = (unit, watches, thing.look.file and self._files)
-        if old and old.setting == setting and (old.thing is thing or old.thing.look == thing.look):
+    def _own(self, address: str, item: ScoreObject, unit: float) -> Kept:
+        watches, old = self._state.watches(address), self._before.get(address)
+        setting = (unit, watches, item.look.file and self._files)
+        if old and old.setting == setting and (old.item is item or old.item.look == item.look):
             body, nodes = old.body, old.nodes
         else:
-            body = bodies.body_of(self._world, thing.look, unit)
+            body = bodies.body_of(self._state, item.look, unit)
             nodes = (body.node, *_touch_box(address, body, watches))
-        self.kept[address] = Kept(thing, setting, body, nodes, None)
+        self.kept[address] = Kept(item, setting, body, nodes, None)
         return self.kept[address]
 
-    def _debugging(self, party: Party) -> list[Node]:
-        address, thing, body = party[:3]
+    def _debugging(self, party: SyncedObject) -> list[Node]:
+        address, item, body = party[:3]
         nodes: list[Node] = [
             _tinted(
-                maps.map_of(self._world, address, name), body.width, body.height, thing.debug_map
+                maps.map_of(self._state, address, name), body.width, body.height, item.debug_map
             )
-            for name in (maps.names_of(self._world, address) if thing.debug_map else ())
+            for name in (maps.names_of(self._state, address) if item.debug_map else ())
         ]
-        if thing.debug_name:
+        if item.debug_name:
             nodes.append(Text(y=-3, text=address.rpartition("/")[2], size=13, colour=_TINTS[1]))
         return nodes
 

@@ -12,7 +12,7 @@ _READ_BYTES = 16 * 1024
 _CLOSING_SECONDS = 5.0
 
 
-class Switchboard(Protocol):
+class ConnectionEvents(Protocol):
     def opened(self, connection: "Connection", peer: Endpoint, local_host: str) -> None: ...
 
     def received(self, connection: "Connection", data: bytes) -> None: ...
@@ -21,7 +21,7 @@ class Switchboard(Protocol):
 
 
 class Connection(asyncio.BufferedProtocol):
-    def __init__(self, switchboard: Switchboard, number: int, *, dialled: bool) -> None:
+    def __init__(self, switchboard: ConnectionEvents, number: int, *, dialled: bool) -> None:
         self._switchboard = switchboard
         self.number, self.dialled = number, dialled
         self.is_keyed = False

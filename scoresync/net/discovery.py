@@ -28,9 +28,9 @@ from scoresync.protocol.service_names import (
     host_name,
     instance_name,
 )
-from scoresync.session.interfaces import Profile
+from scoresync.session.interfaces import NodeConfig
 
-log = logging.getLogger("scoresync")
+logger = logging.getLogger("scoresync")
 
 _RESOLVE_MILLISECONDS = 3000
 _ADDRESS_CHECK_SECONDS = 5.0
@@ -85,7 +85,7 @@ class Discovery:
         self._published: list[ServiceInfo] = []
 
     async def keep_advertising(
-        self, profile: Profile, score_name: Callable[[], str | None], changed: asyncio.Event
+        self, config: NodeConfig, score_name: Callable[[], str | None], changed: asyncio.Event
     ) -> None:
         """Follows the score's name, and this machine's addresses as Wi-Fi comes and goes."""
         shown, addresses = None, self._addresses()
@@ -98,9 +98,9 @@ class Discovery:
                 if (wanted, present) != (shown, addresses):
                     await self._withdraw()
                     if wanted is not None:
-                        await self._publish(profile, wanted, present)
+                        await self._publish(config, wanted, present)
             except (Error, OSError) as error:
-                log.warning("Cannot advertise, so devices need --connect: %r", error)
+                logger.warning("Cannot advertise, so devices need --connect: %r", error)
             shown, addresses = wanted, present
             with suppress(TimeoutError):
                 async with asyncio.timeout(_ADDRESS_CHECK_SECONDS):
@@ -115,16 +115,16 @@ class Discovery:
     def _addresses(self) -> list[str]:
         return [self._host.partition("%")[0]] if self._host else local_addresses()
 
-    async def _publish(self, profile: Profile, score_name: str, addresses: list[str]) -> None:
+    async def _publish(self, config: NodeConfig, score_name: str, addresses: list[str]) -> None:
         for clashes in range(_MOST_CLASHES):
-            name = self._mdns.instance = instance_name(score_name, profile.name, clashes)
+            name = self._mdns.instance = instance_name(score_name, config.name, clashes)
             for_devices, for_externals = (
                 ServiceInfo(
                     service,
                     f"{name}.{service}",
-                    port=profile.port,
-                    properties={_NODE_KEY: profile.node},
-                    server=host_name(profile.name, profile.node),
+                    port=config.port,
+                    properties={_NODE_KEY: config.node},
+                    server=host_name(config.name, config.node),
                     parsed_addresses=addresses,
                 )
                 for service in (DEVICE_SERVICE, EXTERNAL_SERVICE)

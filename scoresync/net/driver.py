@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING, Any
 from scoresync.bug_guard import BugGuard
 from scoresync.net import sockets
 from scoresync.net.connection import Connection
-from scoresync.net.score_port import ItlPort
+from scoresync.net.score_port import ScorePort
 from scoresync.net.sockets import Listeners
 from scoresync.protocol.endpoints import Endpoint
-from scoresync.session.interfaces import Profile, Shelf, Vault
+from scoresync.session.interfaces import JournalDisk, NodeConfig, Packages
 from scoresync.session.node import Node
-from scoresync.session.timers import Allowance
+from scoresync.session.timers import RateLimit
 
 if TYPE_CHECKING:
     from scoresync.net.keys import Key
@@ -41,20 +41,22 @@ class Driver:
 
     def __init__(
         self,
-        profile: Profile,
+        config: NodeConfig,
         listeners: Listeners | None,
-        shelf: Shelf,
-        vault: Vault,
+        packages: Packages,
+        journal_disk: JournalDisk,
         clock: Callable[[], float],
         key: "Key | None" = None,
     ) -> None:
         self._connection_of: Callable[..., Connection] = Connection
         if key:
-            from scoresync.net.keyed_connection import Door, KeyedConnection
+            from scoresync.net.keyed_connection import KeyCheck, KeyedConnection
 
-            self._connection_of = partial(KeyedConnection, door=Door(key, profile.admission))
+            self._connection_of = partial(
+                KeyedConnection, key_check=KeyCheck(key, config.admission)
+            )
         self._loop = asyncio.get_running_loop()
-        self._profile, self._listeners, self._clock = profile, listeners, clock
+        self._config, self._listeners, self._clock = config, listeners, clock
         self._numbers = itertools.count(1)
         self._connections: dict[int, Connection] = {}
         self._written: set[Connection] = set()
@@ -64,14 +66,14 @@ class Driver:
         self._inbox: deque[tuple[str, bytes]] = deque()
         self._inbox_bytes, self._datagram = 0, memoryview(bytearray(_LARGEST_DATAGRAM))
         self._is_settling = self._is_stopped = self._is_draining = False
-        self._flood_reports = Allowance(per_second=1, burst=1)
+        self._flood_reports = RateLimit(per_second=1, burst=1)
         self._bug_guard = BugGuard()
         self.watchers: list[Callable[[], None]] = []
         self.advertised: str | None = None
         self.advert_changed = asyncio.Event()
-        self._itl = ItlPort(profile.host, listeners.itl if listeners else None, self._hear_itl)
-        self._node = Node(profile, self, shelf, vault, clock())
-        self.outlook = self._node.outlook()
+        self._itl = ScorePort(config.host, listeners.itl if listeners else None, self._hear_itl)
+        self._node = Node(config, self, packages, journal_disk, clock())
+        self.session_view = self._node.session_view()
         """Replaced whole after each batch of events, so any thread may read it."""
 
     async def start(self) -> None:
@@ -121,7 +123,7 @@ class Driver:
                 udp.sendto(data, sockets.address_of(endpoint, udp.family))
 
     def address_towards(self, host: str) -> str:
-        return self._profile.host or sockets.address_towards(host)
+        return self._config.host or sockets.address_towards(host)
 
     def advertise(self, score_name: str | None) -> None:
         if score_name != self.advertised:
@@ -223,7 +225,7 @@ class Driver:
             connection.flush()
         self._wake_at(self._clock() + 0.01 if due is None else due)
         self._itl.keep_on(self._node.itl_port())
-        self.outlook = self._node.outlook()
+        self.session_view = self._node.session_view()
         for watcher in self.watchers:
             watcher()
 

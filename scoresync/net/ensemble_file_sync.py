@@ -9,27 +9,25 @@ from scoresync.editing.journal import new_token
 from scoresync.editing.work import Work
 from scoresync.errors import ScoresyncError
 from scoresync.formats.ensemble_file import read_ensemble, write_ensemble
-from scoresync.net.node_thread import Station
+from scoresync.net.node_thread import NodeThread
 from scoresync.protocol.roles import link_key
 from scoresync.protocol.sync import Answer, Ask
 
-log = logging.getLogger("scoresync")
+logger = logging.getLogger("scoresync")
 
 _SETTLING_SECONDS = 3.0
 
 
-class EnsembleKeeper:
+class EnsembleFileSync:
     """Raises ScoresyncError if the file has a fault to begin with."""
 
-    def __init__(self, station: Station, path: Path) -> None:
-        self._station, self._path = station, path
+    def __init__(self, node: NodeThread, path: Path) -> None:
+        self._node, self._path = node, path
         self._agreed: tuple[str, str] | None = None
         """The work, and the text that both had last."""
         self._seen: str | None = None
         self._is_asking, self._trouble = False, ""
-        first = (
-            station.shelf.renderer(station.profile.scores[0]) if station.profile.scores else None
-        )
+        first = node.packages.renderer(node.config.scores[0]) if node.config.scores else None
         self._has_work = bool(first and first.work)
         if path.exists() and first and first.work:
             self._check(read_ensemble(path), first.work)
@@ -50,14 +48,14 @@ class EnsembleKeeper:
         except (ScoresyncError, OSError) as error:
             if str(error) != self._trouble:
                 self._trouble = str(error)
-                log.warning("%s. The session's ensemble stays as it is.", error)
+                logger.warning("%s. The session's ensemble stays as it is.", error)
 
     def _review(self) -> None:
-        station, outlook = self._station, self._station.outlook
-        state, archive = outlook.states[-1], outlook.journal.archive
-        renderer = station.shelf.renderer(state.listing) if state.listing else None
+        node, session_view = self._node, self._node.session_view
+        state, archive = session_view.states[-1], session_view.journal.archive
+        renderer = node.packages.renderer(state.listing) if state.listing else None
         work = renderer.work if renderer else None
-        if work is None or self._is_asking or outlook.journal.work != work.key:
+        if work is None or self._is_asking or session_view.journal.work != work.key:
             return
         theirs, ours = (
             work.ensemble_text(archive),
@@ -78,8 +76,8 @@ class EnsembleKeeper:
         else:
             self._check(ours, work)
             key, self._is_asking = link_key(state.link_secret, "archivist"), True
-            ask = Ask(new_token(), ("ensemble", ours), station.profile.name, key=key, work=work.key)
-            station.ask(ask, self._answered)
+            ask = Ask(new_token(), ("ensemble", ours), node.config.name, key=key, work=work.key)
+            node.ask(ask, self._answered)
 
     def _is_outdated(self, work: Work, changed_at: float) -> bool:
         """The console may have been used while this server was away."""
@@ -94,4 +92,4 @@ class EnsembleKeeper:
 
     def _answered(self, answer: Answer) -> None:
         self._is_asking = False
-        log.info("%s: %s.", self._path, answer.error or "the ensemble has been read")
+        logger.info("%s: %s.", self._path, answer.error or "the ensemble has been read")

@@ -5,7 +5,7 @@ from contextlib import closing, suppress
 from typing import TYPE_CHECKING, Self
 
 from scoresync.errors import ScoresyncError
-from scoresync.net.external_transports import DatagramLine, KeyedLine
+from scoresync.net.external_transports import TlsTransport, UdpTransport
 from scoresync.net.sockets import reason_of
 from scoresync.protocol import decibel, osc
 from scoresync.protocol.arguments import label
@@ -29,7 +29,7 @@ class External:
     def __enter__(self) -> Self:
         try:
             self._line = (
-                KeyedLine(self.server, self._key) if self._key else DatagramLine(self.server)
+                TlsTransport(self.server, self._key) if self._key else UdpTransport(self.server)
             )
         except (OSError, UnicodeError) as error:
             raise ScoresyncError(f"cannot reach {self.server}: {reason_of(error)}") from None

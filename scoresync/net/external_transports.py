@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _CONNECT_SECONDS, _SILENCE_SECONDS = 8.0, 1.0
 
 
-class DatagramLine:
+class UdpTransport:
     """Its methods raise OSError."""
 
     def __init__(self, server: Endpoint) -> None:
@@ -46,7 +46,7 @@ class DatagramLine:
         self._socket.close()
 
 
-class KeyedLine:
+class TlsTransport:
     """Any node will serve, as one that does not lead passes messages on.
 
     If that one is lost, it calls the others and gives `/External/NewServer` for the one it gets.
@@ -65,7 +65,7 @@ class KeyedLine:
         try:
             call.write(sync.pack(sync.Relay("127.0.0.1", packet)))
         except OSError:
-            if not call.fellows:
+            if not call.peers:
                 raise  # otherwise it is lost in a takeover, as a datagram would be
 
     def receive(self, seconds: float) -> bytes:
@@ -83,10 +83,10 @@ class KeyedLine:
 
     def _call_another(self) -> bool:
         lost = self._call
-        for server in lost.fellows:
+        for server in lost.peers:
             with suppress(OSError, ScoresyncError):
                 self._call = _Call(server, self._key, lost.patience)
-                self._call.fellows = lost.fellows  # until it has named its own
+                self._call.peers = lost.peers  # until it has named its own
                 lost.close()
                 return True
         return False
@@ -102,7 +102,7 @@ class _Call:
         self.server, self._socket = server, socket.create_connection(server, seconds)
         self._heard_at = time.monotonic()
         self.patience = tolerated_silence((self._heard_at - started) / 2, _SILENCE_SECONDS)
-        self.fellows: list[Endpoint] = []
+        self.peers: list[Endpoint] = []
         self._host = endpoint_of(self._socket.getpeername()).host
         self._tunnel, self._lock = Tunnel(key, dialled=True), threading.Lock()
         self._deframer, self._packets = Deframer(), deque[bytes]()
@@ -153,7 +153,7 @@ class _Call:
             if isinstance(note := sync.unpack(osc.decode_message(packet)), sync.Deliver):
                 self._packets.append(note.packet)
             elif isinstance(note, sync.Line):
-                self.fellows = [imported(each.endpoint, self._host) for each in note.successors]
+                self.peers = [imported(each.endpoint, self._host) for each in note.successors]
 
     def write(self, outgoing: osc.Message) -> None:
         with self._lock:

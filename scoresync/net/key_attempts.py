@@ -10,7 +10,7 @@ _SECONDS_A_FAILURE_OF_PROVEN = 0.1
 _MOST_ADDRESSES = 10_000
 
 
-class Attempts:
+class KeyAttempts:
     def __init__(self) -> None:
         self._clear_at = OrderedDict[str, float]()
         self._proven = OrderedDict[str, float]()

@@ -14,30 +14,30 @@ from scoresync.net.sockets import Listeners
 from scoresync.protocol.osc import Message, Value, message
 from scoresync.protocol.service_names import Sighting
 from scoresync.protocol.sync import Answer, Ask, Device, Listing
-from scoresync.session.interfaces import Profile
+from scoresync.session.interfaces import NodeConfig
 from scoresync.session.node import Node
-from scoresync.session.session_view import Outlook
-from scoresync.stores.ink_replica import InkKeeper
+from scoresync.session.session_view import SessionView
+from scoresync.stores.ink_replica import InkReplica
 from scoresync.stores.ink_store import InkStore
 from scoresync.stores.journal_store import JournalStore
-from scoresync.stores.journal_worker import DiskVault
-from scoresync.stores.open_packages import DiskShelf
+from scoresync.stores.journal_worker import JournalWorker
+from scoresync.stores.open_packages import OpenPackages
 from scoresync.timing.local import local_time
 
 if TYPE_CHECKING:
     from scoresync.net.keys import Key
 
-log = logging.getLogger("scoresync")
+logger = logging.getLogger("scoresync")
 
 
-class Station:
+class NodeThread:
     """Runs while its `with` block does. Every method may be called from any thread."""
 
     def __init__(
         self,
-        profile: Profile,
+        config: NodeConfig,
         listeners: Listeners | None,
-        shelf: DiskShelf,
+        packages: OpenPackages,
         ink_store: InkStore | None = None,
         journal_store: JournalStore | None = None,
         *,
@@ -45,16 +45,16 @@ class Station:
         key: "Key | None" = None,
         clock: Callable[[], float] = local_time,
     ) -> None:
-        self.profile, self.shelf, self.clock = profile, shelf, clock
+        self.config, self.packages, self.clock = config, packages, clock
         self._listeners, self._discovers, self._key = listeners, discovery, key
         self._thread = LoopThread[Driver]("scoresync-network", self._serve)
         self._started = self._thread.started
         self._device_watchers: frozenset[str] = frozenset()
-        self._vault = DiskVault(
+        self._journal_disk = JournalWorker(
             journal_store, lambda done: self._post(lambda node, now: node.resume(done, now))
         )
-        self.ink = InkKeeper(ink_store, lambda: self.outlook.states[-1], self._command)
-        self.watchers = [lambda: self.ink.notice(self._started.result().outlook.states[-1])]
+        self.ink = InkReplica(ink_store, lambda: self.session_view.states[-1], self._command)
+        self.watchers = [lambda: self.ink.notice(self._started.result().session_view.states[-1])]
         """Called on the network's thread with each new outlook, so they must be quick."""
 
     def __enter__(self) -> Self:
@@ -65,12 +65,12 @@ class Station:
     def __exit__(self, *exception: object) -> None:
         self.ink.close()
         self._thread.stop()
-        self._vault.close()
-        self.shelf.close()
+        self._journal_disk.close()
+        self.packages.close()
 
     @property
-    def outlook(self) -> Outlook:
-        return self._driver.outlook
+    def session_view(self) -> SessionView:
+        return self._driver.session_view
 
     def send(self, address: str, *args: Value) -> None:
         self._command(message(address, *args))
@@ -105,16 +105,16 @@ class Station:
 
     async def _serve(self) -> None:
         driver = Driver(
-            self.profile, self._listeners, self.shelf, self._vault, self.clock, self._key
+            self.config, self._listeners, self.packages, self._journal_disk, self.clock, self._key
         )
-        self.shelf.on_change = lambda: self._post(Node.shelf_changed)
+        self.packages.on_change = lambda: self._post(Node.packages_changed)
         driver.watchers = self.watchers
         self._started.set_result(driver)
         await driver.start()
         discovery = self._discovery(driver) if self._discovers else None
         advertising = discovery and asyncio.create_task(
             discovery.keep_advertising(
-                self.profile, lambda: driver.advertised, driver.advert_changed
+                self.config, lambda: driver.advertised, driver.advert_changed
             )
         )
         await self._thread.stopping.wait()
@@ -128,7 +128,7 @@ class Station:
             driver.deliver(lambda node, now: node.sighted(name, sighting, now))
 
         try:
-            return Discovery(self.profile.host, sighted)
+            return Discovery(self.config.host, sighted)
         except (OSError, RuntimeError) as error:
-            log.warning("Discovery is not available, so devices need --connect: %s", error)
+            logger.warning("Discovery is not available, so devices need --connect: %s", error)
             return None

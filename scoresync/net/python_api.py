@@ -15,7 +15,7 @@ from scoresync.protocol.arguments import label
 from scoresync.protocol.endpoints import parse_endpoint
 from scoresync.protocol.osc import Message
 
-log = logging.getLogger("scoresync")
+logger = logging.getLogger("scoresync")
 
 Argument = int | float | str | bytes
 # fmt: off
@@ -160,7 +160,7 @@ class Session:
                 if incoming := self._external.receive(0.05):
                     self._take(incoming)
         except ScoresyncError as error:
-            log.warning("scoresync: %s", error)
+            logger.warning("scoresync: %s", error)
 
     def _take(self, incoming: Message) -> None:
         first = str(incoming.args[0]) if incoming.args else ""
@@ -172,4 +172,4 @@ class Session:
             self._unread.append(incoming)
             self._news.notify_all()
         if incoming.address in ("/External/Error", "/Server/RequestRejected"):
-            log.warning("scoresync: %s", label(first, 400))
+            logger.warning("scoresync: %s", label(first, 400))

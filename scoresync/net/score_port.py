@@ -10,7 +10,7 @@ from contextlib import suppress
 from scoresync.errors import ScoresyncError
 from scoresync.net import sockets
 
-log = logging.getLogger("scoresync")
+logger = logging.getLogger("scoresync")
 
 _READS_AT_ONCE = 64
 # A signal's values come one to a datagram. Gathered for this long, many make one entry of the log.
@@ -21,7 +21,7 @@ _LARGEST_DATAGRAM = 65535
 Hear = Callable[[list[tuple[str, bytes]]], None]
 
 
-class ItlPort:
+class ScorePort:
     """`first` is a socket that was opened before the node started, so that it could be printed."""
 
     def __init__(self, host: str, first: socket.socket | None, hear: Hear) -> None:
@@ -43,9 +43,9 @@ class ItlPort:
         except ScoresyncError as error:
             if str(error) != self._trouble:
                 self._trouble = str(error)
-                log.warning("No /ITL messages can come in: %s. Still trying.", error)
+                logger.warning("No /ITL messages can come in: %s. Still trying.", error)
             return
-        log.info("Taking /ITL messages on UDP port %d.", self._socket.getsockname()[1])
+        logger.info("Taking /ITL messages on UDP port %d.", self._socket.getsockname()[1])
         self._resume()
 
     def close(self) -> None:

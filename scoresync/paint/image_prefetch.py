@@ -26,7 +26,7 @@ _FAST_PIXELS = 150
 _NOTHING = Group(children=())
 
 
-class Imagery:
+class ImagePrefetcher:
     """A large image is tiled. A small one is a stamp, unless the picture must be `exact`."""
 
     def __init__(self, pictures: Pictures, phases: int, *, exact: bool) -> None:
@@ -34,7 +34,7 @@ class Imagery:
         self._exact, self._stamp_side = exact, 0 if exact else _STAMP_SIDE
         self._stamps = Cache[Stamp](_STAMP_BYTES, lambda stamp: stamp.size_in_bytes)
         self._worker = ThreadPoolExecutor(1, "scoresync-tiles")
-        self._working: Future[None] | None = None
+        self._edited_score: Future[None] | None = None
         self._wanted: deque[Tile] = deque()
         self._pruned: tuple[Scene, Scene] | None = None
 
@@ -93,11 +93,11 @@ class Imagery:
         slow = dict.fromkeys(near) if _travel(placed[: len(soon)]) < _FAST_PIXELS else {}
         finer = (phase for tile in slow for phase in tiles.siblings(tile))
         self._wanted = deque([*urgent, *(tile for tile in finer if tiles.ready(tile) is None)])
-        if self._wanted and (self._working is None or self._working.done()):
-            finished, self._working = self._working, None
+        if self._wanted and (self._edited_score is None or self._edited_score.done()):
+            finished, self._edited_score = self._edited_score, None
             if finished:
                 finished.result()  # what went wrong on the other thread is raised on this one
-            self._working = self._worker.submit(self._make_wanted)
+            self._edited_score = self._worker.submit(self._make_wanted)
         return not set(urgent) & set(near)
 
     def close(self) -> None:

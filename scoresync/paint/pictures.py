@@ -18,7 +18,7 @@ from scoresync.paint.edges import cut_to, with_edges_extended
 from scoresync.scene import nodes
 from scoresync.scene.colours import night_pixels
 
-log = logging.getLogger("scoresync")
+logger = logging.getLogger("scoresync")
 
 _DECODED_BYTES = 40 * 2**20
 _MOST_PIXELS_IN_MEMORY = 24_000_000
@@ -166,7 +166,7 @@ class Pictures:
         except (ScoreError, OSError) as error:
             if self._strict:
                 raise
-            log.warning("%s", error)
+            logger.warning("%s", error)
             return Image.new("RGB", (min(width, 8192), min(height, 512)), _DAMAGED)
 
 

@@ -12,7 +12,7 @@ import pygame
 from scoresync.paint.bands import draw_band
 from scoresync.paint.damage import changed_areas
 from scoresync.paint.fills import clipped, fill_box, pixels_of
-from scoresync.paint.image_prefetch import Imagery, Moments, backdrop_of
+from scoresync.paint.image_prefetch import ImagePrefetcher, Moments, backdrop_of
 from scoresync.paint.pictures import Pictures
 from scoresync.paint.sprites import Blit, Sprites
 from scoresync.paint.stencils import Stamp
@@ -52,7 +52,7 @@ class RasterPainter:
     ) -> None:
         """One that is patient takes whatever time a frame needs."""
         exact = is_patient or phases == STILL_PHASES
-        self._imagery = Imagery(pictures, phases, exact=exact) if pictures else None
+        self._prefetcher = ImagePrefetcher(pictures, phases, exact=exact) if pictures else None
         self._patience = math.inf if exact else _PATIENCE_SECONDS
         self._placer = Placer()
         self._sprites = Sprites(self._stamp, self._patience, dark=False)
@@ -91,18 +91,18 @@ class RasterPainter:
     def fetch(self, scene: Scene, instant: Instant, dark: bool) -> Future[None] | None:
         """Has another thread make the images that are new in this scene, if any must be made."""
         images = [leaf for leaf in self._placer.place(scene, instant) if type(leaf.node) is Image]
-        if not images or self._imagery is None:
+        if not images or self._prefetcher is None:
             return None
         shown = {_files(leaf) for leaf in self._painted[0] if type(leaf.node) is Image}
-        return self._imagery.fetch([leaf for leaf in images if _files(leaf) not in shown], dark)
+        return self._prefetcher.fetch([leaf for leaf in images if _files(leaf) not in shown], dark)
 
     def prepare(self, soon: Moments, later: Moments, dark: bool) -> bool:
         """Has another thread make the tiles for these. True if the `soon` ones are ready."""
-        return self._imagery.prepare(soon, later, dark) if self._imagery else True
+        return self._prefetcher.prepare(soon, later, dark) if self._prefetcher else True
 
     def close(self) -> None:
-        if self._imagery:
-            self._imagery.close()
+        if self._prefetcher:
+            self._prefetcher.close()
 
     def _begin(self, dark: bool) -> None:
         if dark != self._sprites.dark:
@@ -205,7 +205,7 @@ class RasterPainter:
         """A long plain rectangle or a tiled image, which has no sprite."""
         node, frame = leaf.node, leaf.frame
         if isinstance(node, Image):
-            return self._imagery is None or not self._imagery.is_stamp(leaf)
+            return self._prefetcher is None or not self._prefetcher.is_stamp(leaf)
         assert isinstance(node, Rectangle)
         is_long = max(node.width, node.height) * frame.scale > _LONG_SIDE
         return is_long and not (node.radius or node.stroke or frame.rotation % 90)
@@ -221,7 +221,7 @@ class RasterPainter:
         if seen and backdrop and backdrop != ground and leaf.opacity >= 1:
             surface.fill(self._shade(backdrop), pixels_of(seen))
         blits, is_exact = (
-            self._imagery.blits(leaf, self._sprites.dark) if self._imagery else ([], True)
+            self._prefetcher.blits(leaf, self._sprites.dark) if self._prefetcher else ([], True)
         )
         self._sprites.made_do |= not is_exact
         for tile, corner in blits:
@@ -233,8 +233,8 @@ class RasterPainter:
         return night(colour) if self._sprites.dark else colour
 
     def _stamp(self, leaf: Placed) -> Stamp:
-        assert self._imagery
-        return self._imagery.stamp(leaf, self._sprites.dark)
+        assert self._prefetcher
+        return self._prefetcher.stamp(leaf, self._sprites.dark)
 
 
 def _files(leaf: Placed) -> tuple[str, ...]:

@@ -9,7 +9,7 @@ import pygame
 from msgspec.structs import replace
 
 from scoresync.paint.cache import Cache
-from scoresync.paint.stencils import Area, Easels, Printer, Stencil, size_class
+from scoresync.paint.stencils import Area, Printer, Stencil, SurfacePool, size_class
 from scoresync.paint.tiles import Sprite
 from scoresync.scene.colours import night
 from scoresync.scene.frame import Frame
@@ -67,7 +67,7 @@ class Sprites:
 
     def __init__(self, stamp: Callable[[Placed], Printer], patience: float, dark: bool) -> None:
         self._stamp, self._patience, self.dark = stamp, patience, dark
-        self._easels = Easels()
+        self._surfaces = SurfacePool()
         self._stencils = Cache[Stencil](_MOST_STENCILS, lambda _: 1)
         self._looks: dict[tuple[Node, Frame], _Look] = {}
         self._known: dict[int, tuple[Node, _Look]] = {}
@@ -144,7 +144,7 @@ class Sprites:
 
     def _stencil(self, node: Shape, scale: float) -> Stencil:
         size, colour = size_class(scale), night(node.colour) if self.dark else node.colour
-        return self._stencils.get((node, size), lambda: Stencil(node, size, colour, self._easels))
+        return self._stencils.get((node, size), lambda: Stencil(node, size, colour, self._surfaces))
 
     def _cell(self, look: _Look, area: Area, phases: _Phases, phase: int) -> list[Sprite]:
         if phase in phases:

@@ -33,7 +33,7 @@ def size_class(scale: float) -> float:
     return float(2 ** math.ceil(math.log2(scale)))
 
 
-class Easels:
+class SurfacePool:
     """Drawing surfaces in a few sizes, used again: aggdraw leaks 64 bytes with each new one."""
 
     def __init__(self) -> None:
@@ -46,8 +46,8 @@ class Easels:
 
 
 class Stencil:
-    def __init__(self, node: Shape, scale: float, colour: Colour, easels: Easels) -> None:
-        self._easels = easels
+    def __init__(self, node: Shape, scale: float, colour: Colour, surfaces: SurfacePool) -> None:
+        self._surfaces = surfaces
         self._scale, self._stroke = scale, stroke_of(node)
         self._colour = np.uint32(colour[0] << 16 | colour[1] << 8 | colour[2])
         steps = []
@@ -63,7 +63,7 @@ class Stencil:
         width, height = right - left, bottom - top
         cos, sin = (axis / self._scale for axis in frame.axes())
         stroke = min(self._stroke * frame.scale, _FURTHEST)
-        canvas = self._easels.clean(width, height)
+        canvas = self._surfaces.clean(width, height)
         canvas.settransform((cos, -sin, frame.x - left, sin, cos, frame.y - top))
         # Without a pen of no width, aggdraw would swell a fill by a quarter of a pixel.
         pen = aggdraw.Pen(255, stroke, 255 if stroke else 0)

@@ -13,7 +13,7 @@ from scoresync.formats.opus import Score
 from scoresync.session.session_view import Moment
 from scoresync.timing.timeline import Timeline
 
-log = logging.getLogger("scoresync")
+logger = logging.getLogger("scoresync")
 
 _POLL_SECONDS = 0.004
 _BUFFER_SAMPLES = 512
@@ -37,7 +37,7 @@ def load_track(score: Score, name: str) -> None:
         ) from None
 
 
-class Backing:
+class BackingTrack:
     """Works on its own thread, since opening or seeking a track can take longer than a frame."""
 
     def __init__(self, moment: Callable[[], Moment], say: Callable[[str], None]) -> None:
@@ -76,7 +76,7 @@ class Backing:
             load_track(score, name)
         except (ScoreError, pygame.error) as error:
             cause = error if isinstance(error, ScoreError) else f"no sound device ({error})"
-            log.warning("Playing without sound: %s", cause)
+            logger.warning("Playing without sound: %s", cause)
             self._say(f"Playing without sound: {cause}")
             return False
         return True

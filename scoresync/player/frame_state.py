@@ -5,16 +5,16 @@ from typing import Literal
 
 from scoresync.player.pencil import Choice
 from scoresync.renderer.base import CONTROL_STRIP, Renderer
-from scoresync.session.session_view import Moment, Outlook
+from scoresync.session.session_view import Moment, SessionView
 
 Panel = Literal["", "devices", "scores", "parts", "marks", "instructions", "help"]
 
 
 @dataclass(frozen=True)
-class Situation:
+class FrameState:
     width: int
     height: int
-    outlook: Outlook
+    session_view: SessionView
     moment: Moment
     renderer: Renderer | None
     name: str = ""

@@ -3,7 +3,7 @@
 import math
 
 from scoresync.player import widgets
-from scoresync.player.frame_state import Situation
+from scoresync.player.frame_state import FrameState
 from scoresync.player.widgets import AMBER, BRIGHT, DIM, GREEN, RED, SLATE, box, dot, label
 from scoresync.scene.fonts import shortened, text_width, wrapped
 from scoresync.scene.nodes import Colour, Group, Node
@@ -23,9 +23,9 @@ _HEALTH: dict[Health, tuple[Colour, str]] = {
 }
 
 
-def health_sign(now: Situation) -> list[Node]:
+def health_sign(now: FrameState) -> list[Node]:
     """A dot in the corner, with words only when something is wrong."""
-    health = now.outlook.standing.health
+    health = now.session_view.connection.health
     is_looking = health == "leading" and now.moment.state.listing is None
     u, (colour, words) = now.unit, _HEALTH["searching" if is_looking else health]
     x, y = now.width - 12 * u, now.height - now.bar_height / 2
@@ -41,7 +41,7 @@ def health_sign(now: Situation) -> list[Node]:
     return nodes
 
 
-def cue_light(now: Situation) -> list[Node]:
+def cue_light(now: FrameState) -> list[Node]:
     """A frame round the screen, which hides no music, and a shape for the colour-blind."""
     name, since = now.moment.state.cue or ("", -math.inf)
     left = since + CUE_SECONDS - now.moment.session_time
@@ -65,7 +65,7 @@ def cue_light(now: Situation) -> list[Node]:
     return [Group(id="cue", opacity=min(left / _CUE_FADE_SECONDS, 1.0), children=children)]
 
 
-def count_in(now: Situation) -> list[Node]:
+def count_in(now: FrameState) -> list[Node]:
     """Top left, where the music has already been. The ring beats each second."""
     until, u = now.moment.state.count_in_until, now.unit
     left = 0.0 if until is None else until - now.moment.session_time
@@ -80,7 +80,7 @@ def count_in(now: Situation) -> list[Node]:
     ]
 
 
-def note(now: Situation) -> list[Node]:
+def note(now: FrameState) -> list[Node]:
     """The conductor's words, large enough to be read in passing."""
     u, moment = now.unit, now.moment
     fresh = (n for n in reversed(moment.state.notes) if moment.session_time < n.at + NOTE_SECONDS)
@@ -99,7 +99,7 @@ def note(now: Situation) -> list[Node]:
     ]
 
 
-def message_plate(now: Situation) -> list[Node]:
+def message_plate(now: FrameState) -> list[Node]:
     u = now.unit
     lines = wrapped(now.message, 17 * u, now.width - 80 * u)[:4]
     if not lines:
@@ -117,7 +117,7 @@ def message_plate(now: Situation) -> list[Node]:
     ]
 
 
-def waiting_screen(now: Situation) -> list[Node]:
+def waiting_screen(now: FrameState) -> list[Node]:
     """Stands in for a score that is not here yet, and says why."""
     u, centre, middle = now.unit, now.width / 2, (now.height - now.bar_height) / 2
     title, detail = _reason_for_waiting(now)
@@ -127,7 +127,7 @@ def waiting_screen(now: Situation) -> list[Node]:
     ]
     for n, line in enumerate(wrapped(detail, 18 * u, min(room, 640 * u))[:6]):
         nodes.append(label(line, centre, middle + (16 + 26 * n) * u, 18 * u, DIM, centred=True))
-    progress = now.outlook.progress
+    progress = now.session_view.progress
     if progress and not now.problem:
         length, share = min(room, 360 * u), progress.received / max(progress.size, 1)
         x, y = centre - length / 2, middle + 50 * u
@@ -136,11 +136,11 @@ def waiting_screen(now: Situation) -> list[Node]:
     return nodes
 
 
-def _reason_for_waiting(now: Situation) -> tuple[str, str]:
-    listing, standing, progress = (
+def _reason_for_waiting(now: FrameState) -> tuple[str, str]:
+    listing, connection, progress = (
         now.moment.state.listing,
-        now.outlook.standing,
-        now.outlook.progress,
+        now.session_view.connection,
+        now.session_view.progress,
     )
     if listing and now.problem:
         return f"Cannot show {listing.identity.name}", now.problem
@@ -151,12 +151,12 @@ def _reason_for_waiting(now: Situation) -> tuple[str, str]:
         return str(
             listing.identity
         ), f"Fetching the score: {received / 1e6:.1f} of {size / 1e6:.1f} MB"
-    if standing.health == "searching":
-        failure = f"{standing.detail.capitalize()}. " if standing.detail else ""
-        return f"Connecting to {standing.leader}", f"{failure}This stand joins as soon as it can."
-    if standing.health == "leading":
+    if connection.health == "searching":
+        failure = f"{connection.detail.capitalize()}. " if connection.detail else ""
+        return f"Connecting to {connection.leader}", f"{failure}This stand joins as soon as it can."
+    if connection.health == "leading":
         return (
             "Looking for a session",
             "Start one with “scoresync serve SCORE”, or join by address with “--connect HOST”.",
         )
-    return "Waiting for a score", f"{standing.leader} has none open."
+    return "Waiting for a score", f"{connection.leader} has none open."

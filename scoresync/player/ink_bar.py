@@ -1,6 +1,6 @@
 """The pencil's tools, along the top of the screen."""
 
-from scoresync.player.frame_state import Situation
+from scoresync.player.frame_state import FrameState
 from scoresync.player.pencil import HIGHLIGHTS, INKS, TOOLS
 from scoresync.player.widgets import ACCENT, BRIGHT, DIM, RAISED, SLATE, box, button, dot, label
 from scoresync.scene.fonts import text_width
@@ -10,7 +10,7 @@ _LAYERS = {"personal": "For me", "part": "For my part", "everyone": "For everyon
 _HEIGHT = 44
 
 
-def ink_bar(now: Situation) -> list[Node]:
+def ink_bar(now: FrameState) -> list[Node]:
     if (choice := now.pencil) is None:
         return []
 

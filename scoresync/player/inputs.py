@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import pygame
 
-from scoresync.player.pencil_input import Writing
+from scoresync.player.pencil_input import PencilInput
 from scoresync.player.pointer import Pointer
 from scoresync.player.stand import Stand
-from scoresync.player.touches import Fingers, Point
+from scoresync.player.touches import Point, Touches
 from scoresync.scene.actions import RELEASED
 from scoresync.scene.nodes import Box, Scene, Spot
 from scoresync.scene.placement import Hit, hit
@@ -74,10 +74,10 @@ class Inputs:
         self, stand: Stand, scene: Callable[[], Scene | None], most_scroll: Callable[[], float]
     ) -> None:
         self._stand, self._scene, self._most_scroll = stand, scene, most_scroll
-        self._fingers = Fingers(stand.send)
+        self._fingers = Touches(stand.send)
         self._pointer = Pointer(stand.send, lambda: (stand.now.width, stand.now.height))
         self._hovered: Point | None = None
-        self._writing = Writing(stand, scene, lambda point: bool(self._own_control_at(point)))
+        self._writing = PencilInput(stand, scene, lambda point: bool(self._own_control_at(point)))
         self._pressed_at: Point | None = None
         self._pressed: Box | None = None
 
@@ -215,7 +215,7 @@ class Inputs:
 
     def _score_control_at(self, point: Point) -> Hit | None:
         found = self._score_at(point)
-        is_control = Fingers.takes(found) or Pointer.takes(found)
+        is_control = Touches.takes(found) or Pointer.takes(found)
         return found if is_control and not self._own_control_at(point) else None
 
     def _drag_slider(self, point: Point, *, finished: bool) -> bool:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from scoresync.formats.numbers import clock_text, length_text
-from scoresync.player.frame_state import Situation
+from scoresync.player.frame_state import FrameState
 from scoresync.player.widgets import ACCENT, BRIGHT, DIM, RAISED, SLATE, box, label
 from scoresync.scene.fonts import shortened
 from scoresync.scene.nodes import WHITE, Colour, Image, Node, Scene
@@ -47,7 +47,7 @@ class _Table(NamedTuple):
     rows: list[_Row]
 
 
-def panel(now: Situation) -> list[Node]:
+def panel(now: FrameState) -> list[Node]:
     table = _table(now)
     if table is None:
         return []
@@ -77,7 +77,7 @@ def panel(now: Situation) -> list[Node]:
     return nodes
 
 
-def instructions(now: Situation, size: tuple[int, int]) -> Scene:
+def instructions(now: FrameState, size: tuple[int, int]) -> Scene:
     """A scene of its own, so that dark mode applies to it as to the score."""
     assert now.renderer and now.renderer.score.instructions
     width, height = _instructions_size(now, size)
@@ -98,7 +98,7 @@ def instructions(now: Situation, size: tuple[int, int]) -> Scene:
     return Scene(now.width, now.height, WHITE, nodes)
 
 
-def most_scroll(now: Situation, instructions_size: tuple[int, int] | None) -> float:
+def most_scroll(now: FrameState, instructions_size: tuple[int, int] | None) -> float:
     if now.panel == "instructions" and instructions_size:
         _, height = _instructions_size(now, instructions_size)
         return max(height + 32 - now.height + now.bar_height, 0)
@@ -106,16 +106,16 @@ def most_scroll(now: Situation, instructions_size: tuple[int, int] | None) -> fl
     return max(len(table.rows) - _rows_fitting(now), 0) * ROW_HEIGHT * now.unit if table else 0
 
 
-def _instructions_size(now: Situation, size: tuple[int, int]) -> tuple[int, float]:
+def _instructions_size(now: FrameState, size: tuple[int, int]) -> tuple[int, float]:
     width = max(round(min(min(size[0], _INSTRUCTIONS_WIDTH) * now.unit, now.width - 32)), 1)
     return width, size[1] * width / size[0]
 
 
-def _rows_fitting(now: Situation) -> int:
+def _rows_fitting(now: FrameState) -> int:
     return max(int((now.height - now.bar_height - 46 * now.unit) / (ROW_HEIGHT * now.unit)) - 1, 1)
 
 
-def _table(now: Situation) -> _Table | None:
+def _table(now: FrameState) -> _Table | None:
     state = now.moment.state
     if now.panel == "help":
         return _Table("Keys", 520, (0, 0.3), [_Row(cells) for cells in KEY_HELP])
@@ -148,7 +148,7 @@ def _table(now: Situation) -> _Table | None:
     if now.panel == "devices":
         rows = [
             _Row(device_cells(device), colour=ACCENT if device.name == now.name else BRIGHT)
-            for device in now.outlook.devices
+            for device in now.session_view.devices
         ]
         heading = _Row(HEADINGS, colour=DIM)
         return _Table("Devices", 620, (0, 0.3, 0.47, 0.7, 0.85), [heading, *rows])

@@ -33,7 +33,7 @@ _MOST_UNDO = 200
 _Point = tuple[float, float]
 
 
-class Inkwell(Protocol):
+class InkSource(Protocol):
     def marks(self, state: State) -> tuple[Mark, ...]: ...
 
     def put(self, listing: Listing, marks: list[Mark]) -> None: ...
@@ -46,7 +46,7 @@ class Choice(NamedTuple):
     can_undo: bool = False
 
 
-class Sight(NamedTuple):
+class InkTarget(NamedTuple):
     """What is under the pencil."""
 
     state: State
@@ -59,8 +59,8 @@ class Sight(NamedTuple):
 class Pencil:
     """Methods that write raise ScoresyncError if the score is full of ink."""
 
-    def __init__(self, inkwell: Inkwell) -> None:
-        self._inkwell, self._choice = inkwell, Choice()
+    def __init__(self, ink_source: InkSource) -> None:
+        self._ink_source, self._choice = ink_source, Choice()
         self.is_out = False
         self._draft: Mark | None = None
         self._listing: Listing | None = None
@@ -80,7 +80,7 @@ class Pencil:
     def visible(self, state: State, reader: Reader) -> tuple[Mark, ...]:
         """The same tuple for as long as nothing changes."""
         self._follow(state)
-        marks, draft = self._inkwell.marks(state), self._draft
+        marks, draft = self._ink_source.marks(state), self._draft
         if self._shown[0] != (marks, reader, draft):
             seen = [m for m in marks if reader.sees(m) and not (draft and m.id == draft.id)]
             if draft:
@@ -103,40 +103,40 @@ class Pencil:
         elif verb == "undo" and self._undo:
             self._put(self._undo.pop())
 
-    def press(self, sight: Sight, point: _Point) -> None:
-        self._follow(sight.state)
+    def press(self, target: InkTarget, point: _Point) -> None:
+        self._follow(target.state)
         self.finish()
-        leaf, (tool, colour, layer, _) = _nearest_paper(sight, point), self._choice
+        leaf, (tool, colour, layer, _) = _nearest_paper(target, point), self._choice
         if leaf is None or not isinstance(image := leaf.node, Paper):
             return
         self._paper, self._last = image.paper, leaf.frame.from_screen(*point)
         if tool == "eraser":
-            self.move(sight, point)
+            self.move(target, point)
             return
         self._draft = Mark(
             new_id(),
             tool="text" if tool == "text" else "pen" if tool == "pen" else "highlighter",
             layer=layer,
-            owner=sight.reader.name,
-            part=sight.reader.part,
+            owner=target.reader.name,
+            part=target.reader.part,
             paper=image.paper,
             colour=(HIGHLIGHTS if tool == "highlighter" else INKS)[colour],
             size=round(min(_PIXELS[tool] / leaf.frame.scale / image.width, 1) * ACROSS, 1),
             steps=_in_units(self._last, image),
         )
-        self._shared_at = sight.local_time
+        self._shared_at = target.local_time
 
-    def move(self, sight: Sight, point: _Point) -> None:
-        leaf = _nearest_paper(sight, point, self._paper) if self._paper else None
+    def move(self, target: InkTarget, point: _Point) -> None:
+        leaf = _nearest_paper(target, point, self._paper) if self._paper else None
         if leaf is None or not isinstance(image := leaf.node, Paper) or self.is_typing:
             return
         here, draft = leaf.frame.from_screen(*point), self._draft
         if draft is None:
-            seen, size = self.visible(sight.state, sight.reader), (image.width, image.height)
+            seen, size = self.visible(target.state, target.reader), (image.width, image.height)
             gone = eraser.touched(seen, image.paper, size, self._last, here)
             if isinstance(image, Spot):
                 gone = eraser.touched_on(
-                    sight.scene, sight.instant, seen, image.paper, self._last, here
+                    target.scene, target.instant, seen, image.paper, self._last, here
                 )
             self._last, self._erased = here, self._erased + gone
             self._put([Mark(mark.id) for mark in gone])
@@ -146,8 +146,8 @@ class Pencil:
                 here,
                 replace(draft, steps=(*draft.steps, x - last_x, y - last_y)),
             )
-            if sight.local_time > self._shared_at + _SHARE_SECONDS:
-                self._shared_at = sight.local_time
+            if target.local_time > self._shared_at + _SHARE_SECONDS:
+                self._shared_at = target.local_time
                 self._put([self._draft])
 
     def release(self) -> None:
@@ -175,10 +175,10 @@ class Pencil:
 
     def _put(self, marks: list[Mark]) -> None:
         if marks and self._listing:
-            self._inkwell.put(self._listing, marks)
+            self._ink_source.put(self._listing, marks)
 
 
-def _nearest_paper(sight: Sight, point: _Point, name: str = "") -> Placed | None:
+def _nearest_paper(target: InkTarget, point: _Point, name: str = "") -> Placed | None:
     """The margins count too, since a part may be too thin to write on."""
 
     def distance(leaf: Placed) -> float:
@@ -193,7 +193,7 @@ def _nearest_paper(sight: Sight, point: _Point, name: str = "") -> Placed | None
 
     leaves = (
         leaf
-        for leaf in reversed(place(sight.scene, sight.instant, hidden=True))
+        for leaf in reversed(place(target.scene, target.instant, hidden=True))
         if leaf.opacity > 0
     )
     papers = [

@@ -12,7 +12,7 @@ from scoresync.scene.nodes import Scene
 _ENDS_TEXT = (pygame.K_RETURN, pygame.K_KP_ENTER, pygame.K_ESCAPE)
 
 
-class Writing:
+class PencilInput:
     def __init__(
         self, stand: Stand, scene: Callable[[], Scene | None], is_control: Callable[[Point], bool]
     ) -> None:
@@ -30,10 +30,10 @@ class Writing:
         elif event.type == pygame.MOUSEBUTTONDOWN and is_left and scene and not stand.now.panel:
             self._is_down = not self._is_control(event.pos)
             if self._is_down:
-                stand.write(partial(pencil.press, stand.sight(scene), event.pos))
+                stand.write(partial(pencil.press, stand.target(scene), event.pos))
             return self._is_down
         elif event.type == pygame.MOUSEMOTION and self._is_down and scene:
-            stand.write(partial(pencil.move, stand.sight(scene), event.pos))
+            stand.write(partial(pencil.move, stand.target(scene), event.pos))
         elif event.type == pygame.MOUSEBUTTONUP and is_left and self._is_down:
             self._is_down = False
             stand.write(pencil.release)

@@ -19,7 +19,7 @@ from scoresync.renderer.guard import attempt
 from scoresync.scene.colours import is_dark
 from scoresync.scene.nodes import Bounds, Scene
 from scoresync.scene.track import Instant
-from scoresync.session.session_view import Moment, Outlook
+from scoresync.session.session_view import Moment, SessionView
 
 # Seconds ahead at which tiles are made ready, and how often.
 _SOON, _LATER, _INTERVAL = (0.0, 0.4), (1.0, 2.0), 0.1
@@ -39,7 +39,7 @@ class _Coming(NamedTuple):
     until: float
 
 
-class Sheet:
+class ScoreView:
     """What is new shows once its images are ready, all in one frame. Till then the old runs on.
 
     A renderer that fails is reported, and its last good scene stays.
@@ -97,16 +97,18 @@ class Sheet:
             scene and self._guarded(lambda: self.painter.repaint(surface, scene, instant))
         ) or []
 
-    def prepare(self, outlook: Outlook, local_time: float, view: View, dark: bool) -> None:
+    def prepare(self, session_view: SessionView, local_time: float, view: View, dark: bool) -> None:
         """Best called just after a frame, so that the work falls between frames."""
         wanted = Look(view, dark)
-        if not (self.renderer.images or outlook.blobs.held):
+        if not (self.renderer.images or session_view.blobs.held):
             self._look = wanted
             return
-        jumps = outlook.states[0].timeline is not outlook.states[-1].timeline
+        jumps = session_view.states[0].timeline is not session_view.states[-1].timeline
         if self._look != wanted or jumps or local_time > self._prepared_at + _INTERVAL:
             self._prepared_at = local_time
-            soon, later = (self._moments(outlook, view, local_time, a) for a in (_SOON, _LATER))
+            soon, later = (
+                self._moments(session_view, view, local_time, a) for a in (_SOON, _LATER)
+            )
             dark = dark and not (soon and is_dark(soon[0][0].background))
             if self._guarded(lambda: self.painter.prepare(soon, later, dark)) is not False:
                 self._look = wanted
@@ -120,13 +122,13 @@ class Sheet:
         return last[2]
 
     def _moments(
-        self, outlook: Outlook, view: View, local_time: float, ahead: tuple[float, ...]
+        self, session_view: SessionView, view: View, local_time: float, ahead: tuple[float, ...]
     ) -> list[tuple[Scene, Instant]]:
         """The scene is a function of time, so this foresees a jump as well as a steady scroll."""
-        listing = outlook.at(local_time).state.listing
+        listing = session_view.at(local_time).state.listing
         return [
             (scene, moment.instant)
-            for moment in (outlook.at(local_time + seconds) for seconds in ahead)
+            for moment in (session_view.at(local_time + seconds) for seconds in ahead)
             if moment.state.listing == listing and (scene := self._scene_at(moment, view))
         ]
 

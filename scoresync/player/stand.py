@@ -9,9 +9,9 @@ from scoresync.errors import ScoresyncError
 from scoresync.ink.marks import Reader
 from scoresync.player import indicators, panels, transport_bar
 from scoresync.player.editor import Editor
-from scoresync.player.frame_state import Panel, Situation
+from scoresync.player.frame_state import FrameState, Panel
 from scoresync.player.ink_bar import ink_bar
-from scoresync.player.pencil import Inkwell, Pencil, Sight
+from scoresync.player.pencil import InkSource, InkTarget, Pencil
 from scoresync.player.widgets import SLATE
 from scoresync.protocol.osc import Message, Value
 from scoresync.protocol.sync import Answer, Ask, Listing
@@ -19,9 +19,9 @@ from scoresync.renderer.base import Renderer
 from scoresync.renderer.conditions import Conditions, View
 from scoresync.scene.actions import LOOK_SECONDS, look_of, message_of
 from scoresync.scene.nodes import Scene
-from scoresync.session.core import log
+from scoresync.session.core import logger
 from scoresync.session.log.state import NEVER
-from scoresync.session.session_view import Outlook
+from scoresync.session.session_view import SessionView
 
 BAR_SECONDS = 3.0
 _BAR_FADE_SECONDS = 0.4
@@ -51,13 +51,13 @@ class Session(Protocol):
 class Stand:
     """Call `update` at the start of each frame. Actions are judged against that frame."""
 
-    now: Situation
+    now: FrameState
 
     def __init__(
         self,
         session: Session,
         scores: Scores,
-        inkwell: Inkwell,
+        ink_source: InkSource,
         name: str,
         part: str = "",
         *,
@@ -65,7 +65,7 @@ class Stand:
         role: str = "",
     ) -> None:
         self._session, self._scores, self._name = session, scores, name
-        self.dark, self.pencil = dark, Pencil(inkwell)
+        self.dark, self.pencil = dark, Pencil(ink_source)
         self._editor = Editor(session.ask, name, role)
         self.takes_ink = False
         """Whether the scene on the screen has anything to write on."""
@@ -103,8 +103,10 @@ class Stand:
     def reader(self) -> Reader:
         return Reader(self._name, self._part)
 
-    def update(self, outlook: Outlook, local_time: float, width: int, height: int) -> Situation:
-        self._time, moment = local_time, outlook.at(local_time)
+    def update(
+        self, session_view: SessionView, local_time: float, width: int, height: int
+    ) -> FrameState:
+        self._time, moment = local_time, session_view.at(local_time)
         listing = moment.state.listing
         renderer = self._scores.renderer(listing) if listing else None
         is_new = renderer is not self._renderer
@@ -114,9 +116,9 @@ class Stand:
         if renderer and (is_new or parts != self._parts):
             self._find_part(renderer, parts, moment.conditions, complains=is_new)
         self._parts = parts
-        if outlook.notice and outlook.notice.local_time != self._noticed_at:
-            self._noticed_at = outlook.notice.local_time
-            self.say(outlook.notice.text)
+        if session_view.notice and session_view.notice.local_time != self._noticed_at:
+            self._noticed_at = session_view.notice.local_time
+            self.say(session_view.notice.text)
         if news := self._editor.news():
             self.say(news)
         if moment.is_running:
@@ -132,10 +134,10 @@ class Stand:
         is_on = moment.motion == "playing" or (renderer and not moment.state.timeline.duration)
         if is_held or not is_on:
             self._bar_until = max(self._bar_until, local_time + _BAR_FADE_SECONDS * 2)
-        self.now = Situation(
+        self.now = FrameState(
             width,
             height,
-            outlook,
+            session_view,
             moment,
             renderer,
             name=self._name,
@@ -174,7 +176,7 @@ class Stand:
         self._message, self._message_until = text, self._time + seconds
 
     def report(self, fault: str) -> None:
-        log.warning("%s", fault)
+        logger.warning("%s", fault)
         self.say(fault)
 
     def send(self, outgoing: Message) -> None:
@@ -247,9 +249,9 @@ class Stand:
         except ScoresyncError as error:
             self.say(str(error))
 
-    def sight(self, scene: Scene) -> Sight:
+    def target(self, scene: Scene) -> InkTarget:
         moment = self.now.moment
-        return Sight(moment.state, self.reader, scene, moment.instant, self._time)
+        return InkTarget(moment.state, self.reader, scene, moment.instant, self._time)
 
     def drag_slider(self, share: float, *, finished: bool) -> None:
         duration, earliest = self.now.moment.state.timeline.duration, self.now.earliest
@@ -326,7 +328,10 @@ class Stand:
     def _show_preface(self) -> None:
         """Whoever opens a score for themselves starts at its title, as in the app."""
         now = self.now
-        is_own = now.outlook.standing.health == "leading" and now.moment.state.commanded_at == NEVER
+        is_own = (
+            now.session_view.connection.health == "leading"
+            and now.moment.state.commanded_at == NEVER
+        )
         if now.renderer and is_own:
             position = now.renderer.opening(now.moment.conditions, self.view)
             if position < 0:

@@ -9,7 +9,7 @@ from scoresync.scene.placement import Hit
 Point = tuple[float, float]
 
 
-class Fingers:
+class Touches:
     """A button acts as it is pressed, and a bar follows its finger wherever that goes."""
 
     def __init__(self, send: Callable[[Message], None]) -> None:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from scoresync.formats.numbers import clock_text
 from scoresync.player import widgets
-from scoresync.player.frame_state import Situation
+from scoresync.player.frame_state import FrameState
 from scoresync.player.widgets import ACCENT, BRIGHT, DIM, RAISED, SLATE, box, button, dot, label
 from scoresync.scene.fonts import shortened, text_width
 from scoresync.scene.nodes import Group, Node
@@ -23,7 +23,7 @@ class _Item(NamedTuple):
     available: bool = True
 
 
-def transport_bar(now: Situation) -> Group:
+def transport_bar(now: FrameState) -> Group:
     u, height = now.unit, now.bar_height
     top, middle = now.height - height, now.height - height / 2
     timeline = now.moment.state.timeline
@@ -55,7 +55,7 @@ def transport_bar(now: Situation) -> Group:
     return Group(id="transport bar", opacity=now.bar_opacity, children=tuple(nodes))
 
 
-def _transport_items(now: Situation) -> list[_Item]:
+def _transport_items(now: FrameState) -> list[_Item]:
     u, moment = now.unit, now.moment
     running = moment.is_running
     can_start = not running and not moment.state.timeline.has_ended(moment.session_time)
@@ -71,7 +71,7 @@ def _transport_items(now: Situation) -> list[_Item]:
     ]
 
 
-def _view_items(now: Situation) -> list[_Item]:
+def _view_items(now: FrameState) -> list[_Item]:
     u, renderer = now.unit, now.renderer
 
     def icon(action: str, draw: widgets.Icon, importance: int) -> _Item:
@@ -106,7 +106,7 @@ def _view_items(now: Situation) -> list[_Item]:
     ]
 
 
-def _slider(now: Situation, position: float, left: float, right: float) -> list[Node]:
+def _slider(now: FrameState, position: float, left: float, right: float) -> list[Node]:
     u, duration, earliest = now.unit, now.moment.state.timeline.duration, now.earliest
     middle = now.height - now.bar_height / 2
     if right - left < 20:

@@ -16,18 +16,18 @@ import pygame
 from scoresync.bug_guard import BugGuard
 from scoresync.errors import ScoresyncError
 from scoresync.formats.rule_watch import RuleWatch
-from scoresync.net.node_thread import Station
+from scoresync.net.node_thread import NodeThread
 from scoresync.paint.raster import RasterPainter
 from scoresync.player import panels
-from scoresync.player.audio import Backing
-from scoresync.player.frame_state import Situation
+from scoresync.player.audio import BackingTrack
+from scoresync.player.frame_state import FrameState
 from scoresync.player.inputs import Inputs
-from scoresync.player.score_view import Sheet
+from scoresync.player.score_view import ScoreView
 from scoresync.player.stand import Stand
 from scoresync.scene.nodes import Scene
 from scoresync.timing.local import local_and_wall_time, local_time
 
-log = logging.getLogger("scoresync")
+logger = logging.getLogger("scoresync")
 
 _SCREENLESS_DRIVERS = ("dummy", "offscreen")
 _VSYNC_SLACK_SECONDS = 0.0015
@@ -63,14 +63,14 @@ def open_display() -> tuple[int, int]:
 class Window:
     """Runs on the main thread, as macOS demands. A frame's position comes from the clock alone."""
 
-    def __init__(self, station: Station, appearance: Appearance, trace: TextIO | None) -> None:
-        self._station, self._trace = station, trace
+    def __init__(self, node: NodeThread, appearance: Appearance, trace: TextIO | None) -> None:
+        self._node, self._trace = node, trace
         self._size, self._fullscreen = appearance.size, appearance.fullscreen
         self._stand = Stand(
-            station,
-            station.shelf,
-            station.ink,
-            station.profile.name,
+            node,
+            node.packages,
+            node.ink,
+            node.config.name,
             appearance.part,
             dark=appearance.dark,
             role=appearance.role,
@@ -78,8 +78,8 @@ class Window:
         self._rules = appearance.rules
         self._inputs = Inputs(self._stand, self._scene, self._most_scroll)
         self._controls = RasterPainter()
-        self._backing = Backing(lambda: station.outlook.at(local_time()), self._stand.say)
-        self._sheet: Sheet | None = None
+        self._backing = BackingTrack(lambda: node.session_view.at(local_time()), self._stand.say)
+        self._score_view: ScoreView | None = None
         self._painted: object = None
         self._caption = ""
         self._is_open = True
@@ -105,8 +105,8 @@ class Window:
                     due = now
         finally:
             self._backing.close()
-            if self._sheet:
-                self._sheet.painter.close()
+            if self._score_view:
+                self._score_view.painter.close()
             pygame.quit()
 
     def _guarded(self, step: Callable[[], None]) -> None:
@@ -114,52 +114,61 @@ class Window:
             step()
 
     def _frame(self) -> None:
-        surface, outlook = pygame.display.get_surface(), self._station.outlook
+        surface, session_view = pygame.display.get_surface(), self._node.session_view
         assert surface
-        if outlook.fatal:
-            raise ScoresyncError(outlook.fatal)
+        if session_view.fatal:
+            raise ScoresyncError(session_view.fatal)
         instant, wall = local_and_wall_time()
-        instant -= self._station.profile.trim
-        now = self._stand.update(outlook, instant, *surface.get_size())
+        instant -= self._node.config.trim
+        now = self._stand.update(session_view, instant, *surface.get_size())
         if news := self._rules.review(instant):
             self._stand.report(news)
         self._stand.rules = self._rules.sources
         self._follow_score(now)
-        if self._sheet:
+        if self._score_view:
             marks = self._stand.pencil.visible(now.moment.state, self._stand.reader)
-            self._sheet.follow(now.moment, surface.get_size(), instant, marks)
-        self._stand.takes_ink = bool(self._sheet and self._sheet.takes_ink)
+            self._score_view.follow(now.moment, surface.get_size(), instant, marks)
+        self._stand.takes_ink = bool(self._score_view and self._score_view.takes_ink)
         self._draw(surface, now)
         self._write_trace(now, wall)
-        if self._sheet:
-            self._sheet.prepare(outlook, instant, self._stand.view, self._stand.dark)
+        if self._score_view:
+            self._score_view.prepare(session_view, instant, self._stand.view, self._stand.dark)
 
-    def _follow_score(self, now: Situation) -> None:
+    def _follow_score(self, now: FrameState) -> None:
         renderer = now.renderer
-        if renderer is not (self._sheet.renderer if self._sheet else None):
-            if self._sheet:
-                self._sheet.painter.close()
-            self._sheet = Sheet(renderer, self._stand.report) if renderer else None
+        if renderer is not (self._score_view.renderer if self._score_view else None):
+            if self._score_view:
+                self._score_view.painter.close()
+            self._score_view = ScoreView(renderer, self._stand.report) if renderer else None
         self._backing.choose(renderer.score if renderer else None, now.part)
         caption = f"{renderer.score.identity} \u2013 {now.parts[now.part]}" if renderer else ""
         if caption != self._caption:
             self._caption = caption
             pygame.display.set_caption(f"{caption} \u2013 scoresync" if caption else "scoresync")
 
-    def _draw(self, surface: pygame.Surface, now: Situation) -> None:
-        sheet, scene, instant = self._sheet, self._scene(), now.moment.instant
+    def _draw(self, surface: pygame.Surface, now: FrameState) -> None:
+        score_view, scene, instant = self._score_view, self._scene(), now.moment.instant
         controls = self._stand.controls(shows_score=scene is not None)
-        picture = (sheet, sheet and sheet.dark, scene is None, controls, now.panel, now.scroll)
+        picture = (
+            score_view,
+            score_view and score_view.dark,
+            scene is None,
+            controls,
+            now.panel,
+            now.scroll,
+        )
         if picture == self._painted and now.panel != "instructions":
-            if areas := sheet.repaint(surface, instant) if sheet else []:
+            if areas := score_view.repaint(surface, instant) if score_view else []:
                 self._controls.overlay(surface, controls, within=areas)
                 pygame.display.flip()
             return
         self._painted = picture
-        if sheet and scene:
-            sheet.paint(surface, instant)
+        if score_view and scene:
+            score_view.paint(surface, instant)
             if now.panel == "instructions" and (size := self._instructions_size()):
-                sheet.painter.overlay(surface, panels.instructions(now, size), dark=sheet.dark)
+                score_view.painter.overlay(
+                    surface, panels.instructions(now, size), dark=score_view.dark
+                )
         else:
             surface.fill(controls.background)
         self._controls.overlay(surface, controls)
@@ -167,13 +176,13 @@ class Window:
         if pygame.mouse.get_visible() != (now.bar_opacity > 0):
             pygame.mouse.set_visible(now.bar_opacity > 0)
 
-    def _write_trace(self, now: Situation, wall: float) -> None:
+    def _write_trace(self, now: FrameState, wall: float) -> None:
         if self._trace:
             line = {"wall": wall, "position": now.moment.position, "state": now.moment.motion}
             try:
                 print(json.dumps(line), file=self._trace, flush=True)
             except OSError as error:
-                log.warning("The trace stops here: %s", error.strerror)
+                logger.warning("The trace stops here: %s", error.strerror)
                 self._trace = None
 
     def _handle(self, event: pygame.Event) -> None:
@@ -216,11 +225,11 @@ class Window:
         self._painted, self._caption = None, ""
 
     def _scene(self) -> Scene | None:
-        return self._sheet.scene if self._sheet else None
+        return self._score_view.scene if self._score_view else None
 
     def _instructions_size(self) -> tuple[int, int] | None:
-        name = self._sheet.renderer.score.instructions if self._sheet else None
-        return self._sheet.pictures.size(name) if self._sheet and name else None
+        name = self._score_view.renderer.score.instructions if self._score_view else None
+        return self._score_view.pictures.size(name) if self._score_view and name else None
 
     def _most_scroll(self) -> float:
         return panels.most_scroll(self._stand.now, self._instructions_size())

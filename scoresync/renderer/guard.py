@@ -22,7 +22,7 @@ from scoresync.renderer.desk import Desk
 from scoresync.scene.nodes import Scene
 from scoresync.scene.track import Instant
 
-log = logging.getLogger("scoresync")
+logger = logging.getLogger("scoresync")
 
 _T = TypeVar("_T")
 
@@ -162,7 +162,7 @@ class Guarded(Renderer):
         except ProtocolError as error:
             if str(error) not in self._reported and len(self._reported) < 20:
                 self._reported.add(str(error))
-                log.warning("%s", error)
+                logger.warning("%s", error)
             return fallback
 
 

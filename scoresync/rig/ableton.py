@@ -42,7 +42,7 @@ def lead(peer: Peer, pulse: Pulse) -> None:
         peer.playing = pulse.is_playing
 
 
-class Follower:
+class LinkFollower:
     """Only a change of Link's transport is passed on, so the session's own keys still work."""
 
     def __init__(self, peer: Peer, send: Callable[[Message], None]) -> None:

@@ -14,7 +14,7 @@ from scoresync.renderer.board import Board
 from scoresync.renderer.conditions import Blobs, Conditions
 from scoresync.renderer.offline_events import run_up_to
 from scoresync.scene.track import Instant
-from scoresync.session.log.recorded_log import Tape
+from scoresync.session.log.recorded_log import RecordedLog
 from scoresync.session.log.state import State, applied
 
 
@@ -47,19 +47,26 @@ class Playthrough:
 
 
 class Rerun:
-    def __init__(self, tape: Tape, renderers: Mapping[Listing, Renderer]) -> None:
-        self._tape, self._renderers, self.seconds = tape, renderers, tape.end - tape.start
+    def __init__(self, recorded: RecordedLog, renderers: Mapping[Listing, Renderer]) -> None:
+        self._recorded, self._renderers, self.seconds = (
+            recorded,
+            renderers,
+            recorded.end - recorded.start,
+        )
         self._state, self._next = State(), 0
-        self._blobs, self._journal = Blobs(tape.blobs), NO_JOURNAL
+        self._blobs, self._journal = Blobs(recorded.blobs), NO_JOURNAL
 
     def at(self, seconds: float) -> Shot | None:
-        tape, time = self._tape, self._tape.start + seconds
-        while self._next < len(tape.entries) and (entry := tape.entries[self._next]).at <= time:
+        recorded, time = self._recorded, self._recorded.start + seconds
+        while (
+            self._next < len(recorded.entries)
+            and (entry := recorded.entries[self._next]).at <= time
+        ):
             self._state, self._next = applied(self._state, entry.change, entry.at), self._next + 1
         state = self._state
         if not (renderer := state.listing and self._renderers.get(state.listing)):
             return None
-        self._journal = tape.journal_at(state.edits, self._journal)
+        self._journal = recorded.journal_at(state.edits, self._journal)
         conditions = replace(state.conditions, blobs=self._blobs, journal=self._journal)
         return Shot(renderer, conditions, state.instant(time), _marks_on(state.ink))
 

@@ -16,7 +16,7 @@ from msgspec.structs import replace
 from scoresync.editing.journal import NO_JOURNAL, Journal
 from scoresync.errors import ScoresyncError
 from scoresync.protocol.sync import Digest, Listing, Time, Tip
-from scoresync.session.log.recorded_log import Tape
+from scoresync.session.log.recorded_log import RecordedLog
 from scoresync.session.log.session_log import Entry, Snapshot, from_wire, to_wire
 from scoresync.session.log.state import Become, Hold, Journalled, Load, Release, SetList
 
@@ -42,7 +42,7 @@ class _Line(Struct, omit_defaults=True):
 
 
 class Recording(NamedTuple):
-    tape: Tape
+    recorded: RecordedLog
     listings: list[Listing]
     packages: dict[str, bytes]
     remark: str
@@ -75,10 +75,10 @@ class Recorder:
         self._write(_Line(blob=digest, data=(data,)))
 
     def edits(self, journal: Journal) -> None:
-        known = len(self._journal.pages) if journal.holds(self._journal.tip) else 0
-        for count in range(known, len(journal.pages)):
+        known = len(self._journal.records) if journal.holds(self._journal.tip) else 0
+        for count in range(known, len(journal.records)):
             after = Tip(journal.work, count, journal.link_at(count))
-            self._write(_Line(after=after, data=(journal.pages[count].data,)))
+            self._write(_Line(after=after, data=(journal.records[count].data,)))
         self._journal = journal
 
     def mark(self, time: float) -> None:
@@ -111,7 +111,10 @@ def read_recording(path: Path) -> Recording:
     listings = [each for each in dict.fromkeys(named) if each and each.digest in packages]
     end = max(entries[-1].at, *(line.time or entries[0].at for line in lines))
     return Recording(
-        Tape(entries[0].at, end, entries, blobs, _journals(lines)), listings, packages, remark
+        RecordedLog(entries[0].at, end, entries, blobs, _journals(lines)),
+        listings,
+        packages,
+        remark,
     )
 
 

@@ -14,7 +14,7 @@ from scoresync.inscore.language.calls import Call, Misfit, Runaway
 from scoresync.inscore.language.tokens import tokens_of
 from scoresync.inscore.model.objects import APPLICATION, scene_of
 from scoresync.inscore.model.run import MAX_OPENING_STEPS, MAX_SCRIPT_BYTES, Run
-from scoresync.inscore.model.score_state import World
+from scoresync.inscore.model.score_state import ScoreState
 from scoresync.inscore.scene_drawing import KEY, POINTER, Drawing, Kept
 from scoresync.inscore.verbs import clocks, contents, events, watching
 from scoresync.protocol import arguments
@@ -60,18 +60,18 @@ class AugmentedRenderer(Renderer):
         self._kept: dict[str, dict[str, Kept]] = {}
 
     def parts_in(self, conditions: Conditions) -> tuple[str, ...]:
-        return tuple(self._world(conditions).scenes()) or ("scene",)
+        return tuple(self._state(conditions).scenes()) or ("scene",)
 
     def itl_port(self, conditions: Conditions) -> int:
-        return self._world(conditions).settings.port
+        return self._state(conditions).settings.port
 
     def scene(self, conditions: Conditions, view: View) -> Scene:
-        world = self._world(conditions)
-        names = world.scenes()
+        state = self._state(conditions)
+        names = state.scenes()
         if view.part >= len(names):
             return Scene(view.width, view.height, WHITE, ())
         name = names[view.part]
-        drawing = Drawing(world, self._kept.get(name, {}))
+        drawing = Drawing(state, self._kept.get(name, {}))
         scene = drawing.scene(f"{APPLICATION}/{name}", view)
         self._kept = {n: kept for n, kept in self._kept.items() if n in names} | {
             name: drawing.kept
@@ -100,7 +100,7 @@ class AugmentedRenderer(Renderer):
 
         def follow_transport() -> None:
             for address in run.moving:
-                if run.thing(address).is_bound:
+                if run.item(address).is_bound:
                     clocks.settle(run, address)
 
         if event in ("Reset", "Seek", "Pause", "SetDuration"):
@@ -108,20 +108,20 @@ class AugmentedRenderer(Renderer):
         self._report(run)
 
     def alarm(self, conditions: Conditions) -> Instant | None:
-        world = World(conditions, self.score.files, _START)
-        return clocks.alarm(world) if world.settings.is_started else Instant(math.inf, -math.inf)
+        state = ScoreState(conditions, self.score.files, _START)
+        return clocks.alarm(state) if state.settings.is_started else Instant(math.inf, -math.inf)
 
     def wake(self, desk: Desk) -> None:
         run = self._run(desk)
         self._work(run, lambda: None)
         self._report(run)
 
-    def _world(self, conditions: Conditions) -> World:
-        world = World(conditions, self.score.files, _START)
+    def _state(self, conditions: Conditions) -> ScoreState:
+        state = ScoreState(conditions, self.score.files, _START)
         return (
-            world
-            if world.settings.is_started
-            else World(self._opening.conditions, self.score.files, _START)
+            state
+            if state.settings.is_started
+            else ScoreState(self._opening.conditions, self.score.files, _START)
         )
 
     def _run(self, desk: Desk) -> Run:
@@ -130,8 +130,8 @@ class AugmentedRenderer(Renderer):
             for write in self._opening.conditions.board.writes():
                 run.put(write.table, write.key or "", write.value)
             for address in run.moving:
-                if not (thing := run.thing(address)).is_bound:
-                    run.save(address, replace(thing, since=desk.now.live))
+                if not (item := run.item(address)).is_bound:
+                    run.save(address, replace(item, since=desk.now.live))
             run.adjust(is_started=True)
             desk.datagrams += self._opening.datagrams
         return run
@@ -161,23 +161,23 @@ class AugmentedRenderer(Renderer):
             if not to_externals:
                 desk.send("", settings.errport, message(ERROR, arguments.label(fault, 400)))
 
-    def _gather_files(self, world: World) -> None:
+    def _gather_files(self, state: ScoreState) -> None:
         """Those that only an event would ask for must be in the package too."""
         files, read = self.score.files, set[str]()
-        roots = {"", world.settings.root, *(s.root or "" for _, s in world.by_age(APPLICATION))}
+        roots = {"", state.settings.root, *(s.root or "" for _, s in state.by_age(APPLICATION))}
         while scripts := {n for n in files.used.values() if n.lower().endswith(".inscore")} - read:
             read |= scripts
             for reference in {each for name in scripts for each in self._references(name)}:
                 for root in roots:
                     with suppress(ScoreError):
                         files.find(f"{root}/{reference}".lstrip("/"))
-        things = (
+        items = (
             t
-            for name in world.conditions.board.names()
+            for name in state.conditions.board.names()
             if name.startswith(APPLICATION)
-            for t in world.children(name).values()
+            for t in state.children(name).values()
         )
-        self.images = sorted({thing.look.file for thing in things if thing.look.kind == "img"})
+        self.images = sorted({item.look.file for item in items if item.look.kind == "img"})
 
     def _references(self, script: str) -> Iterator[str]:
         run = Run(self._opening, self.score.files)
@@ -196,7 +196,7 @@ def _pointed(run: Run, incoming: Message) -> None:
     places = (min(max(arguments.number(incoming, n, "place"), -1e3), 1e3) for n in range(2, 6))
     x, y, across, down = places
     if run.exists(address) and name in _POINTER_EVENTS:
-        scale = run.thing(scene_of(address)).scale or 1
+        scale = run.item(scene_of(address)).scale or 1
         touch = events.Touch(min(max(x, 0), 1), min(max(y, 0), 1), across / scale, down / scale)
         events.fire(run, address, _POINTER_EVENTS[name], touch=touch)
 

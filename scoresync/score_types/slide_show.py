@@ -20,7 +20,7 @@ REQUEST, CURRENT = "/Renderer/SlideNumberRequest", "/Renderer/CurrentSlide"
 _DIVIDER = 4
 
 
-class SlidesRenderer(Renderer):
+class SlideShowRenderer(Renderer):
     differs_by_device = False
 
     def __init__(self, score: Score) -> None:

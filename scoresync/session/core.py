@@ -17,15 +17,15 @@ from scoresync.renderer.base import Renderer
 from scoresync.renderer.conditions import NO_BLOBS, Blobs, Conditions
 from scoresync.session.connections import relays
 from scoresync.session.connections.link import Link
-from scoresync.session.interfaces import Network, Profile, Shelf, Vault
-from scoresync.session.log.recorded_log import Tape
-from scoresync.session.log.session_log import Ledger, Snapshot
+from scoresync.session.interfaces import JournalDisk, Network, NodeConfig, Packages
+from scoresync.session.log.recorded_log import RecordedLog
+from scoresync.session.log.session_log import SessionLog, Snapshot
 from scoresync.session.log.state import State
-from scoresync.session.timers import Agenda, Allowance, Timers
+from scoresync.session.timers import RateLimit, TimerGroup, Timers
 from scoresync.timing.clock import SessionClock
 from scoresync.timing.estimator import ClockEstimator
 
-log = logging.getLogger("scoresync")
+logger = logging.getLogger("scoresync")
 
 
 class Notice(NamedTuple):
@@ -37,23 +37,33 @@ class Notice(NamedTuple):
 
 class Core:
     def __init__(
-        self, profile: Profile, network: Network, shelf: Shelf, vault: Vault, now: float
+        self,
+        config: NodeConfig,
+        network: Network,
+        packages: Packages,
+        journal_disk: JournalDisk,
+        now: float,
     ) -> None:
-        self.profile, self.network, self.shelf, self.vault = profile, network, shelf, vault
+        self.config, self.network, self.packages, self.journal_disk = (
+            config,
+            network,
+            packages,
+            journal_disk,
+        )
         self.started_at = self.awake_since = now
         self.timers = Timers(now)
-        self.chance = random.Random(profile.node)
+        self.chance = random.Random(config.node)
         self.links: dict[int, Link] = {}
         self.clock = SessionClock(now, 0.0)
         self.estimator = ClockEstimator()
-        self.ledger = Ledger(Snapshot())
+        self.ledger = SessionLog(Snapshot())
         self.sightings: dict[str, Sighting] = {}
         self.externals: dict[Endpoint, int] = {}
         """The externals that registered here, with their protocol versions."""
         self.inherited_hosts: set[str] = set()
         """Of externals that a former primary at this site let in."""
         self.blobs, self.journal = NO_BLOBS, NO_JOURNAL
-        self.tape: Tape | None = None
+        self.recorded: RecordedLog | None = None
         """While this node replays one."""
         self.cued_until = 0.0
         """The session time up to which some primary has sent the score's cues."""
@@ -63,7 +73,7 @@ class Core:
         self.notice: Notice | None = None
         self.fatal: str | None = None
         """Why this node cannot go on."""
-        self._complaints = Allowance(per_second=1, burst=10)
+        self._complaints = RateLimit(per_second=1, burst=10)
 
     @property
     def now(self) -> float:
@@ -96,7 +106,7 @@ class Core:
 
     @property
     def renderer(self) -> Renderer | None:
-        return self.shelf.renderer(self.state.listing) if self.state.listing else None
+        return self.packages.renderer(self.state.listing) if self.state.listing else None
 
     @property
     def work(self) -> Work | None:
@@ -108,11 +118,11 @@ class Core:
         return list(dict.fromkeys((*current, *self.state.set_list)))
 
     def holds(self, listing: Listing) -> bool:
-        return self.shelf.renderer(listing) is not None
+        return self.packages.renderer(listing) is not None
 
     def lets_in(self, host: str) -> bool:
         """Without a key."""
-        return self.profile.admission.lets_in(host) or host in self.inherited_hosts
+        return self.config.admission.lets_in(host) or host in self.inherited_hosts
 
     def relay_of(self, endpoint: Endpoint) -> Link | None:
         number, _ = relays.split(endpoint)
@@ -131,8 +141,8 @@ class Core:
     def keep_blob(self, digest: str, data: bytes) -> None:
         self.blobs = Blobs({**self.blobs.held, digest: data})
 
-    def agenda(self) -> Agenda:
-        return Agenda(self.timers)
+    def agenda(self) -> TimerGroup:
+        return TimerGroup(self.timers)
 
     def new_link(self, number: int, peer: Endpoint) -> Link:
         return Link(self.network, self.links, number, peer, self.now)
@@ -143,10 +153,10 @@ class Core:
     def tell_user(self, text: str) -> None:
         text = label(text, 400)
         if self.notice is None or self.notice.text != text:
-            log.warning("%s", text)
+            logger.warning("%s", text)
         self.notice = Notice(self.now, text)
 
     def complain(self, who: object, text: object) -> None:
         """Logs a peer's fault, unless there is a flood of them."""
         if self._complaints.take(self.now):
-            log.warning("%s: %s", who, label(str(text), 400))
+            logger.warning("%s: %s", who, label(str(text), 400))

@@ -11,7 +11,7 @@ from scoresync.protocol.admission import Admission
 from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.sync import Contact, Listing
 from scoresync.renderer.base import Renderer
-from scoresync.session.log.recorded_log import Tape
+from scoresync.session.log.recorded_log import RecordedLog
 from scoresync.session.log.session_log import Entry, Snapshot
 from scoresync.session.log.state import State
 
@@ -22,18 +22,18 @@ Tap = Callable[[Entry | Snapshot, float], object]
 
 
 @dataclass(frozen=True)
-class Founding:
+class StartingPoint:
     """Where a server takes up: after a restart, or at the start of a recording."""
 
     state: State | None
     session_time: float
-    fellows: tuple[Contact, ...] = ()
+    peers: tuple[Contact, ...] = ()
     blobs: Mapping[str, bytes] = field(default_factory=dict)
-    tape: Tape | None = None
+    recorded: RecordedLog | None = None
 
 
 @dataclass(frozen=True)
-class Profile:
+class NodeConfig:
     """Who a node is."""
 
     node: str
@@ -55,7 +55,7 @@ class Profile:
     https_name: str | None = None
     """With HTTPS: its certificate's name, which may be empty."""
     admission: Admission = field(default_factory=Admission)
-    founding: Founding | None = None
+    starting_point: StartingPoint | None = None
     tap: Tap | None = None
     trim: float = 0.0
     """The seconds by which this screen runs behind the session."""
@@ -90,7 +90,7 @@ class Network(Protocol):
         """Unix time, which only a bundle's time tag needs."""
 
 
-class Vault(Protocol):
+class JournalDisk(Protocol):
     """The journals on this machine's disk. The last three methods are for tasks to call."""
 
     def run(self, task: Callable[[], _T], done: Callable[[_T | ScoresyncError], None]) -> None:
@@ -103,7 +103,7 @@ class Vault(Protocol):
     def refuse(self, work: str, token: str) -> None: ...
 
 
-class Shelf(Protocol):
+class Packages(Protocol):
     """The packages on this machine. It tells the node when a status has changed."""
 
     def status(self, listing: Listing) -> Literal["absent", "busy", "ready", "failed"]: ...

@@ -19,15 +19,15 @@ from scoresync.session.connections.dial import Dial
 from scoresync.session.connections.incoming import Lobby
 from scoresync.session.connections.link import Link
 from scoresync.session.connections.relays import is_relayed
-from scoresync.session.core import Core, log
+from scoresync.session.core import Core, logger
 from scoresync.session.follower.election import MOST_PATIENCE, Target
 from scoresync.session.follower.follower import Follower
-from scoresync.session.interfaces import Founding, Network, Profile, Shelf, Vault
-from scoresync.session.log.session_log import Ledger, Snapshot
+from scoresync.session.interfaces import JournalDisk, Network, NodeConfig, Packages, StartingPoint
+from scoresync.session.log.session_log import SessionLog, Snapshot
 from scoresync.session.log.state import State
 from scoresync.session.primary.primary import Primary
 from scoresync.session.role import Inheritance, Role
-from scoresync.session.session_view import Outlook
+from scoresync.session.session_view import SessionView
 from scoresync.session.transfer.blob_transfer import Porter
 from scoresync.session.transfer.journal_replica import Copyist
 from scoresync.session.transfer.package_transfer import Courier
@@ -41,9 +41,14 @@ _MOST_SIGHTINGS = 64
 
 class Node:
     def __init__(
-        self, profile: Profile, network: Network, shelf: Shelf, vault: Vault, now: float
+        self,
+        config: NodeConfig,
+        network: Network,
+        packages: Packages,
+        journal_disk: JournalDisk,
+        now: float,
     ) -> None:
-        core = self._core = Core(profile, network, shelf, vault, now)
+        core = self._core = Core(config, network, packages, journal_disk, now)
         self._lobby = Lobby(core)
         porter = Porter(core, lambda: self._role.blob_sources())
         self._courier = Courier(core, lambda listing: self._role.source_of(listing), porter)
@@ -51,20 +56,20 @@ class Node:
         self._watches_devices = False
         self._gateways: tuple[tuple[Endpoint, bool], ...] = ()
         self._devices: tuple[sync.Device, ...] = ()
-        self._fellows = profile.founding.fellows if profile.founding else ()
+        self._peers = config.starting_point.peers if config.starting_point else ()
         core.agenda().every(_DEVICE_LIST_SECONDS, self._look_around)
-        if profile.connect:
-            first = Target(profile.connect, 0.0, eager=False)
+        if config.connect:
+            first = Target(config.connect, 0.0, eager=False)
             self._become(Follower(core, self._lobby, self._courier, self._copyist, self, first))
         else:
-            founding = profile.founding or Founding(None, 0.0)
-            core.ledger = Ledger(Snapshot(state=self._founding_state(founding.state)))
+            starting_point = config.starting_point or StartingPoint(None, 0.0)
+            core.ledger = SessionLog(Snapshot(state=self._first_state(starting_point.state)))
             core.clock, core.cued_until = (
-                SessionClock(now, founding.session_time),
-                founding.session_time,
+                SessionClock(now, starting_point.session_time),
+                starting_point.session_time,
             )
-            core.blobs, core.tape = Blobs(founding.blobs), founding.tape
-            inheritance = Inheritance(founding.fellows, is_restarted=bool(founding.fellows))
+            core.blobs, core.recorded = Blobs(starting_point.blobs), starting_point.recorded
+            inheritance = Inheritance(starting_point.peers, is_restarted=bool(starting_point.peers))
             self._become(
                 Primary(core, self._lobby, self._courier, self._copyist, self, inheritance)
             )
@@ -74,8 +79,8 @@ class Node:
     def lead(self, inheritance: Inheritance) -> None:
         core = self._core
         core.clock = core.clock.held(core.now)
-        core.ledger.term, core.tape = core.ledger.term + 1, None
-        log.info("Taking over as the server, on port %d.", core.profile.port)
+        core.ledger.term, core.recorded = core.ledger.term + 1, None
+        logger.info("Taking over as the server, on port %d.", core.config.port)
         self._become(Primary(core, self._lobby, self._courier, self._copyist, self, inheritance))
 
     def follow(self, dial: Dial, missing: tuple[sync.Contact, ...]) -> None:
@@ -134,9 +139,12 @@ class Node:
 
     def itl_port(self) -> int | None:
         """Where to listen for INScore's messages now, if at all."""
-        core, chosen = self._core, self._core.profile.itl_port
+        core, chosen = self._core, self._core.config.itl_port
         listing, renderer = core.state.listing, core.renderer
-        if not (listing and listing.identity.type == SCORE_TYPE and core.profile.port) or core.tape:
+        if (
+            not (listing and listing.identity.type == SCORE_TYPE and core.config.port)
+            or core.recorded
+        ):
             return None
         if chosen is None and not isinstance(self._role, Primary):
             return None
@@ -176,7 +184,7 @@ class Node:
 
     def show_part(self, name: str, now: float) -> None:
         self._core.part = label(name)
-        self.shelf_changed(now)
+        self.packages_changed(now)
 
     def list_browsers(self, browsers: tuple[sync.Device, ...], now: float) -> None:
         self._advance(now)
@@ -187,7 +195,7 @@ class Node:
         self._watches_devices = watching
         self._look_around()
 
-    def shelf_changed(self, now: float) -> None:
+    def packages_changed(self, now: float) -> None:
         self._advance(now)
         self._role.review()
         self._courier.review()
@@ -204,16 +212,16 @@ class Node:
         self._advance(now)
         self._core.timers.fire_due()
         # A frame that is being drawn may stand for a moment just past.
-        self._core.ledger.settle(self._core.session_now - 0.1 - max(self._core.profile.trim, 0))
+        self._core.ledger.settle(self._core.session_now - 0.1 - max(self._core.config.trim, 0))
         return self._core.timers.next_due
 
-    def outlook(self) -> Outlook:
+    def session_view(self) -> SessionView:
         core, listing = self._core, self._core.state.listing
-        fetching = listing and core.profile.needs_score and not core.holds(listing)
-        return Outlook(
+        fetching = listing and core.config.needs_score and not core.holds(listing)
+        return SessionView(
             core.clock,
             core.ledger.states(),
-            self._role.standing(),
+            self._role.connection(),
             self._devices,
             self._courier.progress(listing) if listing and fetching else None,
             core.notice,
@@ -221,12 +229,12 @@ class Node:
             core.blobs,
             self._gateways,
             core.journal,
-            self._fellows,
+            self._peers,
         )
 
     def _lets_in(self, host: str) -> bool:
         if not (is_let_in := self._core.lets_in(host)):
-            self._core.complain(host, self._core.profile.admission.rule)
+            self._core.complain(host, self._core.config.admission.rule)
         return is_let_in
 
     def _become(self, role: Role) -> None:
@@ -234,22 +242,22 @@ class Node:
         role.start()
         self._copyist.review()
 
-    def _founding_state(self, resumed: State | None) -> State:
-        profile = self._core.profile
+    def _first_state(self, resumed: State | None) -> State:
+        config = self._core.config
         if resumed:
-            session = resumed.session or profile.node
+            session = resumed.session or config.node
             return replace(
-                resumed, session=session, set_list=profile.scores, link_secret=profile.link_secret
+                resumed, session=session, set_list=config.scores, link_secret=config.link_secret
             )
-        first = profile.scores[0] if profile.scores else None
+        first = config.scores[0] if config.scores else None
         return State(
-            session=profile.node,
-            casual=not profile.is_server,
-            set_list=profile.scores,
+            session=config.node,
+            casual=not config.is_server,
+            set_list=config.scores,
             listing=first,
             timeline=Timeline(first.duration if first else 0.0),
             seed=self._core.new_seed(),
-            link_secret=profile.link_secret,
+            link_secret=config.link_secret,
         )
 
     def _advance(self, now: float) -> None:
@@ -282,9 +290,9 @@ class Node:
         self._courier.review()
         self._courier.porter.tidy()
         self._copyist.review()
-        self._gateways, self._fellows = self._role.gateways(), self._role.fellows()
+        self._gateways, self._peers = self._role.gateways(), self._role.peers()
         # A program that holds the key has no other heartbeat, nor any other word of who is next.
         for link in {core.relay_of(endpoint) for endpoint in core.externals}:
             if link and not link.keeps_time:
-                link.send_line(sync.Line(self._fellows, (), ()))
+                link.send_line(sync.Line(self._peers, (), ()))
         self._devices = self._role.devices() if self._watches_devices else ()

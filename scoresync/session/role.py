@@ -15,7 +15,7 @@ from scoresync.session.transfer.journal_replica import Channel
 Health = Literal["leading", "cut off", "good", "weak", "lost", "searching"]
 
 
-class Standing(NamedTuple):
+class ConnectionStatus(NamedTuple):
     """How this node stands with the others. `cut off` is leading after losing them all."""
 
     health: Health
@@ -55,10 +55,10 @@ class Role(Host, Protocol):
     def gateways(self) -> tuple[tuple[Endpoint, bool], ...]:
         """The other nodes' web addresses, each with whether it leads; the primary first."""
 
-    def fellows(self) -> tuple[Contact, ...]:
+    def peers(self) -> tuple[Contact, ...]:
         """The other nodes that could lead."""
 
-    def standing(self) -> Standing: ...
+    def connection(self) -> ConnectionStatus: ...
 
     def devices(self) -> tuple[Device, ...]:
         """The device list as last heard. Asking also asks for a fresh one."""

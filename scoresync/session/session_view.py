@@ -15,7 +15,7 @@ from scoresync.renderer.conditions import BLOBS, NO_BLOBS, BlobName, Blobs, Cond
 from scoresync.scene.track import Instant
 from scoresync.session.core import Notice
 from scoresync.session.log.state import State
-from scoresync.session.role import Standing
+from scoresync.session.role import ConnectionStatus
 from scoresync.session.transfer.package_transfer import Progress
 from scoresync.timing.clock import SessionClock
 
@@ -52,12 +52,12 @@ class Moment(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Outlook:
+class SessionView:
     """It stays right as time passes, so a frame never waits for the network."""
 
     clock: SessionClock
     states: tuple[State, ...]
-    standing: Standing
+    connection: ConnectionStatus
     devices: tuple[Device, ...] = ()
     progress: Progress | None = None
     notice: Notice | None = None
@@ -65,7 +65,7 @@ class Outlook:
     blobs: Blobs = NO_BLOBS
     gateways: tuple[tuple[Endpoint, bool], ...] = ()
     journal: Journal = NO_JOURNAL
-    fellows: tuple[Contact, ...] = ()
+    peers: tuple[Contact, ...] = ()
 
     def at(self, local_time: float) -> Moment:
         now = self.clock.read(local_time)

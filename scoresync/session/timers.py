@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 
 class Timer:
-    def __init__(self, agenda: "Agenda", action: Callable[[], object]) -> None:
+    def __init__(self, agenda: "TimerGroup", action: Callable[[], object]) -> None:
         self._agenda = agenda
         self._action: Callable[[], object] | None = action
 
@@ -39,7 +39,7 @@ class Timers:
             heapq.heappop(self._heap)[2].fire()
 
 
-class Agenda:
+class TimerGroup:
     """The timers of one owner, which all end with it."""
 
     def __init__(self, timers: Timers) -> None:
@@ -65,7 +65,7 @@ class Agenda:
         self.closed = True
 
 
-class Allowance:
+class RateLimit:
     """A rate limit: so many a second, with a reserve for bursts."""
 
     def __init__(self, per_second: float, burst: float) -> None:

@@ -16,14 +16,14 @@ from scoresync.renderer.board import Board
 from scoresync.session.log.state import State
 from scoresync.stores.ink_store import InkStore
 
-log = logging.getLogger("scoresync")
+logger = logging.getLogger("scoresync")
 
 _MARKS_IN_OFFER = 50
 _FIRST_RETRY_SECONDS, _LAST_RETRY_SECONDS = 1.0, 60.0
 _ROW_BYTES = 32
 
 
-class _Folio:
+class _ScoreInk:
     """One score's marks."""
 
     def __init__(self, stored: Iterable[Mark]) -> None:
@@ -41,14 +41,14 @@ class _Folio:
             self.marks = tuple(self.by_id.values())
 
 
-class InkKeeper:
+class InkReplica:
     """A mark counts from the moment that it is `put`, whether or not the session can be reached."""
 
     def __init__(
         self, store: InkStore | None, latest: Callable[[], State], send: Callable[[Message], None]
     ) -> None:
         self._store, self._latest, self._send = store, latest, send
-        self._folios: dict[str, _Folio] = {}
+        self._by_score: dict[str, _ScoreInk] = {}
         self._lock, self._stirred = threading.RLock(), threading.Event()
         self._noticed: tuple[object, ...] = ()
         self._offer_at, self._patience = 0.0, _FIRST_RETRY_SECONDS
@@ -77,45 +77,45 @@ class InkKeeper:
         if state.listing is None:
             return ()
         with self._lock:
-            folio = self._folio(state.listing)
-            if state.ink is not folio.absorbed:
-                table, last = state.ink.table(TABLE, Mark), folio.absorbed
+            ink = self._ink(state.listing)
+            if state.ink is not ink.absorbed:
+                table, last = state.ink.table(TABLE, Mark), ink.absorbed
                 written = state.ink.written_since(last) if last else None
                 keys = table if written is None else (key for _, key in written if key)
-                folio.take(table[key] for key in keys)
-                folio.absorbed = state.ink
-            return folio.marks
+                ink.take(table[key] for key in keys)
+                ink.absorbed = state.ink
+            return ink.marks
 
     def find(self, listing: Listing, mark_id: str) -> Mark | None:
         with self._lock:
-            return self._folio(listing).by_id.get(mark_id)
+            return self._ink(listing).by_id.get(mark_id)
 
     def put(self, listing: Listing, marks: Iterable[Mark]) -> None:
         """As the latest versions of these marks. Raises ScoresyncError if the score is full."""
         with self._lock:
-            folio, latest = self._folio(listing), self._latest()
+            ink, latest = self._ink(listing), self._latest()
             revised = [
-                replace(mark, revision=folio.by_id.get(mark.id, Mark(mark.id)).revision + 1)
+                replace(mark, revision=ink.by_id.get(mark.id, Mark(mark.id)).revision + 1)
                 for mark in marks
             ]
-            growth = sum(_size(mark) - _size(folio.by_id.get(mark.id)) for mark in revised)
+            growth = sum(_size(mark) - _size(ink.by_id.get(mark.id)) for mark in revised)
             if latest.listing == listing and growth > max(MAX_INK_BYTES - latest.ink.size, 0):
                 raise ScoresyncError("This score has all the ink that it can hold: erase some.")
-            folio.take(revised)
-            folio.in_step_with = None
+            ink.take(revised)
+            ink.in_step_with = None
             self._offer_at = max(self._offer_at, time.monotonic() + _FIRST_RETRY_SECONDS)
         self._offer(listing, revised)
         self._stirred.set()
 
-    def _folio(self, listing: Listing) -> _Folio:
+    def _ink(self, listing: Listing) -> _ScoreInk:
         key = score_key(listing.identity)
-        if key not in self._folios:
+        if key not in self._by_score:
             try:
-                self._folios[key] = _Folio(self._store.load(key) if self._store else ())
+                self._by_score[key] = _ScoreInk(self._store.load(key) if self._store else ())
             except ScoresyncError as error:
-                self._folios[key] = _Folio(())
+                self._by_score[key] = _ScoreInk(())
                 self._complain(error)
-        return self._folios[key]
+        return self._by_score[key]
 
     def _run(self) -> None:
         while self._is_open:
@@ -134,11 +134,11 @@ class InkKeeper:
         if state.listing is None or time.monotonic() < self._offer_at:
             return
         with self._lock:
-            folio, held = self._folio(state.listing), state.ink.table(TABLE, Mark)
-            if folio.in_step_with is state.ink:
+            ink, held = self._ink(state.listing), state.ink.table(TABLE, Mark)
+            if ink.in_step_with is state.ink:
                 return
-            missing = [mark for mark in folio.marks if mark.supersedes(held.get(mark.id))]
-            folio.in_step_with = None if missing else state.ink
+            missing = [mark for mark in ink.marks if mark.supersedes(held.get(mark.id))]
+            ink.in_step_with = None if missing else state.ink
         self._patience = (
             min(2 * self._patience, _LAST_RETRY_SECONDS) if missing else _FIRST_RETRY_SECONDS
         )
@@ -150,22 +150,22 @@ class InkKeeper:
             self._send(put_message(score_key(listing.identity), marks[start:][:_MARKS_IN_OFFER]))
 
     def _save(self) -> None:
-        for key, folio in list(self._folios.items()):
+        for key, ink in list(self._by_score.items()):
             with self._lock:
-                unsaved, folio.unsaved = folio.unsaved, {}
+                unsaved, ink.unsaved = ink.unsaved, {}
             try:
                 if unsaved and self._store:
                     self._store.save(key, unsaved.values())
                     self._trouble = ""
             except ScoresyncError as error:
                 with self._lock:
-                    folio.unsaved = unsaved | folio.unsaved
+                    ink.unsaved = unsaved | ink.unsaved
                 self._complain(error)
 
     def _complain(self, error: ScoresyncError) -> None:
         if str(error) != self._trouble:
             self._trouble = str(error)
-            log.warning("%s", error)
+            logger.warning("%s", error)
 
 
 def _size(mark: Mark | None) -> int:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from scoresync.editing.journal import Journal, Stored, Stray, link_after, read_record
+from scoresync.editing.journal import Journal, Stored, UnmergedRecord, link_after, read_record
 from scoresync.errors import ScoresyncError
 
 # The file's name holds its format version.
@@ -54,13 +54,15 @@ class JournalStore:
             chain.append(data)
         # With a record missing, the rest are offered one by one, and are judged again.
         journal = self._saved = Journal(work).extended(() if link else reversed(chain))
-        kept = {page.link for page in journal.pages}
+        kept = {chained.link for chained in journal.records}
         others = (
             (sound[row[0]] for row in rows if row[0] in sound.keys() - kept and not row[3])
             if len(kept) < len(sound)
             else ()
         )
-        strays = tuple(Stray(after, data, read_record(data)) for after, data in others)
+        unmerged_records = tuple(
+            UnmergedRecord(after, data, read_record(data)) for after, data in others
+        )
         remark = ""
         if len(sound) < len(rows):
             remark = (
@@ -68,19 +70,19 @@ class JournalStore:
             )
         elif any(tips.values()) and not rows:
             remark = f"The edits of {title} were made to another file, and open only with that."
-        return Stored(journal, strays, remark)
+        return Stored(journal, unmerged_records, remark)
 
     def save(self, journal: Journal, title: str) -> None:
         start = (
-            min(len(self._saved.pages), len(journal.pages))
+            min(len(self._saved.records), len(journal.records))
             if self._saved.work == journal.work
             else 0
         )
         while start and self._saved.link_at(start) != journal.link_at(start):
             start -= 1
         rows = [
-            (journal.work, page.link, journal.link_at(n), page.record.token, page.data)
-            for n, page in enumerate(journal.pages[start:], start)
+            (journal.work, chained.link, journal.link_at(n), chained.record.token, chained.data)
+            for n, chained in enumerate(journal.records[start:], start)
         ]
         with self._opened() as database:
             database.executemany(_ADD, rows)

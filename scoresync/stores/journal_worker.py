@@ -12,7 +12,7 @@ from scoresync.stores.journal_store import JournalStore
 _T = TypeVar("_T")
 
 
-class DiskVault:
+class JournalWorker:
     """With no store it keeps nothing, which suits a node that only watches."""
 
     def __init__(

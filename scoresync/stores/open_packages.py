@@ -18,9 +18,9 @@ from scoresync.protocol.arguments import label
 from scoresync.protocol.sync import Listing
 from scoresync.renderer.base import Renderer
 from scoresync.renderer.loading import Opus, open_opus
-from scoresync.stores.package_store import Arrival, Store
+from scoresync.stores.package_store import PackageStore, PartialPackage
 
-log = logging.getLogger("scoresync")
+logger = logging.getLogger("scoresync")
 
 # A full disk may have been cleared by then.
 _RETRY_SECONDS = 30.0
@@ -31,17 +31,17 @@ class _Failure(NamedTuple):
     retry_at: float
 
 
-class DiskShelf:
+class OpenPackages:
     """Scores play from the store's copy, so nothing done to the original can disturb them."""
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: PackageStore) -> None:
         self._store = store
         self._worker = ThreadPoolExecutor(1, "scoresync-shelf")
         self._opened: dict[str, dict[int, Renderer]] = {}
         self._looked_for: set[str] = set()
         self._busy: set[str] = set()
         self._failures: dict[str, _Failure] = {}
-        self._arrivals: dict[str, Arrival] = {}
+        self._arrivals: dict[str, PartialPackage] = {}
         self.on_change: Callable[[], object] = lambda: None
         """Called on the worker's thread."""
 
@@ -117,7 +117,7 @@ class DiskShelf:
         except Exception as error:  # whatever it was, the screen must say so and not wait for ever
             reason = label(getattr(error, "strerror", None) or str(error), 400)
             trace = not isinstance(error, ScoresyncError | OSError)
-            log.warning("Cannot take %s: %s", listing.identity, reason, exc_info=trace)
+            logger.warning("Cannot take %s: %s", listing.identity, reason, exc_info=trace)
             self._failures[listing.digest] = _Failure(reason, time.monotonic() + _RETRY_SECONDS)
             if arrival := self._arrivals.pop(listing.digest, None):
                 arrival.discard()

@@ -18,7 +18,7 @@ KEEP_BYTES = 2048 * MIB
 _IN_USE_SECONDS = 24 * 3600
 
 
-class Store:
+class PackageStore:
     """Several processes may share one: a package appears whole, by a rename, or not at all."""
 
     def __init__(self, data_folder: Path) -> None:
@@ -40,8 +40,8 @@ class Store:
             return False
         return matches
 
-    def begin(self) -> "Arrival":
-        return Arrival(self, self._folder)
+    def begin(self) -> "PartialPackage":
+        return PartialPackage(self, self._folder)
 
     def add(self, write: Callable[[IO[bytes]], object]) -> str:
         arrival = self.begin()
@@ -63,10 +63,10 @@ class Store:
                     path.unlink()
 
 
-class Arrival:
+class PartialPackage:
     """A package that is being written."""
 
-    def __init__(self, store: Store, folder: Path) -> None:
+    def __init__(self, store: PackageStore, folder: Path) -> None:
         descriptor, name = tempfile.mkstemp(".part", dir=folder)
         self.stream = os.fdopen(descriptor, "w+b")
         self._store, self._path = store, Path(name)

@@ -14,13 +14,13 @@ from msgspec.structs import replace
 from scoresync.protocol.osc import ProtocolError
 from scoresync.protocol.sync import Contact, Listing, Time
 from scoresync.renderer.conditions import BLOBS, BlobName
-from scoresync.session.interfaces import Founding
+from scoresync.session.interfaces import StartingPoint
 from scoresync.session.log.session_log import Snapshot, from_wire, to_wire
 from scoresync.session.log.state import State
-from scoresync.session.session_view import Outlook
+from scoresync.session.session_view import SessionView
 from scoresync.timing.timeline import Timeline
 
-log = logging.getLogger("scoresync")
+logger = logging.getLogger("scoresync")
 
 # The folder's name is its format version.
 FOLDER, _FILE = "session-1", "session.json"
@@ -32,16 +32,16 @@ class _Kept(Struct):
     wall_time: float
     session_time: Time
     snapshot: Raw
-    fellows: tuple[Contact, ...]
+    peers: tuple[Contact, ...] = msgspec.field(name="fellows")
 
 
-class Keepsake:
+class SavedSession:
     def __init__(self, data_folder: Path) -> None:
         self._folder = data_folder / FOLDER
         self._last: tuple[State, tuple[Contact, ...]] | None = None
         self._trouble = ""
 
-    def founding(self, scores: tuple[Listing, ...]) -> Founding | None:
+    def starting_point(self, scores: tuple[Listing, ...]) -> StartingPoint | None:
         """With other scores than before, only the devices to look for."""
         path = self._folder / _FILE
         try:
@@ -50,10 +50,10 @@ class Keepsake:
         except FileNotFoundError:
             return None
         except (OSError, ValueError, RecursionError, ProtocolError) as error:
-            log.warning("Starting afresh, as %s cannot be read: %s", path, error)
+            logger.warning("Starting afresh, as %s cannot be read: %s", path, error)
             return None
         if state.listing not in scores:
-            return Founding(None, 0.0, tuple(replace(each, since=0.0) for each in kept.fellows))
+            return StartingPoint(None, 0.0, tuple(replace(each, since=0.0) for each in kept.peers))
         away, timeline = max(time.time() - kept.wall_time, 0), state.timeline
         if away > _BREAK_SECONDS and timeline.motion_at(kept.session_time + away) != "playing":
             if timeline.has_ended(kept.session_time + away):
@@ -67,35 +67,37 @@ class Keepsake:
                     == blob.digest
                 ):
                     blobs[blob.digest] = data
-        log.info(
+        logger.info(
             "Resuming %s, %s.",
             state.listing and state.listing.identity,
             state.timeline.motion_at(now),
         )
-        return Founding(state, now, tuple(replace(each, since=now) for each in kept.fellows), blobs)
+        return StartingPoint(
+            state, now, tuple(replace(each, since=now) for each in kept.peers), blobs
+        )
 
-    def keep(self, outlook: Outlook, local_time: float) -> None:
+    def keep(self, session_view: SessionView, local_time: float) -> None:
         """It writes only when something has changed, for the sake of an SD card."""
-        state = outlook.states[-1]
+        state = session_view.states[-1]
         if not state.session or (
-            self._last and self._last[0] is state and self._last[1] == outlook.fellows
+            self._last and self._last[0] is state and self._last[1] == session_view.peers
         ):
             return
         snapshot = to_wire(Snapshot(state=replace(state, link_secret="")))
-        kept = _Kept(time.time(), outlook.clock.read(local_time), snapshot, outlook.fellows)
+        kept = _Kept(time.time(), session_view.clock.read(local_time), snapshot, session_view.peers)
         try:
             self._folder.mkdir(exist_ok=True)
             present = {path.name for path in self._folder.iterdir()}
-            for digest in outlook.blobs.held.keys() - present:
-                self._write(digest, outlook.blobs.held[digest])
+            for digest in session_view.blobs.held.keys() - present:
+                self._write(digest, session_view.blobs.held[digest])
             self._write(_FILE, msgspec.json.encode(kept))
-            for name in present - outlook.blobs.held.keys() - {_FILE}:
+            for name in present - session_view.blobs.held.keys() - {_FILE}:
                 (self._folder / name).unlink(missing_ok=True)
-            self._last, self._trouble = (state, outlook.fellows), ""
+            self._last, self._trouble = (state, session_view.peers), ""
         except OSError as error:
             if (trouble := error.strerror or str(error)) != self._trouble:
                 self._trouble = trouble
-                log.warning(
+                logger.warning(
                     "The session cannot be kept in %s: %s. It plays on.", self._folder, trouble
                 )
 

@@ -23,7 +23,7 @@ def is_own_origin(origin: str, scheme: str, host_header: str) -> bool:
     return origin.lower() == f"{scheme}://{host_header.lower()}"
 
 
-def is_fellow_origin(origin: str, web_ports: Collection[int]) -> bool:
+def is_peer_origin(origin: str, web_ports: Collection[int]) -> bool:
     """Could be the page of another node of this session, perhaps one that has been lost."""
     try:
         parts = urlsplit(origin)

@@ -12,7 +12,7 @@ from scoresync.protocol.roles import Role
 from scoresync.protocol.sync import Device
 from scoresync.renderer.conditions import View
 from scoresync.scene.nodes import Scene
-from scoresync.session.timers import Allowance
+from scoresync.session.timers import RateLimit
 from scoresync.web.requests import Report, Show
 
 REQUESTS_PER_SECOND, REQUEST_BURST = 400, 800
@@ -24,7 +24,7 @@ def packed(kind: str, **fields: object) -> bytes:
     return msgspec.json.encode({"type": kind, **fields})
 
 
-class Visitor:
+class BrowserSocket:
     def __init__(
         self,
         socket: web.WebSocketResponse,
@@ -35,7 +35,7 @@ class Visitor:
     ) -> None:
         self.role, self.address, self.abort = role, address, abort
         self._socket, self._caught_up = socket, caught_up
-        self.allowance = Allowance(REQUESTS_PER_SECOND, REQUEST_BURST)
+        self.rate_limit = RateLimit(REQUESTS_PER_SECOND, REQUEST_BURST)
         self.heard_at = time.monotonic()
         self.show: Show | None = None
         self.report: Report | None = None
@@ -64,10 +64,10 @@ class Visitor:
         if self._backlog > MAX_BACKLOG_BYTES + 2 * self._largest:
             self.abort()
 
-    def tell(self, kind: str, bulletin: bytes) -> None:
-        if not self.is_behind and self.told.get(kind) != bulletin:
-            self.told[kind] = bulletin
-            self.send(bulletin)
+    def tell(self, kind: str, update: bytes) -> None:
+        if not self.is_behind and self.told.get(kind) != update:
+            self.told[kind] = update
+            self.send(update)
 
     async def deliver(self) -> None:
         while True:

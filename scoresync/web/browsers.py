@@ -8,17 +8,17 @@ import time
 from scoresync.bug_guard import BugGuard
 from scoresync.editing.archive import UNEDITED
 from scoresync.errors import ScoresyncError
-from scoresync.net.node_thread import Station
+from scoresync.net.node_thread import NodeThread
 from scoresync.protocol.sync import Device
-from scoresync.session.session_view import Outlook
+from scoresync.session.session_view import SessionView
 from scoresync.web import edit_history, request_handlers, requests, session_updates
-from scoresync.web.browser_socket import REQUESTS_PER_SECOND, Visitor, packed
-from scoresync.web.scene_sender import Scenery, Setting
-from scoresync.web.tiles import Tilery
+from scoresync.web.browser_socket import REQUESTS_PER_SECOND, BrowserSocket, packed
+from scoresync.web.scene_sender import SceneInputs, SceneSender
+from scoresync.web.tiles import TileCutter
 
-log = logging.getLogger("scoresync")
+logger = logging.getLogger("scoresync")
 
-MAX_VISITORS = 480
+MAX_BROWSERS = 480
 _SILENCE_SECONDS = 30.0
 _REVIEW_SECONDS = 0.5
 _FRAME_SECONDS = 1 / 60
@@ -29,53 +29,55 @@ _AHEAD_SECONDS = 0.05
 _ANSWER_SECONDS = 2.0
 
 
-class Hall:
+class Browsers:
     """All of it runs on the gateway's own thread."""
 
-    def __init__(self, station: Station, tilery: Tilery) -> None:
-        self._station, self._scenery = station, Scenery(tilery)
-        self.visitors: list[Visitor] = []
+    def __init__(self, node: NodeThread, tile_cutter: TileCutter) -> None:
+        self._node, self._scene_sender = node, SceneSender(tile_cutter)
+        self.sockets: list[BrowserSocket] = []
         self._news, self._scenes_are_due = asyncio.Event(), asyncio.Event()
         self._programme: tuple[object, bytes] = (None, b"")
-        self._commander: tuple[Visitor, float] | None = None
-        self._notice = station.outlook.notice
+        self._commander: tuple[BrowserSocket, float] | None = None
+        self._notice = node.session_view.notice
         self._bug_guard = BugGuard()
 
     def stir(self) -> None:
         self._news.set()
 
-    def admit(self, visitor: Visitor) -> None:
-        self.visitors.append(visitor)
+    def admit(self, browser: BrowserSocket) -> None:
+        self.sockets.append(browser)
         self.stir()
 
-    def dismiss(self, visitor: Visitor) -> None:
-        self.visitors.remove(visitor)
-        self._scenery.forget(visitor)
+    def dismiss(self, browser: BrowserSocket) -> None:
+        self.sockets.remove(browser)
+        self._scene_sender.forget(browser)
 
-    def hear(self, visitor: Visitor, data: str | bytes) -> None:
-        station, visitor.heard_at = self._station, time.monotonic()
+    def hear(self, browser: BrowserSocket, data: str | bytes) -> None:
+        node, browser.heard_at = self._node, time.monotonic()
         try:
-            if not visitor.allowance.take(visitor.heard_at):
-                log.warning("%s: over %d requests a second.", visitor.address, REQUESTS_PER_SECOND)
-                visitor.abort()
+            if not browser.rate_limit.take(browser.heard_at):
+                logger.warning(
+                    "%s: over %d requests a second.", browser.address, REQUESTS_PER_SECOND
+                )
+                browser.abort()
                 return
             request = requests.read_request(data)
             if isinstance(request, requests.Ping):
-                now = station.outlook.clock.read(station.clock())
-                visitor.send(packed("pong", sent=request.sent, time=round(now, 6)))
+                now = node.session_view.clock.read(node.clock())
+                browser.send(packed("pong", sent=request.sent, time=round(now, 6)))
             elif isinstance(request, requests.Report):
-                visitor.report = request
+                browser.report = request
             elif isinstance(request, requests.Show):
-                visitor.show = request
+                browser.show = request
                 self.stir()
             else:
-                request_handlers.obey(station, visitor, request)
+                request_handlers.obey(node, browser, request)
                 if isinstance(request, requests.Command | requests.Act):
-                    self._commander = visitor, visitor.heard_at
+                    self._commander = browser, browser.heard_at
                 else:
                     self.stir()
         except ScoresyncError as error:
-            visitor.send(packed("refusal", text=str(error)))
+            browser.send(packed("refusal", text=str(error)))
 
     async def run(self) -> None:
         await asyncio.gather(self._keep_telling(), self._keep_drawing(), self._keep_reviewing())
@@ -85,17 +87,17 @@ class Hall:
             await self._news.wait()
             self._news.clear()
             started = time.monotonic()
-            if self.visitors:
+            if self.sockets:
                 with self._bug_guard():
-                    self._tell(self._station.outlook)
+                    self._tell(self._node.session_view)
                 self._scenes_are_due.set()
             await asyncio.sleep(time.monotonic() - started)
 
-    def _tell(self, outlook: Outlook) -> None:
-        station, state = self._station, outlook.states[-1]
-        renderer = station.shelf.renderer(state.listing) if state.listing else None
-        problem = station.shelf.problem(state.listing) if state.listing else None
-        marks = station.ink.marks(state)
+    def _tell(self, session_view: SessionView) -> None:
+        node, state = self._node, session_view.states[-1]
+        renderer = node.packages.renderer(state.listing) if state.listing else None
+        problem = node.packages.problem(state.listing) if state.listing else None
+        marks = node.ink.marks(state)
         about = (
             state.listing,
             state.set_list,
@@ -105,32 +107,34 @@ class Hall:
             renderer and renderer.parts_in(state.conditions),
             problem,
             id(marks),
-            outlook.journal,
+            session_view.journal,
         )
         if about != self._programme[0]:
             self._programme = (
                 about,
-                session_updates.programme(state, renderer, problem, marks, outlook.journal),
+                session_updates.programme(state, renderer, problem, marks, session_view.journal),
             )
         news = {
-            "transport": session_updates.transport(outlook, outlook.clock.read(station.clock())),
+            "transport": session_updates.transport(
+                session_view, session_view.clock.read(node.clock())
+            ),
             "programme": self._programme[1],
-            "whereabouts": session_updates.whereabouts(outlook),
+            "whereabouts": session_updates.whereabouts(session_view),
         }
         work = renderer.work if renderer else None
-        for visitor in self.visitors:
-            if visitor.told != news:
-                for kind, bulletin in news.items():
-                    visitor.tell(kind, bulletin)
-            if visitor.is_console:
-                edits = work.archive(outlook.journal) if work else UNEDITED
-                visitor.tell("archive", edit_history.bulletin(work, edits, visitor.criteria))
+        for browser in self.sockets:
+            if browser.told != news:
+                for kind, update in news.items():
+                    browser.tell(kind, update)
+            if browser.is_console:
+                edits = work.archive(session_view.journal) if work else UNEDITED
+                browser.tell("archive", edit_history.update(work, edits, browser.criteria))
         # The session tells a node why it refused, and not which of its pages had asked.
-        if outlook.notice and outlook.notice != self._notice and self._commander:
-            visitor, asked_at = self._commander
+        if session_view.notice and session_view.notice != self._notice and self._commander:
+            browser, asked_at = self._commander
             if time.monotonic() < asked_at + _ANSWER_SECONDS:
-                visitor.send(packed("refusal", text=outlook.notice.text))
-        self._notice = outlook.notice
+                browser.send(packed("refusal", text=session_view.notice.text))
+        self._notice = session_view.notice
 
     async def _keep_drawing(self) -> None:
         """At most once a frame, and for at most half of the time."""
@@ -140,56 +144,56 @@ class Hall:
             self._scenes_are_due.clear()
             started, waiting = time.monotonic(), []
             with self._bug_guard():
-                setting, lasts = self._setting(self._station.outlook)
-                self._scenery.set(setting)
-                waiting = self._scenery.waiting(self.visitors)
+                inputs, lasts = self._inputs(self._node.session_view)
+                self._scene_sender.set(inputs)
+                waiting = self._scene_sender.waiting(self.sockets)
                 if alarm:
                     alarm.cancel()
                 alarm = (
                     loop.call_later(lasts, self._scenes_are_due.set) if lasts < math.inf else None
                 )
             pause_at = started + _SLICE_SECONDS
-            for visitor in waiting:
+            for browser in waiting:
                 if time.monotonic() > pause_at:
                     await asyncio.sleep(0)
                     pause_at = time.monotonic() + _SLICE_SECONDS
-                if visitor in self.visitors:
+                if browser in self.sockets:
                     with self._bug_guard():
-                        self._scenery.serve(visitor)
+                        self._scene_sender.serve(browser)
             if waiting:
                 spent = time.monotonic() - started
                 await asyncio.sleep(max(_FRAME_SECONDS - spent, min(spent, 0.1)))
 
-    def _setting(self, outlook: Outlook) -> tuple[Setting | None, float]:
+    def _inputs(self, session_view: SessionView) -> tuple[SceneInputs | None, float]:
         """For the head of the log; and for how many seconds it will do, if nothing happens."""
-        station, state = self._station, outlook.states[-1]
-        renderer = station.shelf.renderer(state.listing) if state.listing else None
-        if state.listing is None or renderer is None or not self.visitors:
+        node, state = self._node, session_view.states[-1]
+        renderer = node.packages.renderer(state.listing) if state.listing else None
+        if state.listing is None or renderer is None or not self.sockets:
             return None, math.inf
-        local_time = station.clock()
-        now, stretch = outlook.clock.read(local_time), renderer.scene_seconds
-        moment = outlook.at(local_time + max(state.changed_at - now, 0) + _AHEAD_SECONDS)
+        local_time = node.clock()
+        now, stretch = session_view.clock.read(local_time), renderer.scene_seconds
+        moment = session_view.at(local_time + max(state.changed_at - now, 0) + _AHEAD_SECONDS)
         conditions = moment.conditions.around(moment.position, stretch)
         at, lasts = state.changed_at, math.inf
         if moment.motion == "playing" and stretch < math.inf:
             at = max(at, state.timeline.time_of(conditions.since))
             lasts = conditions.since + stretch - moment.position + 0.001
-        return Setting(state.listing, renderer, conditions, station.ink.marks(state), at), lasts
+        return SceneInputs(state.listing, renderer, conditions, node.ink.marks(state), at), lasts
 
     async def _keep_reviewing(self) -> None:
-        station, is_watching = self._station, False
+        node, is_watching = self._node, False
         listed: tuple[Device, ...] = ()
         while True:
             await asyncio.sleep(_REVIEW_SECONDS)
-            for visitor in self.visitors:
-                if time.monotonic() > visitor.heard_at + _SILENCE_SECONDS:
-                    visitor.abort()
-            browsers = tuple(filter(None, (visitor.as_device() for visitor in self.visitors)))
-            consoles = [visitor for visitor in self.visitors if visitor.is_console]
+            for browser in self.sockets:
+                if time.monotonic() > browser.heard_at + _SILENCE_SECONDS:
+                    browser.abort()
+            browsers = tuple(filter(None, (browser.as_device() for browser in self.sockets)))
+            consoles = [browser for browser in self.sockets if browser.is_console]
             if browsers != listed:
-                station.list_browsers(listed := browsers)
+                node.list_browsers(listed := browsers)
             if bool(consoles) != is_watching:
-                station.watch_devices(is_watching := bool(consoles), "console")
+                node.watch_devices(is_watching := bool(consoles), "console")
             for console in consoles:
                 if not console.is_behind:
-                    console.send(packed("devices", devices=station.outlook.devices))
+                    console.send(packed("devices", devices=node.session_view.devices))

@@ -19,12 +19,12 @@ _COMMANDS_SHOWN = 200
 
 
 @lru_cache(maxsize=8)
-def bulletin(work: Work | None, archive: Archive, criteria: tuple[str, ...]) -> bytes:
+def update(work: Work | None, archive: Archive, criteria: tuple[str, ...]) -> bytes:
     if work is None:
         return packed("archive", archive=None)
     version, problem = archive.version, ""
     try:
-        commands = selected(version, work.working(version), criteria)
+        commands = selected(version, work.edited_score(version), criteria)
     except ScoresyncError as error:
         commands, problem = [], str(error)
     fields = {
@@ -42,7 +42,7 @@ def bulletin(work: Work | None, archive: Archive, criteria: tuple[str, ...]) -> 
 
 
 def exported(work: Work, archive: Archive, name: str, part: str, kind: str) -> bytes:
-    score = work.working(version_named(archive, name or archive.open)).score
+    score = work.edited_score(version_named(archive, name or archive.open)).score
     with tempfile.TemporaryDirectory() as folder:
         return (
             engrave_score(score, "Score", Path(folder, f"score.{kind}"), part=part)

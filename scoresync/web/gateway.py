@@ -10,19 +10,19 @@ from aiohttp import web
 from aiohttp.http_exceptions import HttpProcessingError
 
 from scoresync.net.loop_thread import LoopThread
-from scoresync.net.node_thread import Station
-from scoresync.web.browsers import Hall
+from scoresync.net.node_thread import NodeThread
+from scoresync.web.browsers import Browsers
 from scoresync.web.routes import Routes
-from scoresync.web.tiles import Tilery
+from scoresync.web.tiles import TileCutter
 
 
 class Gateway:
     """Runs while its `with` block does."""
 
     def __init__(
-        self, station: Station, listener: socket.socket, tls: ssl.SSLContext | None = None
+        self, node: NodeThread, listener: socket.socket, tls: ssl.SSLContext | None = None
     ) -> None:
-        self._station, self._listener, self._tls = station, listener, tls
+        self._node, self._listener, self._tls = node, listener, tls
         self._thread = LoopThread[None]("scoresync-web", self._serve)
         self._is_stirred = False
 
@@ -36,32 +36,32 @@ class Gateway:
     async def _serve(self) -> None:
         # aiohttp logs a traceback for each malformed request, such as a browser trying HTTPS first.
         logging.getLogger("aiohttp.server").addFilter(_is_our_fault)
-        tilery = Tilery()
-        hall = Hall(self._station, tilery)
-        routes = Routes(self._station, hall, tilery)
+        tile_cutter = TileCutter()
+        browsers = Browsers(self._node, tile_cutter)
+        routes = Routes(self._node, browsers, tile_cutter)
         runner = web.AppRunner(routes.application(), access_log=None, shutdown_timeout=0.2)
         await runner.setup()
         await web.SockSite(runner, self._listener, backlog=512, ssl_context=self._tls).start()
 
         def stir() -> None:
             self._is_stirred = False
-            hall.stir()
+            browsers.stir()
 
-        def outlook_changed() -> None:
-            routes.note_fellows()
-            if hall.visitors and not self._is_stirred:
+        def session_changed() -> None:
+            routes.note_peers()
+            if browsers.sockets and not self._is_stirred:
                 self._is_stirred = True
                 self._thread.post(stir)
 
-        self._station.watchers.append(outlook_changed)
-        work = asyncio.create_task(hall.run())
+        self._node.watchers.append(session_changed)
+        work = asyncio.create_task(browsers.run())
         self._thread.started.set_result(None)
         await self._thread.stopping.wait()
         work.cancel()
-        for visitor in hall.visitors:
-            visitor.abort()
+        for browser in browsers.sockets:
+            browser.abort()
         await runner.cleanup()
-        tilery.close()
+        tile_cutter.close()
 
 
 def _is_our_fault(record: logging.LogRecord) -> bool:

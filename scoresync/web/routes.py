@@ -13,19 +13,19 @@ from aiohttp import WSMsgType, web
 
 from scoresync import __version__
 from scoresync.errors import ScoresyncError
-from scoresync.net.key_attempts import Attempts
-from scoresync.net.node_thread import Station
+from scoresync.net.key_attempts import KeyAttempts
+from scoresync.net.node_thread import NodeThread
 from scoresync.protocol.endpoints import is_nearby, plain_host
 from scoresync.protocol.roles import CONDUCTING, Role, link_key, role_of
 from scoresync.scene.fonts import Style, font_path
 from scoresync.session.log.state import NEVER
 from scoresync.web import access
-from scoresync.web.browser_socket import Visitor, packed
-from scoresync.web.browsers import MAX_VISITORS, Hall
+from scoresync.web.browser_socket import BrowserSocket, packed
+from scoresync.web.browsers import MAX_BROWSERS, Browsers
 from scoresync.web.edit_history import EXPORTS, exported
 from scoresync.web.links import link
 from scoresync.web.requests import MAX_REQUEST_BYTES
-from scoresync.web.tiles import Busy, Order, Tilery
+from scoresync.web.tiles import Busy, TileCutter, TileRequest
 from scoresync.web.uploads import receive_score
 
 _Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
@@ -50,15 +50,15 @@ _NUMBER = "[0-9]{1,8}"
 
 
 class Routes:
-    def __init__(self, station: Station, hall: Hall, tilery: Tilery) -> None:
-        self._station, self._hall, self._tilery = station, hall, tilery
+    def __init__(self, node: NodeThread, browsers: Browsers, tile_cutter: TileCutter) -> None:
+        self._node, self._browsers, self._tile_cutter = node, browsers, tile_cutter
         self._files = _static_files()
-        self._web_ports = {station.profile.web_port}
-        self._is_uploading, self._attempts = False, Attempts()
+        self._web_ports = {node.config.web_port}
+        self._is_uploading, self._attempts = False, KeyAttempts()
         self._exporting = asyncio.Lock()
 
     def application(self) -> web.Application:
-        application = web.Application(middlewares=[self._door])
+        application = web.Application(middlewares=[self._check_access])
         tile = "/".join(f"{{{name}:{_NUMBER}}}" for name in ("width", "height", "column", "row"))
         application.add_routes(
             [
@@ -73,13 +73,13 @@ class Routes:
         )
         return application
 
-    def note_fellows(self) -> None:
+    def note_peers(self) -> None:
         """A lost node's pages come here, so its port is remembered."""
         if len(self._web_ports) < 1024:
-            self._web_ports.update(port for (_, port), _ in self._station.outlook.gateways)
+            self._web_ports.update(port for (_, port), _ in self._node.session_view.gateways)
 
     @web.middleware
-    async def _door(self, request: web.Request, handler: _Handler) -> web.StreamResponse:
+    async def _check_access(self, request: web.Request, handler: _Handler) -> web.StreamResponse:
         origin = request.headers.get("Origin")
         self._check_caller(request)
         # A certificate already proves that the name is ours.
@@ -89,7 +89,7 @@ class Routes:
             origin, request.scheme, request.host
         )
         if is_foreign and not (
-            access.is_fellow_origin(str(origin), self._web_ports) and self._role(request)
+            access.is_peer_origin(str(origin), self._web_ports) and self._role(request)
         ):
             raise web.HTTPForbidden(text="That page does not belong to this session.")
         try:
@@ -105,7 +105,7 @@ class Routes:
         return response
 
     def _check_caller(self, request: web.Request) -> None:
-        admission, host = self._station.profile.admission, plain_host(request.remote or "")
+        admission, host = self._node.config.admission, plain_host(request.remote or "")
         is_sealed = admission.is_keyed and request.secure
         if not (is_sealed or is_nearby(host) or admission.lets_in(host)):
             raise web.HTTPForbidden(
@@ -123,7 +123,7 @@ class Routes:
         self._attempts.proved(host)
 
     def _secrets(self) -> tuple[str, str]:
-        return self._station.outlook.states[-1].link_secret, self._station.profile.link_secret
+        return self._node.session_view.states[-1].link_secret, self._node.config.link_secret
 
     def _role(self, request: web.Request) -> Role | None:
         return role_of(request.query.get("key", ""), self._secrets())
@@ -148,8 +148,8 @@ class Routes:
     async def _tile(self, request: web.Request) -> web.Response:
         found = request.match_info
         width, height, column, row = (int(found[n]) for n in ("width", "height", "column", "row"))
-        order = Order(found["key"], width, height, column, row, found["shade"] == "dark")
-        data = await self._tilery.tile(order)
+        order = TileRequest(found["key"], width, height, column, row, found["shade"] == "dark")
+        data = await self._tile_cutter.tile(order)
         if data is None:
             return web.Response(status=404, text="There is no such tile.")
         kind = "image/png" if data.startswith(b"\x89PNG") else "image/jpeg"
@@ -158,18 +158,18 @@ class Routes:
     async def _invitation(self, request: web.Request) -> web.Response:
         """The players' link, and its code, for the console to show."""
         self._need_conductor(request)
-        address, code = link(self._station.profile, "player"), io.BytesIO()
+        address, code = link(self._node.config, "player"), io.BytesIO()
         segno.make(address, micro=False).save(code, "svg", light="white", border=3, omitsize=True)
         return web.json_response({"link": address, "code": code.getvalue().decode()})
 
     async def _export(self, request: web.Request) -> web.Response:
         self._need_conductor(request)
-        outlook, kind = self._station.outlook, request.match_info["kind"]
-        listing, version = outlook.states[-1].listing, request.query.get("version", "")
-        renderer = self._station.shelf.renderer(listing) if listing else None
+        session_view, kind = self._node.session_view, request.match_info["kind"]
+        listing, version = session_view.states[-1].listing, request.query.get("version", "")
+        renderer = self._node.packages.renderer(listing) if listing else None
         if not (listing and renderer and (work := renderer.work)):
             raise ScoresyncError("Only staff notation can be exported.")
-        archive, part = work.archive(outlook.journal), request.query.get("part", "")
+        archive, part = work.archive(session_view.journal), request.query.get("part", "")
         async with self._exporting:
             data = await asyncio.to_thread(exported, work, archive, version, part, kind)
         name = quote(f"{listing.identity.name} - {version or archive.open}.{kind}", safe="")
@@ -182,14 +182,18 @@ class Routes:
             raise Busy("another score is being added")
         self._is_uploading = True
         try:
-            return web.json_response(await receive_score(self._station, request))
+            return web.json_response(await receive_score(self._node, request))
         finally:
             self._is_uploading = False
 
     async def _socket(self, request: web.Request) -> web.WebSocketResponse:
-        hall, state, role = self._hall, self._station.outlook.states[-1], self._role(request)
-        if len(hall.visitors) >= MAX_VISITORS:
-            raise Busy(f"the limit of {MAX_VISITORS} pages is reached")
+        browsers, state, role = (
+            self._browsers,
+            self._node.session_view.states[-1],
+            self._role(request),
+        )
+        if len(browsers.sockets) >= MAX_BROWSERS:
+            raise Busy(f"the limit of {MAX_BROWSERS} pages is reached")
         if not state.session:
             raise Busy("this device has yet to find its session")
         socket = web.WebSocketResponse(max_msg_size=MAX_REQUEST_BYTES, compress=False, timeout=1)
@@ -202,30 +206,30 @@ class Routes:
             if request.transport:  # aborting one that has closed in good order would raise
                 request.transport.abort()
 
-        visitor = Visitor(
-            socket, role or "viewer", plain_host(request.remote or ""), abort, hall.stir
+        browser = BrowserSocket(
+            socket, role or "viewer", plain_host(request.remote or ""), abort, browsers.stir
         )
-        visitor.send(
+        browser.send(
             packed(
                 "welcome",
                 version=__version__,
                 session=state.session,
                 commanded=state.commanded_at != NEVER,
-                role=visitor.role,
+                role=browser.role,
                 badKey=role is None and bool(request.query.get("key")),
                 # This one opens every node of the session, whichever of them printed the link.
-                key=link_key(next(filter(None, self._secrets()), ""), visitor.role),
+                key=link_key(next(filter(None, self._secrets()), ""), browser.role),
             )
         )
-        delivery = asyncio.create_task(visitor.deliver())
-        hall.admit(visitor)
+        delivery = asyncio.create_task(browser.deliver())
+        browsers.admit(browser)
         try:
             async for incoming in socket:
                 if incoming.type in (WSMsgType.TEXT, WSMsgType.BINARY):
-                    hall.hear(visitor, incoming.data)
+                    browsers.hear(browser, incoming.data)
                     await asyncio.sleep(0)  # a page with much to say takes turns with the rest
         finally:
-            hall.dismiss(visitor)
+            browsers.dismiss(browser)
             delivery.cancel()
         return socket
 

@@ -15,7 +15,7 @@ from scoresync.scene.nodes import Glyph, Group, Image, Node, Scene, Text
 Json = dict[str, Any]
 
 
-class Writer:
+class SceneWriter:
     """For one message. `letters` gathers the outlines that it names, which a page may lack."""
 
     def __init__(self, image_key: Callable[[Image], str]) -> None:

@@ -14,15 +14,15 @@ from scoresync.renderer.conditions import Conditions, Pick, View
 from scoresync.renderer.guard import attempt
 from scoresync.scene.nodes import Scene
 from scoresync.scene.outlines import Outline, path_data
-from scoresync.web.browser_socket import Visitor, packed
+from scoresync.web.browser_socket import BrowserSocket, packed
 from scoresync.web.requests import Show
-from scoresync.web.scene_json import Writer
-from scoresync.web.tiles import Tilery
+from scoresync.web.scene_json import SceneWriter
+from scoresync.web.tiles import TileCutter
 
 _MOST_LETTERS = 20_000
 
 
-class Setting(NamedTuple):
+class SceneInputs(NamedTuple):
     """All that the scenes of one moment have in common. `at` is when they are to show."""
 
     listing: Listing
@@ -42,60 +42,58 @@ _Key = tuple[View, str]
 _Update = tuple[bytes, dict[str, Outline]]
 
 
-class Scenery:
-    def __init__(self, tilery: Tilery) -> None:
-        self._tilery = tilery
-        self._setting: Setting | None = None
+class SceneSender:
+    def __init__(self, tile_cutter: TileCutter) -> None:
+        self._tile_cutter = tile_cutter
+        self._inputs: SceneInputs | None = None
         self._made: dict[_Key, _Made | str] = {}
         self._before: dict[_Key, _Made | str] = {}
         self._updates: dict[tuple[int, _Key], tuple[Scene | None, _Update]] = {}
         self._owners: set[str] = set()
-        self._served: dict[Visitor, tuple[Setting, Show]] = {}
+        self._served: dict[BrowserSocket, tuple[SceneInputs, Show]] = {}
 
-    def set(self, setting: Setting | None) -> None:
-        old = self._setting
-        if old and setting and old[:3] == setting[:3] and old.marks is setting.marks:
+    def set(self, inputs: SceneInputs | None) -> None:
+        old = self._inputs
+        if old and inputs and old[:3] == inputs[:3] and old.marks is inputs.marks:
             return
         # New ink leaves the renderer's own scenes as they were.
-        self._before = self._made if old and setting and old[:3] == setting[:3] else {}
-        self._setting, self._made, self._updates = setting, {}, {}
-        self._owners = (
-            {m.owner for m in setting.marks if m.layer == "personal"} if setting else set()
-        )
+        self._before = self._made if old and inputs and old[:3] == inputs[:3] else {}
+        self._inputs, self._made, self._updates = inputs, {}, {}
+        self._owners = {m.owner for m in inputs.marks if m.layer == "personal"} if inputs else set()
 
-    def forget(self, visitor: Visitor) -> None:
-        self._served.pop(visitor, None)
+    def forget(self, browser: BrowserSocket) -> None:
+        self._served.pop(browser, None)
 
-    def waiting(self, visitors: Iterable[Visitor]) -> list[Visitor]:
-        setting, served = self._setting, self._served
+    def waiting(self, sockets: Iterable[BrowserSocket]) -> list[BrowserSocket]:
+        inputs, served = self._inputs, self._served
         return [
-            visitor
-            for visitor in (visitors if setting else ())
-            if visitor.show
-            and not visitor.is_behind
+            browser
+            for browser in (sockets if inputs else ())
+            if browser.show
+            and not browser.is_behind
             and (
-                visitor not in served
-                or served[visitor][0] is not setting
-                or served[visitor][1] is not visitor.show
+                browser not in served
+                or served[browser][0] is not inputs
+                or served[browser][1] is not browser.show
             )
         ]
 
-    def serve(self, visitor: Visitor) -> None:
-        setting, show = self._setting, visitor.show
-        if setting is None or show is None:
+    def serve(self, browser: BrowserSocket) -> None:
+        inputs, show = self._inputs, browser.show
+        if inputs is None or show is None:
             return
-        last = self._served.get(visitor)
-        self._served[visitor] = setting, show
-        if (last and last[0].listing != setting.listing) or len(visitor.letters) > _MOST_LETTERS:
-            visitor.scenes.clear()  # files of the same names are other images now
-            visitor.letters.clear()
-        parts = setting.renderer.parts_in(setting.conditions)
-        is_new = last is None or last[0].listing != setting.listing or last[1].part != show.part
+        last = self._served.get(browser)
+        self._served[browser] = inputs, show
+        if (last and last[0].listing != inputs.listing) or len(browser.letters) > _MOST_LETTERS:
+            browser.scenes.clear()  # files of the same names are other images now
+            browser.letters.clear()
+        parts = inputs.renderer.parts_in(inputs.conditions)
+        is_new = last is None or last[0].listing != inputs.listing or last[1].part != show.part
         is_new = is_new or bool(last and parts != last[0].renderer.parts_in(last[0].conditions))
         part = (
-            self._part(setting, visitor, show) if is_new or not visitor.view else visitor.view.part
+            self._part(inputs, browser, show) if is_new or not browser.view else browser.view.part
         )
-        device = show.name if setting.renderer.differs_by_device else ""
+        device = show.name if inputs.renderer.differs_by_device else ""
         view = View(
             show.width,
             show.height,
@@ -104,40 +102,40 @@ class Scenery:
             show.playhead,
             frozenset(show.switches),
             show.look,
-            self._rules(visitor, show),
-            Pick(show.pick, show.name, visitor.role, by_link=True) if show.pick else None,
+            self._rules(browser, show),
+            Pick(show.pick, show.name, browser.role, by_link=True) if show.pick else None,
         )
-        is_same_view, visitor.view = view == visitor.view, view
-        visitor.part_name = parts[part]
-        key = (view, show.name if show.name in self._owners and visitor.role != "viewer" else "")
-        made, old = self._make(setting, key), visitor.scenes[-1] if visitor.scenes else None
+        is_same_view, browser.view = view == browser.view, view
+        browser.part_name = parts[part]
+        key = (view, show.name if show.name in self._owners and browser.role != "viewer" else "")
+        made, old = self._make(inputs, key), browser.scenes[-1] if browser.scenes else None
         try:
             if isinstance(made, str):
                 raise ScoresyncError(made)
             if not (is_same_view and old and (old is made.scene or old == made.scene)):
-                self._send(visitor, *self._update(setting, key, old, made))
-                visitor.scenes.append(made.scene)
+                self._send(browser, *self._update(inputs, key, old, made))
+                browser.scenes.append(made.scene)
         except ScoresyncError as error:
-            visitor.tell("fault", packed("refusal", text=str(error)))
+            browser.tell("fault", packed("refusal", text=str(error)))
 
-    def _part(self, setting: Setting, visitor: Visitor, show: Show) -> int:
+    def _part(self, inputs: SceneInputs, browser: BrowserSocket, show: Show) -> int:
         try:
-            return setting.renderer.part_in(show.part, setting.conditions)
+            return inputs.renderer.part_in(show.part, inputs.conditions)
         except ScoresyncError as error:
-            visitor.send(packed("refusal", text=f"{error}."))
-            return setting.renderer.first_part
+            browser.send(packed("refusal", text=f"{error}."))
+            return inputs.renderer.first_part
 
-    def _rules(self, visitor: Visitor, show: Show) -> tuple[tuple[str, str], ...]:
+    def _rules(self, browser: BrowserSocket, show: Show) -> tuple[tuple[str, str], ...]:
         """A file with a fault leaves those that the page had."""
         try:
             rules_of(show.rules)
         except ScoresyncError as error:
             fault = f"{str(error).splitlines()[0]}. The old rules stay."
-            visitor.tell("rules", packed("refusal", text=fault))
-            return visitor.view.rules if visitor.view else ()
+            browser.tell("rules", packed("refusal", text=fault))
+            return browser.view.rules if browser.view else ()
         return show.rules
 
-    def _make(self, setting: Setting, key: _Key) -> _Made | str:
+    def _make(self, inputs: SceneInputs, key: _Key) -> _Made | str:
         if key not in self._made:
             if len(self._made) > 2 * len(self._served) + 8:
                 self._made, self._updates = {}, {}  # a window that is being resized
@@ -146,9 +144,9 @@ class Scenery:
                 plain = (
                     before.plain
                     if isinstance(before, _Made)
-                    else setting.renderer.scene(setting.conditions, view)
+                    else inputs.renderer.scene(inputs.conditions, view)
                 )
-                seen = filter(Reader(owner, view.part).sees, setting.marks)
+                seen = filter(Reader(owner, view.part).sees, inputs.marks)
                 has_paper = takes_ink(plain.nodes)
                 self._made[key] = _Made(
                     plain, inked(plain, seen) if has_paper else plain, has_paper
@@ -157,25 +155,25 @@ class Scenery:
                 self._made[key] = str(error)
         return self._made[key]
 
-    def _update(self, setting: Setting, key: _Key, old: Scene | None, made: _Made) -> _Update:
+    def _update(self, inputs: SceneInputs, key: _Key, old: Scene | None, made: _Made) -> _Update:
         def write() -> _Update:
-            writer = Writer(partial(self._tilery.key_of, setting.listing, setting.renderer))
+            writer = SceneWriter(partial(self._tile_cutter.key_of, inputs.listing, inputs.renderer))
             scene = writer.scene(old, made.scene)
-            fields = {"at": setting.at, "part": key[0].part, "takesInk": made.takes_ink}
+            fields = {"at": inputs.at, "part": key[0].part, "takesInk": made.takes_ink}
             return packed("scene", scene=scene, **fields), writer.letters
 
         if (id(old), key) not in self._updates:
             # The old scene is kept with it, so that no other can come to have its id.
-            self._updates[id(old), key] = old, attempt(setting.listing.identity.type, write)
+            self._updates[id(old), key] = old, attempt(inputs.listing.identity.type, write)
         return self._updates[id(old), key][1]
 
-    def _send(self, visitor: Visitor, data: bytes, letters: dict[str, Outline]) -> None:
-        if lacking := letters.keys() - visitor.letters:
-            visitor.letters |= lacking
-            visitor.send(
+    def _send(self, browser: BrowserSocket, data: bytes, letters: dict[str, Outline]) -> None:
+        if lacking := letters.keys() - browser.letters:
+            browser.letters |= lacking
+            browser.send(
                 packed("letters", letters={name: _path(letters[name]) for name in lacking})
             )
-        visitor.send(data)
+        browser.send(data)
 
 
 @lru_cache(maxsize=2048)

@@ -9,17 +9,17 @@ from scoresync.ink.marks import ACROSS, Mark, score_key
 from scoresync.protocol.endpoints import is_loopback
 from scoresync.renderer.base import Renderer
 from scoresync.session.log.state import NEVER, State
-from scoresync.session.session_view import Outlook
+from scoresync.session.session_view import SessionView
 from scoresync.web.browser_socket import packed
 
 
-def transport(outlook: Outlook, session_time: float) -> bytes:
+def transport(session_view: SessionView, session_time: float) -> bytes:
     """The state that holds now, and those to come. A page works out the rest from its clock."""
-    runs = [next(run) for _, run in groupby(outlook.states, _transport_of)]
+    runs = [next(run) for _, run in groupby(session_view.states, _transport_of)]
     current = max((n for n, s in enumerate(runs) if s.changed_at <= session_time), default=0)
     return packed(
         "transport",
-        session=outlook.states[-1].session,
+        session=session_view.states[-1].session,
         states=[
             {"from": state.changed_at if n else NEVER, **_transport_of(state)}
             for n, state in enumerate(runs[current:])
@@ -62,18 +62,18 @@ def programme(
     return packed("programme", score=score, setList=set_list)
 
 
-def whereabouts(outlook: Outlook) -> bytes:
+def whereabouts(session_view: SessionView) -> bytes:
     """Where else a page can go, the primary first. No host means the one that it is talking to."""
     return packed(
         "whereabouts",
-        health=outlook.standing.health,
+        health=session_view.connection.health,
         fellows=[
             {
                 "host": "" if is_loopback(host) else host.partition("%")[0],
                 "port": port,
                 "leads": leads,
             }
-            for (host, port), leads in outlook.gateways
+            for (host, port), leads in session_view.gateways
         ],
     )
 

@@ -27,7 +27,7 @@ class Busy(ScoresyncError):
     """Too many tiles are waiting to be made."""
 
 
-class Order(NamedTuple):
+class TileRequest(NamedTuple):
     key: str
     width: int
     height: int
@@ -43,7 +43,7 @@ class Order(NamedTuple):
         )
 
 
-class Tilery:
+class TileCutter:
     """Only an image that has been in a scene has a key, so no other file can be asked for."""
 
     def __init__(self) -> None:
@@ -51,7 +51,7 @@ class Tilery:
         self._made = Cache[bytes](_CACHED_BYTES, len)
         self._pictures: tuple[Renderer, Pictures] | None = None
         self._worker = ThreadPoolExecutor(2, "scoresync-web-tiles")
-        self._waiting: dict[Order, asyncio.Future[bytes]] = {}
+        self._waiting: dict[TileRequest, asyncio.Future[bytes]] = {}
 
     def key_of(self, listing: Listing, renderer: Renderer, node: Image) -> str:
         """The same on every node, so that a page keeps its tiles through a takeover."""
@@ -63,7 +63,7 @@ class Tilery:
         self._images.get(key, lambda: (node, pictures))
         return key
 
-    async def tile(self, order: Order) -> bytes | None:
+    async def tile(self, order: TileRequest) -> bytes | None:
         """PNG or JPEG; None if there is no such tile."""
         if (made := self._made.find(order)) is not None:
             return made
@@ -84,7 +84,7 @@ class Tilery:
         self._worker.shutdown(wait=False, cancel_futures=True)
 
 
-def _make(order: Order, node: Image, pictures: Pictures) -> bytes:
+def _make(order: TileRequest, node: Image, pictures: Pictures) -> bytes:
     left, top = order.column * TILE_WIDTH, order.row * TILE_HEIGHT
     size = (
         min(TILE_WIDTH, order.width - left) + 2 * GUTTER,

@@ -9,7 +9,7 @@ from aiohttp import web
 from scoresync.errors import ScoresyncError
 from scoresync.formats.numbers import parse_seconds
 from scoresync.formats.sources import Description, open_files
-from scoresync.net.node_thread import Station
+from scoresync.net.node_thread import NodeThread
 from scoresync.protocol.arguments import label
 from scoresync.protocol.decibel import MAX_DURATION
 from scoresync.protocol.sync import Listing
@@ -19,7 +19,7 @@ MAX_UPLOAD_BYTES = 256 * 2**20
 _STALL_SECONDS = 20
 
 
-async def receive_score(station: Station, request: web.Request) -> dict[str, object]:
+async def receive_score(node: NodeThread, request: web.Request) -> dict[str, object]:
     """Adds it to the set list. Raises ScoresyncError, and changes nothing, if it cannot play."""
     given = PurePosixPath(label(request.query.get("name", ""), 200).replace("\\", "/"))
     typed = request.query.get("duration", "").strip()
@@ -38,18 +38,18 @@ async def receive_score(station: Station, request: web.Request) -> dict[str, obj
                     if file.write(chunk) and file.tell() > MAX_UPLOAD_BYTES:
                         raise too_large
             description = Description(duration, given.stem or None)
-            listings, problems = await asyncio.to_thread(_shelve, station, path, description)
+            listings, problems = await asyncio.to_thread(_add_package, node, path, description)
         except TimeoutError:
             raise ScoresyncError("the upload stalled") from None
         except OSError as error:
             raise ScoresyncError(f"it cannot be stored: {error.strerror or error}") from None
-    station.add_scores(listings)
+    node.add_scores(listings)
     return {"added": [str(listing.identity) for listing in listings], "problems": problems}
 
 
-def _shelve(
-    station: Station, path: Path, description: Description
+def _add_package(
+    node: NodeThread, path: Path, description: Description
 ) -> tuple[list[Listing], list[str]]:
     opus = open_opus(open_files(path, description))
     opus.verify_images()
-    return station.shelf.add(path, opus), opus.findings.problems
+    return node.packages.add(path, opus), opus.findings.problems

@@ -30,7 +30,7 @@ def test_every_kind_of_edit_opens(tmp_path):
     with closing(JournalStore(tmp_path)) as store:
         stored = store.load(work.key, "")
     archive = stored.journal.archive
-    assert (stored.strays, stored.remark) == ((), "")
+    assert (stored.unmerged_records, stored.remark) == ((), "")
     assert (list(archive.versions), archive.open, archive.mode) == (
         ["neutral", "working", "copy", "bows", "tour"],
         "working",
@@ -60,4 +60,4 @@ def test_every_kind_of_edit_opens(tmp_path):
             "G5/4 A5/4 | A4/2",
         ],
     }.items():
-        assert outline(work.working(archive.versions[name]).score) == expected
+        assert outline(work.edited_score(archive.versions[name]).score) == expected

@@ -116,7 +116,7 @@ def test_after_any_edits_undos_and_filters_the_saved_list_replays_to_the_same_sc
     score, version = library.score, library.version
     assert replayed(library.work.neutral, library.journal) == score
     for token, command in version.commands.items():
-        assert set(command.deed.needs) <= version.commands.keys()
-        assert token in version.pending or version.pending.isdisjoint(command.deed.needs)
+        assert set(command.decision.needs) <= version.commands.keys()
+        assert token in version.pending or version.pending.isdisjoint(command.decision.needs)
     assert to_json(pages_of(layout)) == to_json(pages_of(Layout(Setter(score, style), parts)))
     assert len(read_notation(write_musicxml(score)).bars) == len(score.bars)

@@ -9,7 +9,7 @@ from scoresync.scene.nodes import Glyph, Path, Spot, Text
 from scoresync.scene.placement import place
 from scoresync.scene.track import Instant
 from scoresync.score_types.notation.edit_overlay import PENDING
-from tests.support.driven_stand import Hands
+from tests.support.driven_stand import DrivenStand
 from tests.support.editing import Library, package
 from tests.support.virtual import opened
 
@@ -18,58 +18,60 @@ def leaves(scene, instant=None):
     return [p for p in place(scene, instant or Instant(0), hidden=True) if p.opacity > 0]
 
 
-def centre(hands, words):
+def centre(driver, words):
     """Of whatever has these words in its action."""
-    leaf = next(p for p in leaves(hands.scene()) if p.node.action.endswith(words))
+    leaf = next(p for p in leaves(driver.scene()) if p.node.action.endswith(words))
     return leaf.frame.x + leaf.node.width / 2, leaf.frame.y + leaf.node.height / 2
 
 
-def tap(hands, words):
-    hands.touch(centre(hands, words))
+def tap(driver, words):
+    driver.touch(centre(driver, words))
 
 
-def commands(hands):
-    return [c.record.words for c in hands.server.outlook.journal.archive.version.listed()]
+def commands(driver):
+    return [c.record.words for c in driver.server.session_view.journal.archive.version.listed()]
 
 
 def scene_of(library, view):
     renderer = opened(package())
     journal = type(library.journal)(
-        renderer.work.key, library.journal.pages, library.journal.archive
+        renderer.work.key, library.journal.records, library.journal.archive
     )
     return renderer.scene(Conditions(renderer.duration, journal=journal), view)
 
 
 def test_a_note_and_a_symbol_are_tapped_and_a_second_tap_takes_it_away():
-    hands = Hands(package(), part="1")
-    tap(hands, "pick p1m2n2")
-    tap(hands, '"add", "$", "up-bow"]')
-    tap(hands, '"delete", "$", "up-bow"]')
-    tap(hands, "p1m2n2 crescendo")
-    tap(hands, "pick p1m3n2")
-    assert commands(hands) == [
+    driver = DrivenStand(package(), part="1")
+    tap(driver, "pick p1m2n2")
+    tap(driver, '"add", "$", "up-bow"]')
+    tap(driver, '"delete", "$", "up-bow"]')
+    tap(driver, "p1m2n2 crescendo")
+    tap(driver, "pick p1m3n2")
+    assert commands(driver) == [
         ("add", "p1m2n2", "up-bow"),
         ("delete", "p1m2n2", "up-bow"),
         ("addh", "crescendo", "p1m2n2", "p1m3n2"),
     ]
     assert any(
-        getattr(p.node, "colour", None) == PENDING for p in leaves(hands.scene()) if p.frame.y < 300
+        getattr(p.node, "colour", None) == PENDING
+        for p in leaves(driver.scene())
+        if p.frame.y < 300
     )
-    hands.key(pygame.K_SPACE)
-    tap(hands, "pick p1m2n2")
-    assert (hands.motion, hands.stand.view.pick) == ("playing", None)
+    driver.key(pygame.K_SPACE)
+    tap(driver, "pick p1m2n2")
+    assert (driver.motion, driver.stand.view.pick) == ("playing", None)
 
 
 def test_notes_are_typed_faster_than_they_are_answered():
-    hands = Hands(package(), part="1", alone=True, role="conductor")
-    tap(hands, "pick p1m1n2")
-    scene = hands.scene()
-    hands.inputs._scene = lambda: scene
+    driver = DrivenStand(package(), part="1", alone=True, role="conductor")
+    tap(driver, "pick p1m1n2")
+    scene = driver.scene()
+    driver.inputs._scene = lambda: scene
     for letter in "e4f+A":
-        hands.inputs.handle(pygame.Event(pygame.KEYDOWN, key=0, mod=0, unicode=letter))
-    hands.wait()
-    work, archive = hands.now.renderer.work, hands.machine.outlook.journal.archive
-    figures = work.working(archive.version).score.bars[0].cells[0].figures[2:]
+        driver.inputs.handle(pygame.Event(pygame.KEYDOWN, key=0, mod=0, unicode=letter))
+    driver.wait()
+    work, archive = driver.now.renderer.work, driver.machine.session_view.journal.archive
+    figures = work.edited_score(archive.version).score.bars[0].cells[0].figures[2:]
     assert [(f.value * 8, [h.pitch for h in f.heads]) for f in figures] == [
         (1, [(37, 0)]),
         (1, [(38, 1), (40, 0)]),
@@ -112,11 +114,11 @@ def test_an_edit_redraws_its_own_line_and_moves_no_other():
 
 
 def test_ink_follows_its_note_through_a_cut_and_to_another_screen():
-    hands = Hands(package(), part="1")
-    hands.key(pygame.K_w)
-    x, y = centre(hands, "pick p1m6n1")
-    hands.touch((x, y - 9), (x + 9, y))
-    marks, library = hands.ink.marks(hands.now.moment.state), Library()
+    driver = DrivenStand(package(), part="1")
+    driver.key(pygame.K_w)
+    x, y = centre(driver, "pick p1m6n1")
+    driver.touch((x, y - 9), (x + 9, y))
+    marks, library = driver.ink.marks(driver.now.moment.state), Library()
     library.do("cut 2-3")
     shown = leaves(inked(scene_of(library, View(700, 1100, 1)), marks))
     ink = next(p for p in shown if isinstance(p.node, Path) and p.node.id == marks[0].id)
@@ -125,6 +127,6 @@ def test_ink_follows_its_note_through_a_cut_and_to_another_screen():
     middle = (spot.frame.x + spot.node.width / 2, spot.frame.y + spot.node.height / 2)
     assert (ink.frame.x, ink.frame.y + 8) == near(middle)
     assert middle != near((x, y))
-    hands.stand.act("ink eraser")
-    hands.touch(centre(hands, "pick p1m6n2"), (x, y - 5))
-    assert [mark.tool for mark in hands.ink.marks(hands.now.moment.state)] == ["erased"]
+    driver.stand.act("ink eraser")
+    driver.touch(centre(driver, "pick p1m6n2"), (x, y - 5))
+    assert [mark.tool for mark in driver.ink.marks(driver.now.moment.state)] == ["erased"]

@@ -31,7 +31,7 @@ def test_an_answer_waits_for_the_disk_and_the_secondary(quartet):
     secondary.freeze()
     token = quartet.ask(last, "add p1m1n1 up-bow")
     quartet.world.run(0.4)
-    assert (token in quartet.answers, len(last.outlook.journal.pages)) == (False, 1)
+    assert (token in quartet.answers, len(last.session_view.journal.records)) == (False, 1)
     secondary.thaw()
     quartet.world.run_until(lambda: token in quartet.answers)
     for machine in (server, secondary):
@@ -67,11 +67,11 @@ def test_edits_made_while_cut_off_come_back_once(quartet):
     quartet.do(server, "delete p1m2n1")
     quartet.world.heal()
     assert texts(quartet.settle()) == ["delete p1m2n1", "insert p1m1n1 c", f"add e{early} accent"]
-    assert "p1m2n1 has been deleted" in last.outlook.notice.text
+    assert "p1m2n1 has been deleted" in last.session_view.notice.text
     assert (
         JournalStore(quartet.folder / last.name)
         .load(quartet.work.key, "")
-        .strays[-1]
+        .unmerged_records[-1]
         .record.words[1]
         != "p1m2n1"
     )
@@ -117,20 +117,20 @@ def test_a_patch_edits_and_hears_the_id_or_the_error(quartet):
 def test_a_full_disk_refuses_the_edit_and_changes_nothing(quartet):
     server, last = quartet.machines[0], quartet.machines[-1]
     quartet.do(last, "add p1m1n1 accent")
-    database = server.vault.save.__self__._store._database
+    database = server.journal_disk.save.__self__._store._database
     database.execute("PRAGMA max_page_count = 1")
     long = partial(quartet.do, last, ["add", "p1m1n1", "text", "x" * 290])
     answers = [long() for _ in range(4)]
     refused = [answer.error for answer in answers if answer.error]
     assert "disk is full; nothing has changed" in refused[0]
-    assert len(quartet.settle().pages) == 5 - len(refused)
+    assert len(quartet.settle().records) == 5 - len(refused)
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_stands_converge_through_kills_and_splits(tmp_path, seed):
     orchestra = Orchestra(tmp_path, 5, seed)
     journal = orchestra.storm(20, faults=4, splits=True)
-    assert len(journal.pages) > 150
+    assert len(journal.records) > 150
     assert orchestra.lost_and_doubled(journal) == (0, 0)
     assert orchestra.score_of(orchestra.alive[-1]) == replayed(orchestra.work.neutral, journal)
 
@@ -149,7 +149,10 @@ def test_a_damaged_record_costs_only_itself(tmp_path):
     with closing(sqlite3.connect(tmp_path / FILE)) as database, database:
         database.execute("UPDATE records SET json = 'x' WHERE rowid = 2")
     stored = JournalStore(tmp_path).load(journal.work, "Slipway")
-    assert [stray.record.words[1] for stray in stored.strays] == ["p1m1n1", "p1m3n1"]
+    assert [unmerged.record.words[1] for unmerged in stored.unmerged_records] == [
+        "p1m1n1",
+        "p1m3n1",
+    ]
     assert "1 edits" in stored.remark
 
 

@@ -20,7 +20,7 @@ _NOTES = [f"p1m{bar}n{note}" for bar in (1, 2) for note in (1, 2, 3, 4)]
 _STEP, _MOST_SECONDS_TO_MEND = 0.25, 40
 
 
-class Sight(NamedTuple):
+class Observation(NamedTuple):
     """What one node believes."""
 
     health: str
@@ -30,18 +30,18 @@ class Sight(NamedTuple):
     """The session's time, less the true time."""
 
 
-def sight_of(outlook, local_time, true_time):
-    state = outlook.states[-1]
+def sight_of(session_view, local_time, true_time):
+    state = session_view.states[-1]
     board, ink = (
         sorted((write.table, write.key, bytes(write.value)) for write in each.writes())
         for each in (state.board, state.ink)
     )
-    whole = repr((replace(state, board=board, ink=ink), outlook.journal.tip))
-    return Sight(
-        outlook.standing.health,
+    whole = repr((replace(state, board=board, ink=ink), session_view.journal.tip))
+    return Observation(
+        session_view.connection.health,
         hashlib.sha256(whole.encode()).hexdigest(),
-        [page.record.token for page in outlook.journal.pages],
-        outlook.at(local_time).session_time - true_time,
+        [page.record.token for page in session_view.journal.records],
+        session_view.at(local_time).session_time - true_time,
     )
 
 
@@ -54,14 +54,14 @@ def bad_packet(chance):
 
 
 class History:
-    def __init__(self, troupe, seed, kinds=FAULTS):
-        self._troupe, self._chance, self._kinds = troupe, random.Random(seed), kinds
+    def __init__(self, cluster, seed, kinds=FAULTS):
+        self._cluster, self._chance, self._kinds = cluster, random.Random(seed), kinds
         self.faults, self.mending_times = Counter(), []
 
     def suffer(self, fault=None, seconds=(0.25, 1, 3.5)):
         """One fault, with a second on top of it now and then. Most fall on the primary."""
-        troupe, chance = self._troupe, self._chance
-        names, leaders = troupe.names, [n for n, s in troupe.sights().items() if _leads(s)]
+        cluster, chance = self._cluster, self._chance
+        names, leaders = cluster.names, [n for n, s in cluster.sights().items() if _leads(s)]
         first = chance.choice(leaders * len(names) + names)
         blows = {first: fault or chance.choice(self._kinds)}
         if chance.random() < 0.3:
@@ -69,7 +69,7 @@ class History:
         mends = []
         for name, blow in blows.items():
             self._work(_STEP)
-            mends.append(getattr(troupe, blow.replace(" ", "_"))(name))
+            mends.append(getattr(cluster, blow.replace(" ", "_"))(name))
             self.faults[blow] += 1
         self._work(chance.choice(seconds))
         for mend in mends:
@@ -78,33 +78,33 @@ class History:
         return blows
 
     def _work(self, seconds):
-        troupe, chance = self._troupe, self._chance
+        cluster, chance = self._cluster, self._chance
         for _ in range(round(seconds / _STEP)):
             if chance.random() < 0.5:
                 # The undoing keeps the score at one size, however long this goes on.
                 is_undo = chance.random() < 0.55
                 words = ["undo"] if is_undo else ["add", chance.choice(_NOTES), "text", "x"]
-                troupe.ask(chance.choice(troupe.names), words)
+                cluster.ask(chance.choice(cluster.names), words)
             elif chance.random() < 0.5:
-                troupe.send(chance.choice(troupe.names), chance.choice(COMMANDS))
-            troupe.run(_STEP)
+                cluster.send(chance.choice(cluster.names), chance.choice(COMMANDS))
+            cluster.run(_STEP)
 
     def _check(self, blows):
-        troupe, waited = self._troupe, 0.0
+        cluster, waited = self._cluster, 0.0
         while problem := self._problem():
             assert waited < _MOST_SECONDS_TO_MEND, f"after {blows}: {problem}"
-            troupe.run(_STEP)
+            cluster.run(_STEP)
             waited += _STEP
         self.mending_times.append(waited)
 
     def _problem(self):
-        acknowledged, sights = self._troupe.acknowledged(), self._troupe.sights()
-        healths = {name: sight.health for name, sight in sights.items()}
-        if sorted(healths.values()) != ["good"] * (len(self._troupe.names) - 1) + ["leading"]:
+        acknowledged, sights = self._cluster.acknowledged(), self._cluster.sights()
+        healths = {name: observation.health for name, observation in sights.items()}
+        if sorted(healths.values()) != ["good"] * (len(self._cluster.names) - 1) + ["leading"]:
             return f"not one primary: {healths}"
-        if len({sight.state for sight in sights.values()}) > 1:
+        if len({observation.state for observation in sights.values()}) > 1:
             return "the states differ"
-        clocks = [sight.clock for sight in sights.values()]
+        clocks = [observation.clock for observation in sights.values()]
         if max(clocks) - min(clocks) > 0.005:
             return f"the clocks differ: {clocks}"
         tokens = next(iter(sights.values())).tokens
@@ -113,5 +113,5 @@ class History:
         return lost and f"{len(lost)} acknowledged edits are lost"
 
 
-def _leads(sight):
-    return sight.health == "leading"
+def _leads(observation):
+    return observation.health == "leading"

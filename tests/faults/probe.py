@@ -9,27 +9,27 @@ from functools import partial
 from pathlib import Path
 
 from scoresync.cli.main import main
-from scoresync.net.node_thread import Station
+from scoresync.net.node_thread import NodeThread
 from scoresync.protocol.roles import link_key
 from scoresync.protocol.sync import Ask
 from tests.faults.history import sight_of
 
 
-def _attend(station, sight):
+def _attend(node, observation):
     unread = b""
     while True:
         if select.select([0], [], [], 0.1)[0]:
             *orders, unread = (unread + (os.read(0, 65536) or os._exit(0))).split(b"\n")
             for token, words in map(json.loads, orders):
                 if token:
-                    key = link_key(station.profile.link_secret, "archivist")
-                    ask = Ask(token, tuple(words), station.profile.name, key=key)
-                    station.ask(ask, partial(_answered, sight.with_suffix(".acknowledged")))
+                    key = link_key(node.config.link_secret, "archivist")
+                    ask = Ask(token, tuple(words), node.config.name, key=key)
+                    node.ask(ask, partial(_answered, observation.with_suffix(".acknowledged")))
                 else:
-                    station.send(*words)
-        now, draft = station.clock(), sight.with_suffix(".draft")
-        draft.write_text(json.dumps(sight_of(station.outlook, now, now)))
-        draft.replace(sight)
+                    node.send(*words)
+        now, draft = node.clock(), observation.with_suffix(".draft")
+        draft.write_text(json.dumps(sight_of(node.session_view, now, now)))
+        draft.replace(observation)
 
 
 def _answered(path, answer):
@@ -38,13 +38,13 @@ def _answered(path, answer):
             stream.write(answer.token + "\n")
 
 
-def _entered(station, enter=Station.__enter__):
-    enter(station)
-    sight = Path(os.environ["SIGHT"])
-    threading.Thread(target=_attend, args=(station, sight), daemon=True).start()
-    return station
+def _entered(node, enter=NodeThread.__enter__):
+    enter(node)
+    observation = Path(os.environ["SIGHT"])
+    threading.Thread(target=_attend, args=(node, observation), daemon=True).start()
+    return node
 
 
 if __name__ == "__main__":
-    Station.__enter__, sys.argv[0] = _entered, "scoresync"
+    NodeThread.__enter__, sys.argv[0] = _entered, "scoresync"
     main()

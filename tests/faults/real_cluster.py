@@ -11,12 +11,12 @@ import time
 from contextlib import suppress
 
 from scoresync.editing.journal import new_token
-from tests.faults.history import SCORE, Sight
+from tests.faults.history import SCORE, Observation
 from tests.support.lan import Lan
 from tests.support.processes import ROOT, eventually
 
 
-class RealTroupe:
+class RealCluster:
     run = staticmethod(time.sleep)
 
     def __init__(self, processes, stands):
@@ -32,7 +32,9 @@ class RealTroupe:
 
     def sights(self):
         paths = (self._folder / f"{name}.sight" for name in self.names)
-        return {path.stem: Sight(*json.loads(path.read_text())) for path in paths if path.exists()}
+        return {
+            path.stem: Observation(*json.loads(path.read_text())) for path in paths if path.exists()
+        }
 
     def acknowledged(self):
         paths = self._folder.glob("*.acknowledged")

@@ -7,7 +7,7 @@ from tests.support.editing import Orchestra
 from tests.support.virtual import Machine
 
 
-class VirtualTroupe:
+class VirtualCluster:
     def __init__(self, folder, seed, stands):
         (source := folder / "score.gmn").write_bytes(SCORE)
         self._orchestra = Orchestra(folder, stands, seed, source)
@@ -16,7 +16,7 @@ class VirtualTroupe:
 
     def sights(self):
         return {
-            machine.name: sight_of(machine.outlook, machine.local_time, self._world.now)
+            machine.name: sight_of(machine.session_view, machine.local_time, self._world.now)
             for machine in self._orchestra.alive
         }
 
@@ -63,9 +63,9 @@ class VirtualTroupe:
         def refuse(*_):
             raise ScoresyncError("edits cannot be kept: database or disk is full")
 
-        vault = self._machine(name).vault
-        save, vault.save = vault.save, refuse
-        return lambda: setattr(vault, "save", save)
+        journal_disk = self._machine(name).journal_disk
+        save, journal_disk.save = journal_disk.save, refuse
+        return lambda: setattr(journal_disk, "save", save)
 
     def _machine(self, name):
         return self._orchestra.machines[self.names.index(name)]

@@ -167,7 +167,7 @@ def test_images_however_they_were_saved(form):
 
 @pytest.mark.parametrize("mode", ["L", "LA", "P", "RGB", "RGBA"])
 def test_a_png_read_in_bands_is_the_same_png(mode, monkeypatch):
-    monkeypatch.setattr("scoresync.library.png_bands._BAND_BYTES", 2000)
+    monkeypatch.setattr("scoresync.formats.png_bands._BAND_BYTES", 2000)
     image = Image.radial_gradient("L").convert("RGB").rotate(20, fillcolor="red").convert(mode)
     files = scores.renderer(files={"score.png": scores.image_bytes(image)}).score.files
     bands = [np.asarray(band) for band in decode_bands(files, "score.png")]

@@ -155,7 +155,7 @@ def packets(chance):
         world.run(0.3)
     for stand in stands:
         moment = stand.moment
-        if is_canvas and moment.state.listing and stand.shelf.renderer(moment.state.listing):
+        if is_canvas and moment.state.listing and stand.packages.renderer(moment.state.listing):
             with _guarded():
                 screen(stand, size=(200, 150))
 

@@ -2,7 +2,7 @@ import pygame
 import pytest
 
 from tests.support.augmented import Viewer, package
-from tests.support.driven_stand import Hands
+from tests.support.driven_stand import DrivenStand
 
 COUNTER = "~n set rect 0.1 0.1; ~a set rect 1 0.5;"
 
@@ -68,19 +68,19 @@ def test_a_stand_gives_its_pointer_and_its_keys():
     events = ["mouseEnter", "mouseDown", "mouseMove", "mouseUp", "doubleClick", "mouseLeave"]
     watches = "".join(f"~a watch {e} (/ITL/log write {e} '$x[0,4]' '$sy');" for e in events)
     watches += "~a watch keyDown d (/ITL/log write down); ~a watch keyUp d (/ITL/log write up);"
-    hands = Hands(package(f"~a set rect 1 1; {watches}"), size=(1000, 800))
+    driver = DrivenStand(package(f"~a set rect 1 1; {watches}"), size=(1000, 800))
     for kind, pos in (("MOTION", (310, 400)), ("BUTTONDOWN", (310, 400)), ("MOTION", (690, 500))):
-        hands.inputs.handle(
+        driver.inputs.handle(
             pygame.Event(getattr(pygame, f"MOUSE{kind}"), pos=pos, button=1, rel=(0, 0))
         )
-        hands.inputs.end_frame()
-    hands.inputs.handle(pygame.Event(pygame.MOUSEBUTTONUP, pos=(690, 500), button=1))
-    hands.inputs.handle(pygame.Event(pygame.WINDOWLEAVE))
-    hands.key(pygame.K_d, "d")
-    hands.inputs.handle(pygame.Event(pygame.KEYUP, key=pygame.K_d, mod=0, unicode="d"))
-    hands.wait()
-    assert hands.now.moment.conditions.value("log", dict, {})["lines"] == [
+        driver.inputs.end_frame()
+    driver.inputs.handle(pygame.Event(pygame.MOUSEBUTTONUP, pos=(690, 500), button=1))
+    driver.inputs.handle(pygame.Event(pygame.WINDOWLEAVE))
+    driver.key(pygame.K_d, "d")
+    driver.inputs.handle(pygame.Event(pygame.KEYUP, key=pygame.K_d, mod=0, unicode="d"))
+    driver.wait()
+    assert driver.now.moment.conditions.value("log", dict, {})["lines"] == [
         *("mouseEnter 0 0", "mouseDown 0 0", "mouseMove 3 0.25", "mouseUp 3 0.25"),
         *("mouseLeave 0 -1", "down", "up"),
     ]
-    assert not hands.stand.dark
+    assert not driver.stand.dark

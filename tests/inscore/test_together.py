@@ -4,12 +4,12 @@ from scoresync.protocol.endpoints import Endpoint
 from scoresync.renderer.conditions import View
 from tests.support import scores, wire
 from tests.support.augmented import RED, SIZE, package
-from tests.support.driven_stand import Hands
+from tests.support.driven_stand import DrivenStand
 from tests.support.peers import Patch
 from tests.support.pixels import alike, box_of, screen, where
 from tests.support.processes import eventually
 from tests.support.virtual import ensemble
-from tests.support.web_node import Venue
+from tests.support.web_node import WebNode
 
 CURSOR = "~m set rect 1 0.5; ~m duration 4; ~c set rect 0.1 0.1; ~c color red; ~sync c m;"
 
@@ -65,17 +65,17 @@ def test_answers_and_errors_go_to_inscores_ports_and_other_hosts_need_a_flag():
         (Endpoint(patch.host, 7002), "error:"),
         (Endpoint("127.0.0.1", 9001), "/y"),
     ]
-    server.profile.send_to["far"] = "10.9.9.9"
+    server.config.send_to["far"] = "10.9.9.9"
     say(patch, server, "/ITL/scene/a", "event", "GO")
     assert (Endpoint("10.9.9.9", 9000), "/x") in sent
 
 
 def test_a_stand_moves_to_its_scene_when_a_patch_makes_it():
-    hands = Hands(package("/ITL/cello new"), part="viola")
-    assert (hands.now.parts, hands.now.part) == (("scene", "cello"), 0)
-    hands.server.send("/ITL/viola", "new")
-    hands.wait()
-    assert hands.now.parts[hands.now.part] == "viola"
+    driver = DrivenStand(package("/ITL/cello new"), part="viola")
+    assert (driver.now.parts, driver.now.part) == (("scene", "cello"), 0)
+    driver.server.send("/ITL/viola", "new")
+    driver.wait()
+    assert driver.now.parts[driver.now.part] == "viola"
 
 
 def test_only_what_is_named_leaves_the_folder_and_nothing_outside_is_read(tmp_path):
@@ -84,13 +84,13 @@ def test_only_what_is_named_leaves_the_folder_and_nothing_outside_is_read(tmp_pa
     for path in (folder / "later.png", folder / "private.png", tmp_path / "secret.png"):
         path.write_bytes(scores.plain(40, 40, RED))
     (folder / "link.png").symlink_to(tmp_path / "secret.png")
-    with Venue(tmp_path / "data", folder / "p.inscore") as place:
+    with WebNode(tmp_path / "data", folder / "p.inscore") as place:
         assert list(place.renderer.score.files) == ["later.png", "opus.xml", "p.inscore"]
         for outside in ("link.png", "../secret.png", str(tmp_path / "secret.png")):
             place.send("/ITL/scene/no", "set", "img", outside)
         place.send("/ITL/scene/i", "set", "img", str(folder / "private.png"))
         eventually(lambda: where(place.picture(SIZE), RED).sum() > 1400)
-        assert len(place.station.outlook.blobs.held) == 1
+        assert len(place.node.session_view.blobs.held) == 1
         assert (
             len(place.renderer.scene(place.moment.conditions, View(*SIZE)).nodes[0].children) == 1
         )

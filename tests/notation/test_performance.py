@@ -13,9 +13,9 @@ from scoresync.scene.placement import place
 from scoresync.scene.track import Instant
 from scoresync.score_types.notation.overlays import DIVIDER
 from tests.support import scores
-from tests.support.driven_stand import Hands
+from tests.support.driven_stand import DrivenStand
 from tests.support.music import musicxml, note
-from tests.support.offline_score import Rehearsal
+from tests.support.offline_score import OfflineScore
 from tests.support.peers import Patch
 from tests.support.pixels import alike, box_of, picture, screen, where
 from tests.support.virtual import ensemble
@@ -54,8 +54,8 @@ def cursor_of(shown):
     return cursor
 
 
-def heads(rehearsal, part):
-    shown = leaves(rehearsal.renderer, 0, View(1024, 768, part), rehearsal.conditions)
+def heads(offline, part):
+    shown = leaves(offline.renderer, 0, View(1024, 768, part), offline.conditions)
     return [
         (x.frame.x, x.frame.y)
         for x in shown
@@ -116,11 +116,11 @@ def test_a_rate_holds_from_here_on_without_a_jump_and_outlasts_a_takeover():
 
 
 def test_going_to_a_bar_or_a_mark():
-    rehearsal = Rehearsal(study())
+    offline = OfflineScore(study())
     for args, seconds in (((5,), 8), (("a",), 20), (("A", 2), 60), ((12.0,), 62), (("B",), 100)):
-        rehearsal.send("/Renderer/GoTo", *args)
-        assert rehearsal.position == pytest.approx(seconds)
-    assert [name for _, name in study().landmarks(rehearsal.conditions)] == ["A", "A (2)", "B"]
+        offline.send("/Renderer/GoTo", *args)
+        assert offline.position == pytest.approx(seconds)
+    assert [name for _, name in study().landmarks(offline.conditions)] == ["A", "A (2)", "B"]
 
 
 def test_a_rate_curve_is_kept_at_a_reset_and_replayed():
@@ -143,54 +143,54 @@ def test_a_rate_curve_is_kept_at_a_reset_and_replayed():
 
 
 def test_a_fader_can_send_for_ever():
-    rehearsal = Rehearsal(study())
-    rehearsal.motion = "playing"
+    offline = OfflineScore(study())
+    offline.motion = "playing"
     for step in range(1100):
-        rehearsal.position = step / 20
-        rehearsal.send("/Renderer/Rate", 1 + step % 7 / 10)
-        assert rehearsal.position == pytest.approx(step / 20)
-    assert len(rehearsal.send("/Renderer/GetRates").for_externals[0].args) == 2000
+        offline.position = step / 20
+        offline.send("/Renderer/Rate", 1 + step % 7 / 10)
+        assert offline.position == pytest.approx(step / 20)
+    assert len(offline.send("/Renderer/GetRates").for_externals[0].args) == 2000
 
 
 def test_a_player_looks_ahead_alone_and_snaps_back():
-    hands = Hands(scores.zipped(content()), part="1", size=(640, 480))
+    driver = DrivenStand(scores.zipped(content()), part="1", size=(640, 480))
 
     def first_bar():
-        return min(bars_in_view(place(hands.scene(), hands.now.moment.instant)))[0]
+        return min(bars_in_view(place(driver.scene(), driver.now.moment.instant)))[0]
 
-    hands.key(pygame.K_PAGEDOWN)
+    driver.key(pygame.K_PAGEDOWN)
     second = first_bar()
-    hands.touch((500, 200), (200, 200))
-    assert (1 < second < 31, first_bar() != second, hands.now.moment.position) == (True, True, 0)
-    hands.key(pygame.K_ESCAPE)
+    driver.touch((500, 200), (200, 200))
+    assert (1 < second < 31, first_bar() != second, driver.now.moment.position) == (True, True, 0)
+    driver.key(pygame.K_ESCAPE)
     assert first_bar() == 1
-    hands.key(pygame.K_SPACE)
-    hands.key(pygame.K_RIGHT)
-    assert (hands.motion, first_bar()) == ("playing", second)
-    hands.wait(15)
-    assert hands.stand.view.look is None
+    driver.key(pygame.K_SPACE)
+    driver.key(pygame.K_RIGHT)
+    assert (driver.motion, first_bar()) == ("playing", second)
+    driver.wait(15)
+    assert driver.stand.view.look is None
 
 
 def test_keys_for_the_rate_and_the_list_of_marks():
-    hands = Hands(scores.zipped(content()))
-    hands.inputs.handle(pygame.Event(pygame.KEYDOWN, key=pygame.K_MINUS, mod=0, unicode="-"))
-    hands.key(pygame.K_m)
-    assert hands.now.moment.state.timeline.duration == pytest.approx(160 / 0.98)
-    hands.touch(hands.spot(f"go {20 / 0.98!r}"))
-    assert hands.now.moment.position == pytest.approx(20 / 0.98)
+    driver = DrivenStand(scores.zipped(content()))
+    driver.inputs.handle(pygame.Event(pygame.KEYDOWN, key=pygame.K_MINUS, mod=0, unicode="-"))
+    driver.key(pygame.K_m)
+    assert driver.now.moment.state.timeline.duration == pytest.approx(160 / 0.98)
+    driver.touch(driver.spot(f"go {20 / 0.98!r}"))
+    assert driver.now.moment.position == pytest.approx(20 / 0.98)
 
 
 def test_a_stands_own_rules_lie_over_the_sessions():
-    rehearsal = Rehearsal(study())
-    plain = rehearsal.picture(1)
-    rehearsal.send("/Renderer/Rules", "all", "insIF ALWAYS THEN StemDwn;")
-    assert not alike(rehearsal.picture(1), plain)
-    assert (rehearsal.picture(1, rules=(("own", "insIF ALWAYS THEN StemUp;"),)) == plain).all()
+    offline = OfflineScore(study())
+    plain = offline.picture(1)
+    offline.send("/Renderer/Rules", "all", "insIF ALWAYS THEN StemDwn;")
+    assert not alike(offline.picture(1), plain)
+    assert (offline.picture(1, rules=(("own", "insIF ALWAYS THEN StemUp;"),)) == plain).all()
 
 
 @pytest.fixture
 def blank():
-    return Rehearsal(scores.open_content(content("{[_/1], [_/1]}")).renderers[0])
+    return OfflineScore(scores.open_content(content("{[_/1], [_/1]}")).renderers[0])
 
 
 def test_passages_in_each_language_extend_and_replace_a_part(blank):
@@ -218,7 +218,7 @@ def test_full_lines_hold_still_as_a_part_grows(blank):
     for _ in range(9):
         blank.send("/Renderer/Extend", 1, "c/8 d e f g a b c2")
     assert set(sorted(before, key=lambda head: head[1] // 100)[:24]) <= set(heads(blank, 1))
-    printed = Rehearsal(study())
+    printed = OfflineScore(study())
     before = heads(printed, 1)
     printed.send("/Renderer/Extend", 1, "c d e f")
     assert heads(printed, 1) == before
@@ -253,7 +253,7 @@ def test_a_passage_reaches_the_stands_during_play_and_the_piece_grows():
     ids=lambda value: str(value)[:16],
 )
 def test_a_bad_command_is_named_and_changes_nothing(address, args, cause):
-    rehearsal = Rehearsal(study())
+    offline = OfflineScore(study())
     with pytest.raises(ProtocolError, match=cause):
-        rehearsal.send(f"/Renderer/{address}", *args)
-    assert rehearsal.conditions == Conditions(160)
+        offline.send(f"/Renderer/{address}", *args)
+    assert offline.conditions == Conditions(160)

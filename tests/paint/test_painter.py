@@ -20,7 +20,7 @@ from scoresync.scene.placement import Placer, place
 from scoresync.scene.track import Instant, Track
 from tests.score_types.canvas.conftest import canvas_content
 from tests.support import scores
-from tests.support.offline_score import Rehearsal
+from tests.support.offline_score import OfflineScore
 from tests.support.pixels import alike, pixels
 
 SIZE = (800, 600)
@@ -47,7 +47,7 @@ SETTING = (
 
 @pytest.fixture
 def canvas():
-    canvas = Rehearsal(scores.open_content(canvas_content()).renderers[0])
+    canvas = OfflineScore(scores.open_content(canvas_content()).renderers[0])
     canvas.draw(*SETTING)
     return canvas
 

@@ -3,7 +3,7 @@ import threading
 import pygame
 
 from scoresync.paint.pictures import Pictures
-from scoresync.player.score_view import Sheet
+from scoresync.player.score_view import ScoreView
 from scoresync.renderer.conditions import View
 from tests.score_types.canvas.conftest import BLANK, BLUE
 from tests.support import wire
@@ -16,14 +16,14 @@ from tests.support.virtual import ensemble
 
 def test_a_bundle_with_a_slow_image_still_shows_in_one_frame(monkeypatch):
     world, server, _ = ensemble(0, BLANK)
-    sheet = Sheet(server.shelf.renderer(server.moment.state.listing), print)
+    score_view = ScoreView(server.packages.renderer(server.moment.state.listing), print)
     surface, decoded, piece = pygame.Surface((1024, 768), 0, 32), threading.Event(), Pictures.piece
     monkeypatch.setattr(Pictures, "piece", lambda *a, **k: decoded.wait() and piece(*a, **k))
 
     def frame():
-        sheet.prepare(server.outlook, server.local_time, View(1024, 768, 1), dark=False)
-        sheet.follow(server.moment, (1024, 768), server.local_time)
-        sheet.paint(surface, server.moment.instant)
+        score_view.prepare(server.session_view, server.local_time, View(1024, 768, 1), dark=False)
+        score_view.follow(server.moment, (1024, 768), server.local_time)
+        score_view.paint(surface, server.moment.instant)
         return [bool(where(pixels(surface), colour).any()) for colour in (BLUE, (0, 0, 0))]
 
     frame()
@@ -37,4 +37,4 @@ def test_a_bundle_with_a_slow_image_still_shows_in_one_frame(monkeypatch):
     assert [frame(), frame()] == [[False, False]] * 2
     decoded.set()
     assert eventually(lambda: any(shown := frame()) and shown) == [True, True]
-    sheet.painter.close()
+    score_view.painter.close()

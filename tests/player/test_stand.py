@@ -11,7 +11,7 @@ from scoresync.scene.nodes import Box
 from scoresync.scene.placement import place
 from scoresync.scene.track import Instant
 from tests.support import scores
-from tests.support.driven_stand import Hands
+from tests.support.driven_stand import DrivenStand
 from tests.support.pixels import pixels
 from tests.support.virtual import piece
 
@@ -20,7 +20,7 @@ DUO = piece(extra="<part>oboe.png</part><part>horn.png</part>", files=FILES, sta
 SWAPPED = piece("Next", extra="<part>horn.png</part><part>oboe.png</part>", files=FILES)
 
 
-Desk = partial(Hands, DUO, SWAPPED)
+Desk = partial(DrivenStand, DUO, SWAPPED)
 
 
 def test_the_bar_hides_in_play_and_a_tap_on_it_then_only_brings_it_back():

@@ -27,7 +27,7 @@ from scoresync.protocol.endpoints import Endpoint
 from tests.support import wire
 from tests.support.processes import ROOT, eventually
 from tests.support.sockets import TcpPeer, UdpPatch
-from tests.support.web_node import Caller, Venue
+from tests.support.web_node import Caller, WebNode
 
 SCORE, WORDS = ROOT / "scoresync/demos/bigclock.dsz", "wheat-lantern-ferry-ninety"
 HERE = (ip_network("127.0.0.1"),)
@@ -35,23 +35,21 @@ key = cache(Key)
 
 
 @pytest.fixture
-def venue(tmp_path):
+def start_node(tmp_path):
     with ExitStack() as stack:
         names = iter("abcdef")
         yield lambda *paths, **options: stack.enter_context(
-            Venue(tmp_path / next(names), *paths, **options)
+            WebNode(tmp_path / next(names), *paths, **options)
         )
 
 
 def address(place):
-    return Endpoint("127.0.0.1", place.station.profile.port)
+    return Endpoint("127.0.0.1", place.node.config.port)
 
 
 def refusal(place, tmp_path, proof):
-    with running(
-        Launch(data=tmp_path, connect=address(place), listens=False, key=proof)
-    ) as station:
-        return eventually(lambda: station.outlook.standing.detail)
+    with running(Launch(data=tmp_path, connect=address(place), listens=False, key=proof)) as node:
+        return eventually(lambda: node.session_view.connection.detail)
 
 
 def get(url, context=None):
@@ -93,24 +91,24 @@ def test_the_name_that_an_eavesdropper_sees_is_not_enough():
         ends[1].feed(heard)
 
 
-def test_each_mismatch_is_named(venue, tmp_path):
-    locked, unlocked = venue(SCORE, key=key(WORDS), allowed=HERE), venue(SCORE)
+def test_each_mismatch_is_named(start_node, tmp_path):
+    locked, unlocked = start_node(SCORE, key=key(WORDS), allowed=HERE), start_node(SCORE)
     assert refusal(locked, tmp_path, None) == refusals.NEEDS_KEY
     assert refusal(locked, tmp_path, key("other")) == refusals.WRONG_KEY
     assert refusal(unlocked, tmp_path, key(WORDS)) == refusals.HAS_NO_KEY
 
 
-def test_without_the_key_no_port_says_or_does_anything(venue):
-    place = venue(augmented=True, key=key(WORDS))
-    profile = place.station.profile
-    with TcpPeer.ipad(profile.port) as ipad, socket.socket(type=socket.SOCK_DGRAM) as patch:
+def test_without_the_key_no_port_says_or_does_anything(start_node):
+    place = start_node(augmented=True, key=key(WORDS))
+    config = place.node.config
+    with TcpPeer.ipad(config.port) as ipad, socket.socket(type=socket.SOCK_DGRAM) as patch:
         patch.bind(("127.0.0.1", 0))
         patch.settimeout(0.3)
         patch.sendto(
             wire.packet("/Server/RegisterExternal", wire.version(), patch.getsockname()[1]),
             address(place),
         )
-        patch.sendto(wire.packet("/ITL/stranger", "new"), ("127.0.0.1", profile.itl_port))
+        patch.sendto(wire.packet("/ITL/stranger", "new"), ("127.0.0.1", config.itl_port))
         with pytest.raises(TimeoutError):
             patch.recv(999)
         assert [heard.address for heard in ipad.heard] == ["/Sync/Locked"]
@@ -122,8 +120,8 @@ def test_without_the_key_no_port_says_or_does_anything(venue):
     assert [get(f"{site}?key=guess") for _ in range(30)][-1] == 429
 
 
-def test_allowed_ipads_and_patches_come_in_but_never_lead(venue):
-    place = venue(SCORE, key=key(WORDS), allowed=HERE)
+def test_allowed_ipads_and_patches_come_in_but_never_lead(start_node):
+    place = start_node(SCORE, key=key(WORDS), allowed=HERE)
     port = address(place).port
     with UdpPatch(port) as patch, TcpPeer(socket.create_connection(address(place))) as ipad:
         ipad.hears("/Server/ProtocolVersion")
@@ -134,8 +132,8 @@ def test_allowed_ipads_and_patches_come_in_but_never_lead(venue):
         assert not ipad.all("/Server/MakeSecondary")
 
 
-def test_guessing_is_slowed_even_for_the_right_key(venue):
-    place, causes = venue(SCORE, key=key(WORDS)), []
+def test_guessing_is_slowed_even_for_the_right_key(start_node):
+    place, causes = start_node(SCORE, key=key(WORDS)), []
     for proof in [key("other")] * FREE_FAILURES + [key(WORDS)]:
         with pytest.raises(ScoresyncError) as error, External(address(place), proof):
             pass
@@ -143,12 +141,12 @@ def test_guessing_is_slowed_even_for_the_right_key(venue):
     assert causes == [refusals.WRONG_KEY] * FREE_FAILURES + [refusals.TURNED_AWAY]
 
 
-def test_the_key_holds_after_a_takeover_and_a_program_can_use_it(venue, tmp_path):
-    first = venue(SCORE, key=key(WORDS))
-    second = venue(follows=first, key=key(WORDS))
+def test_the_key_holds_after_a_takeover_and_a_program_can_use_it(start_node, tmp_path):
+    first = start_node(SCORE, key=key(WORDS))
+    second = start_node(follows=first, key=key(WORDS))
     with scoresync.connect(str(address(second)), key=WORDS) as session:
         first.close()
-        eventually(lambda: second.station.outlook.standing.health in ("leading", "cut off"))
+        eventually(lambda: second.node.session_view.connection.health in ("leading", "cut off"))
         session.play()
         assert any(heard.address == "/Control/Play" for heard in session.messages(5))
     assert refusal(second, tmp_path, None) == refusals.NEEDS_KEY
@@ -180,12 +178,12 @@ def certificate(path):
     return path
 
 
-def test_https_uses_the_certificates_name(venue, tmp_path):
-    place = venue(SCORE, key=key(WORDS), certificate=certificate(tmp_path / "site.pem"))
+def test_https_uses_the_certificates_name(start_node, tmp_path):
+    place = start_node(SCORE, key=key(WORDS), certificate=certificate(tmp_path / "site.pem"))
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     context.load_verify_locations(tmp_path / "site.pem")
     assert place.link().startswith("https://localhost:")
     assert get(place.link(), context) == 200
     (tmp_path / "site.pem").write_text(json.dumps("no"))
     with pytest.raises(ScoresyncError, match="expected a certificate in PEM"):
-        venue(SCORE, certificate=tmp_path / "site.pem")
+        start_node(SCORE, certificate=tmp_path / "site.pem")

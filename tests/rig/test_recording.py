@@ -14,8 +14,8 @@ from scoresync.errors import ScoresyncError
 from scoresync.protocol.sync import Listing
 from scoresync.renderer.conditions import View
 from scoresync.rig.recording import Recorder, read_recording
-from scoresync.score_types.canvas.objects import THINGS, Thing
-from scoresync.session.interfaces import Founding
+from scoresync.score_types.canvas.objects import OBJECTS, CanvasObject
+from scoresync.session.interfaces import StartingPoint
 from scoresync.session.log.state import State, applied
 from scoresync.stores import saved_session
 from tests.score_types.canvas.conftest import BLANK
@@ -29,7 +29,7 @@ from tests.support.virtual import World, ensemble, listing_of, piece
 FIRST_FORMAT = Path(__file__).with_name("version-1.take")
 
 
-def recorded(path, package, perform):
+def record(path, package, perform):
     """Gives what a stand showed in each half second."""
     world, server, (stand,) = ensemble(1, package)
     with path.open("wb") as stream:
@@ -40,8 +40,8 @@ def recorded(path, package, perform):
         for _ in perform(world, server, stand):
             world.run(0.4)
             shown.append((stand.moment.session_time, screen(stand, size=(400, 300))))
-            recorder.edits(watcher.outlook.journal)
-            for digest, data in watcher.outlook.blobs.held.items():
+            recorder.edits(watcher.session_view.journal)
+            for digest, data in watcher.session_view.blobs.held.items():
                 recorder.blob(digest, data)
             recorder.mark(stand.moment.session_time)
             world.run(0.1)  # a replayed edit shows when it arrives, one lead early
@@ -69,15 +69,17 @@ def rehearsing(world, server, stand):
     ("package", "perform"), [(BLANK, drawing), (editing.package(), rehearsing)]
 )
 def test_a_recording_shows_again_what_was_shown(tmp_path, package, perform):
-    shown = recorded(path := tmp_path / "one.take", package, perform)
-    tape = read_recording(path).tape
-    world, state = World(), applied(State(), tape.entries[0].change, tape.start - 3)
-    server = world.server(package, founding=Founding(state, tape.start - 3, tape=tape))
+    shown = record(path := tmp_path / "one.take", package, perform)
+    recorded = read_recording(path).recorded
+    world, state = World(), applied(State(), recorded.entries[0].change, recorded.start - 3)
+    server = world.server(
+        package, starting_point=StartingPoint(state, recorded.start - 3, recorded=recorded)
+    )
     stand, patch = world.player(server), Patch(world, server)
     patch.send("/Control/Reset")
     with rerun_of(path) as rerun:
         for time, expected in shown:
-            renderer, conditions, instant, _ = rerun.at(time - tape.start)
+            renderer, conditions, instant, _ = rerun.at(time - recorded.start)
             assert alike(
                 picture(renderer, instant, (400, 300), renderer.first_part, conditions=conditions),
                 expected,
@@ -133,20 +135,20 @@ def test_a_restarted_server_resumes_alone_or_rejoins(tmp_path, monkeypatch, stan
     monkeypatch.setattr(saved_session.time, "time", lambda: world.now)
     server.send("/Control/Play")
     world.run(2)
-    saved_session.Keepsake(tmp_path).keep(server.outlook, server.local_time)
+    saved_session.SavedSession(tmp_path).keep(server.session_view, server.local_time)
     started = world.now - server.position
     server.kill()
     world.run(1)
     for stand in others:
         stand.send("/Control/Pause")
     world.run(5)
-    founding = saved_session.Keepsake(tmp_path).founding(server.profile.scores)
-    again = world.server(piece(), founding=founding, name="at another address")
+    starting_point = saved_session.SavedSession(tmp_path).starting_point(server.config.scores)
+    again = world.server(piece(), starting_point=starting_point, name="at another address")
     world.run(0.5)
     assert is_one_session([again, *others]) if others else again.leads
     assert again.position == pytest.approx(3 if others else world.now - started, abs=0.03)
     (tmp_path / saved_session.FOLDER / "session.json").write_text("{")
-    assert saved_session.Keepsake(tmp_path).founding(server.profile.scores) is None
+    assert saved_session.SavedSession(tmp_path).starting_point(server.config.scores) is None
 
 
 def test_the_first_format_of_a_kept_session_resumes(tmp_path, monkeypatch):
@@ -156,8 +158,8 @@ def test_the_first_format_of_a_kept_session_resumes(tmp_path, monkeypatch):
     (tmp_path / "session-1" / "session.json").write_bytes(kept)
     monkeypatch.setattr(saved_session.time, "time", lambda: 1_800_000_009.0)
     listing = msgspec.convert(json.loads(kept)["snapshot"]["state"]["listing"], Listing)
-    founding = saved_session.Keepsake(tmp_path).founding((listing,))
-    instant = founding.state.instant(founding.session_time)
-    box = founding.state.board.table(THINGS, Thing)["box"]
+    starting_point = saved_session.SavedSession(tmp_path).starting_point((listing,))
+    instant = starting_point.state.instant(starting_point.session_time)
+    box = starting_point.state.board.table(OBJECTS, CanvasObject)["box"]
     assert (instant.position, box.x.at(instant.live)) == pytest.approx((10.97, 30), abs=0.01)
-    assert [fellow.endpoint for fellow in founding.fellows] == [("10.0.0.2", 3514)]
+    assert [fellow.endpoint for fellow in starting_point.peers] == [("10.0.0.2", 3514)]

@@ -11,7 +11,7 @@ from scoresync.rig.pulse import Pulse, pulse_of
 from tests.support import scores
 from tests.support.peers import Patch
 from tests.support.virtual import ensemble
-from tests.support.web_node import Venue
+from tests.support.web_node import WebNode
 
 TUNE = (
     r'[\meter<"2/4"> \tempo<"1/4=120", "1/4=120"> c d | \mark<"B"> e f \repeatEnd'
@@ -114,12 +114,12 @@ class Peer:
 def test_link_and_the_score_keep_one_beat_through_a_change_of_tempo(leads):
     world, server, (stand,) = ensemble(1, scores.zipped(cued("", type="Notation", filename="tune")))
     peer = Peer(world, 100)
-    follower = ableton.Follower(peer, lambda given: stand.send(given.address, *given.args))
+    follower = ableton.LinkFollower(peer, lambda given: stand.send(given.address, *given.args))
 
     def run(seconds):
         for _ in range(100 * seconds):
             world.run(0.01)
-            pulse = pulse_of(stand.moment, stand.shelf.renderer(stand.latest.listing), 60)
+            pulse = pulse_of(stand.moment, stand.packages.renderer(stand.latest.listing), 60)
             ableton.lead(peer, pulse) if leads else follower.follow(pulse, stand.moment, 0.002)
         return pulse
 
@@ -142,6 +142,6 @@ def test_link_and_the_score_keep_one_beat_through_a_change_of_tempo(leads):
 def test_a_cue_that_would_be_barred_is_named_when_the_score_is_opened(tmp_path, capsys):
     (score := tmp_path / "piece.gmn").write_text("[c d e f]")
     score.with_suffix(".cues").write_text("1 lights:8000/go\n1 127.0.0.1:8000/go")
-    with Venue(tmp_path / "data", score):
+    with WebNode(tmp_path / "data", score):
         (warning,) = capsys.readouterr().err.splitlines()
     assert warning.endswith("its cues for lights are not sent without --send-to lights")

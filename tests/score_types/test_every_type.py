@@ -28,7 +28,7 @@ def demo(name):
 
 def shown(machine):
     """As on stands of one name, since some types give each name its own material."""
-    part = min(1, len(machine.shelf.renderer(machine.moment.state.listing).parts) - 1)
+    part = min(1, len(machine.packages.renderer(machine.moment.state.listing).parts) - 1)
     return screen(machine, part, SIZE, device="stand")
 
 
@@ -128,7 +128,7 @@ def test_no_message_breaks_a_renderer(name, sent):
         patch.send_raw(osc.encode(message))
         world.run(0.05)
     moment = server.moment
-    renderer = server.shelf.renderer(moment.state.listing)
+    renderer = server.packages.renderer(moment.state.listing)
     assert renderer.scene(moment.conditions, View(*SIZE)).nodes
     assert not [error for error in patch.errors if "renderer failed" in error]
 

@@ -8,7 +8,7 @@ from PIL import Image, ImageDraw
 from scoresync.formats.findings import ScoreError
 from scoresync.protocol.osc import ProtocolError
 from tests.support import scores
-from tests.support.offline_score import Rehearsal
+from tests.support.offline_score import OfflineScore
 from tests.support.peers import Patch
 from tests.support.pixels import box_of, screen, where
 from tests.support.virtual import ensemble
@@ -36,7 +36,7 @@ IMAGES = {f"page_{n + 1}.png": scores.image_bytes(page(n)) for n in range(3)}
 
 
 def pages(prefs=None, files=IMAGES, duration=0, **fields):
-    return Rehearsal(scores.open_typed("Pages", prefs, files, duration=duration, **fields))
+    return OfflineScore(scores.open_typed("Pages", prefs, files, duration=duration, **fields))
 
 
 def inks(image):

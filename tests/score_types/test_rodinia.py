@@ -11,7 +11,7 @@ from scoresync.scene.track import Instant
 from scoresync.score_types.rodinia import streams
 from scoresync.score_types.rodinia.renderer import events_between
 from tests.support import scores
-from tests.support.offline_score import Rehearsal
+from tests.support.offline_score import OfflineScore
 from tests.support.peers import Ipad, IpadServer, Patch
 from tests.support.pixels import box_of, where
 from tests.support.virtual import World, ensemble
@@ -24,7 +24,7 @@ BLUE = (0x6D, 0x86, 0xA7)
 
 @pytest.fixture
 def piece():
-    return Rehearsal(scores.open_typed("Rodinia", duration=600))
+    return OfflineScore(scores.open_typed("Rodinia", duration=600))
 
 
 @pytest.fixture

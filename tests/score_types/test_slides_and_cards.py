@@ -12,7 +12,7 @@ from scoresync.scene.nodes import Glyph, Text
 from scoresync.scene.placement import place
 from scoresync.scene.track import Instant
 from tests.support import scores
-from tests.support.offline_score import Rehearsal
+from tests.support.offline_score import OfflineScore
 from tests.support.pixels import box_of, picture, where
 
 
@@ -31,7 +31,7 @@ def changes(*times):
 
 def slides(prefs=None, duration=100, counts=(4, 4)):
     files = deck("a_1", counts[0]) | deck("b", counts[1], 99)
-    return Rehearsal(
+    return OfflineScore(
         scores.open_typed("SlideShow", prefs, files, duration=duration, part="b_1.png")
     )
 
@@ -126,14 +126,14 @@ def test_what_stands_share_and_what_ipads_are_told(more, shared):
     common = [card for card in one if shared == "all" or card.number < 0]
     assert (one == other, one[0].number > 0, bool(common)) == (shared == "all", True, bool(shared))
     assert set(common) <= set(other)
-    answers = Rehearsal(renderer).send("/Renderer/CardsRequest").answers
+    answers = OfflineScore(renderer).send("/Renderer/CardsRequest").answers
     assert [m.args for m in answers] == [("Refresh", *(v for c in common for v in c))] * bool(
         shared
     )
 
 
 def test_an_ipads_duos_are_taken_and_the_gaps_filled():
-    table = Rehearsal(cards(DUO))
+    table = OfflineScore(cards(DUO))
     for kind, start in (("Refresh", 20), ("Refresh", 50)):
         table.send("/Renderer/DuoCards", kind, start, -2, 6, 0, 0, sender="master")
     dealt = table.renderer.inner.cards(table.conditions, "a")

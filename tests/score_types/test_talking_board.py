@@ -9,7 +9,7 @@ from scoresync.protocol.osc import ProtocolError
 from scoresync.score_types.talking_board.movement import Movement
 from scoresync.score_types.talking_board.plan import draw_plan
 from tests.support import scores
-from tests.support.offline_score import Rehearsal
+from tests.support.offline_score import OfflineScore
 from tests.support.peers import Ipad, IpadServer, Patch
 from tests.support.pixels import box_of, screen, where
 from tests.support.virtual import World, ensemble
@@ -43,9 +43,9 @@ def init_data(number=1, kind="New"):
 
 
 def board(prefs=None, files=COLLAGE):
-    rehearsal = Rehearsal(scores.open_typed("TalkingBoard", prefs, files))
-    rehearsal.send(*init_data(), sender="master")
-    return rehearsal
+    offline = OfflineScore(scores.open_typed("TalkingBoard", prefs, files))
+    offline.send(*init_data(), sender="master")
+    return offline
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -91,16 +91,16 @@ def test_the_rings_converge_flock_and_follow_a_leader(seed):
     ("position", "line"), [(5, 500), (9.99, 400), (10.05, 100), (20.05, 250), (30, 700)]
 )
 def test_the_collage_glides_jumps_and_eases_in(position, line):
-    rehearsal = board()
-    rehearsal.position = position
-    assert np.argmin(rehearsal.picture()[20, :, 0]) == pytest.approx(line, abs=1.5)
+    offline = board()
+    offline.position = position
+    assert np.argmin(offline.picture()[20, :, 0]) == pytest.approx(line, abs=1.5)
 
 
 @pytest.mark.parametrize(("position", "size"), [(10, 120), (21, 180), (25, 240), (30, 120)])
 def test_a_ring_travels_and_grows_for_its_solo(position, size):
-    rehearsal = board("<planchettes>1</planchettes>")
-    rehearsal.position, y, radius = position, 200 + 10 * position, size / 2
-    ring = where(rehearsal.picture(), RINGS[0], 120)
+    offline = board("<planchettes>1</planchettes>")
+    offline.position, y, radius = position, 200 + 10 * position, size / 2
+    ring = where(offline.picture(), RINGS[0], 120)
     assert box_of(ring) == pytest.approx(
         (130 - radius, y - radius, 130 + radius, y + radius), abs=1
     )
@@ -109,12 +109,12 @@ def test_a_ring_travels_and_grows_for_its_solo(position, size):
 
 def test_colours_margins_a_small_collage_and_the_fade():
     prefs = "<planchettes>3</planchettes><planchette/><planchette><rgb>0,160,416</rgb></planchette>"
-    rehearsal = board(prefs, {"small.png": scores.plain(400, 100)})
-    shown = rehearsal.picture(size=(1224, 768))
+    offline = board(prefs, {"small.png": scores.plain(400, 100)})
+    shown = offline.picture(size=(1224, 768))
     assert [bool(where(shown, c).any()) for c in (*RINGS[:4], (0, 160, 160))] == [1, 0, 1, 0, 1]
     assert (shown[700, [99, 100, 1123, 1124], 0] == [0, 200, 200, 0]).all()
-    for rehearsal.position, level in ((95, 200), (97.5, 100), (100, 0)):
-        assert rehearsal.picture()[20, 20, 0] == pytest.approx(level, abs=2)
+    for offline.position, level in ((95, 200), (97.5, 100), (100, 0)):
+        assert offline.picture()[20, 20, 0] == pytest.approx(level, abs=2)
 
 
 def test_damaged_prefs_are_reported_and_the_piece_plays():
@@ -124,10 +124,10 @@ def test_damaged_prefs_are_reported_and_the_piece_plays():
 
 
 def test_the_apps_messages_name_each_leg_as_it_begins():
-    rehearsal = board()
+    offline = board()
     told = [
         (at, cue.address[14:], *cue.args)
-        for at, cue in rehearsal.renderer.cues(rehearsal.conditions, 0, 30)
+        for at, cue in offline.renderer.cues(offline.conditions, 0, 30)
     ]
     assert told == [
         (0, "Background", -300, 0, 10),
@@ -140,8 +140,8 @@ def test_the_apps_messages_name_each_leg_as_it_begins():
 def test_the_papers_messages_give_plain_positions():
     by_prefs, by_message = board("<externalform>paper</externalform>"), board()
     by_message.send("/Renderer/ExternalForm", "paper")
-    for rehearsal in (by_prefs, by_message):
-        told = [cue.args for _, cue in rehearsal.renderer.cues(rehearsal.conditions, 5, 5.1)]
+    for offline in (by_prefs, by_message):
+        told = [cue.args for _, cue in offline.renderer.cues(offline.conditions, 5, 5.1)]
         assert told == [(-200, 0), (130, 250), (280, 250), (430, 250), (580, 250)]
 
 
@@ -168,7 +168,7 @@ def test_an_ipad_is_sent_the_plan_in_chunks_and_a_new_one_at_each_reset():
         world.run(0.2)
         chunks = ipad.all("/Renderer/InitData")
         assert [c.args[:4] for c in chunks] == [[kind, n, n == 2, number] for n in range(3)]
-        joiner = Rehearsal(server.shelf.renderer(server.moment.state.listing), seed=99)
+        joiner = OfflineScore(server.packages.renderer(server.moment.state.listing), seed=99)
         for _, address, tags, args in chunks:
             assert tags == "s" + "i" * (12 + 4 * (args[4] + sum(args[7:13])) + 3 * args[6])
             assert (args[4] <= 50, args[5], max(args[7:13]) <= 100) == (True, 6, True)
@@ -179,14 +179,14 @@ def test_an_ipad_is_sent_the_plan_in_chunks_and_a_new_one_at_each_reset():
 
 
 def test_an_older_or_damaged_plan_is_dropped():
-    rehearsal = board()
-    rehearsal.send(*init_data(3))
-    before = rehearsal.conditions.board.size
-    rehearsal.send(*init_data(2)[:-3], 21, 0, 8)
-    assert rehearsal.renderer.inner.movement(rehearsal.conditions).plan.solos == ((20, 0, 8),)
+    offline = board()
+    offline.send(*init_data(3))
+    before = offline.conditions.board.size
+    offline.send(*init_data(2)[:-3], 21, 0, 8)
+    assert offline.renderer.inner.movement(offline.conditions).plan.solos == ((20, 0, 8),)
     with pytest.raises(ProtocolError, match="by its counts"):
-        rehearsal.send(*init_data(4)[:-1])
-    assert rehearsal.conditions.board.size == before
+        offline.send(*init_data(4)[:-1])
+    assert offline.conditions.board.size == before
 
 
 def test_a_stand_plays_an_ipads_plan_and_carries_it_on():

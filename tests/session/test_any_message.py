@@ -34,7 +34,7 @@ JUANITA = piece(prefs=scores.palindrome(), startoffset=100)
 
 def can_draw(machine):
     state = machine.moment.state
-    return machine.shelf.renderer(state.listing).scene(state.conditions, View(800, 600)).nodes
+    return machine.packages.renderer(state.listing).scene(state.conditions, View(800, 600)).nodes
 
 
 @settings(max_examples=settings().max_examples // 2)

@@ -33,7 +33,7 @@ def test_it_joins_in_the_servers_own_version(version):
 
 def test_it_leaves_with_a_message_if_the_score_differs():
     _, ipad, stand = joined(identity=(*STUDY[:3], "2"))
-    assert "'Study', 'Anon', 'ScrollScore', '2'" in stand.outlook.fatal
+    assert "'Study', 'Anon', 'ScrollScore', '2'" in stand.session_view.fatal
     assert not ipad.links
 
 
@@ -149,7 +149,7 @@ def test_cut_off_from_an_ipad_it_plays_on_and_rejoins():
     assert stand.health == "cut off"
     world.heal()
     assert largest_slip(world, [stand], 8) < 0.02
-    assert stand.outlook.standing[:2] == ("good", "iPad")
+    assert stand.session_view.connection[:2] == ("good", "iPad")
 
 
 def test_a_restarted_ipad_does_not_stop_the_piece():

@@ -129,7 +129,7 @@ def test_the_server_will_not_send_to_itself(world, server):
     request = wire.packet("/Server/RegisterExternal", wire.version(), PORT)
     server.hear(server.host, request)
     server.handle("watch_devices", True)
-    assert [device.role for device in server.outlook.devices] == ["primary"]
+    assert [device.role for device in server.session_view.devices] == ["primary"]
 
 
 def test_goodbye(world, server):

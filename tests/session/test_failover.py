@@ -120,7 +120,7 @@ def test_a_server_restarted_with_another_score_puts_it_on_the_stands():
     world.server(piece("Second"), host=server.host)
     world.run(4)
     for stand in stands:
-        assert stand.shelf.renderer(stand.moment.state.listing).score.identity.name == "Second"
+        assert stand.packages.renderer(stand.moment.state.listing).score.identity.name == "Second"
 
 
 def test_but_not_in_the_middle_of_a_piece(caplog):
@@ -249,7 +249,7 @@ def test_a_new_device_gets_the_score_from_the_new_primary():
     world.run(1)
     late = world.player(stands[1])  # not the primary: it is sent on
     world.run(4)
-    assert late.shelf.packages == server.shelf.packages
+    assert late.packages.packages == server.packages.packages
     assert spread([late, *stands]) < 0.001
 
 
@@ -261,10 +261,10 @@ def test_a_primary_without_the_score_fetches_it_from_a_device():
     world.run_until(lambda: first.health == second.health == "good")
     world.run(0.02)
     server.kill()
-    assert not first.shelf.packages
+    assert not first.packages.packages
     world.run(3)
     assert first.leads
-    assert first.shelf.packages == server.shelf.packages
+    assert first.packages.packages == server.packages.packages
 
 
 def test_an_ipad_waits_on_our_secondary_and_is_led_by_it():
@@ -316,7 +316,7 @@ def test_our_devices_follow_an_ipad_that_takes_over():
     server.kill()
     backup.leading = True
     assert largest_slip(world, stands, 5) < 0.005
-    assert [stand.outlook.standing[:2] for stand in stands] == [("good", "iPad")] * 2
+    assert [stand.session_view.connection[:2] for stand in stands] == [("good", "iPad")] * 2
 
 
 def test_but_do_not_wait_for_one_that_never_notices():

@@ -30,7 +30,7 @@ def sites(*behind_nat, seed=0, package=None, loss=0.0):
 
 def secondary(server):
     server.handle("watch_devices", True)
-    return [device.name for device in server.outlook.devices if device.role == "secondary"]
+    return [device.name for device in server.session_view.devices if device.role == "secondary"]
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -105,10 +105,10 @@ def test_starting_while_a_site_still_fetches_the_score_warns_everybody(caplog):
     late = world.player(server, host="192.0.2.9", admission=OPEN)
     world.run(9)
     warning = f"Still without the score: {late.name}."
-    assert (warning in caplog.text, early.outlook.notice) == (True, None)
+    assert (warning in caplog.text, early.session_view.notice) == (True, None)
     early.send("/Control/Play")
     world.run(1)
-    assert (early.outlook.notice.text, early.moment.motion) == (warning, "playing")
+    assert (early.session_view.notice.text, early.moment.motion) == (warning, "playing")
     world.run(20)  # the link alone would take 16 s
     assert "Every player has the score now." in caplog.text
 
@@ -122,5 +122,5 @@ def test_a_trimmed_screen_pauses_late_too():
     world.run(2)
     server.send("/Control/Pause")
     world.run(0.3)
-    shown = stand.outlook.at(stand.local_time - 0.4)
+    shown = stand.session_view.at(stand.local_time - 0.4)
     assert (shown.motion, shown.position) == ("playing", pytest.approx(1.875, abs=0.01))

@@ -12,7 +12,7 @@ def test_players_without_a_file_join_a_server_that_starts_later():
     world.run(2)
     assert server.leads
     assert is_one_session([server, *stands])
-    assert all(stand.shelf.packages == server.shelf.packages for stand in stands)
+    assert all(stand.packages.packages == server.packages.packages for stand in stands)
 
 
 def test_players_that_start_together_agree_on_a_leader():
@@ -30,7 +30,7 @@ def test_a_player_joins_only_a_session_of_its_score():
     by_file, by_name = world.player(None, piece("Two")), world.player(wanted_score="One")
     apart = world.player(None, piece("Three"))
     world.run(5)
-    assert [stand.outlook.standing.leader for stand in (by_file, by_name)] == ["Two", "One"]
+    assert [stand.session_view.connection.leader for stand in (by_file, by_name)] == ["Two", "One"]
     assert all(machine.leads for machine in (*servers, apart))
 
 
@@ -80,7 +80,7 @@ def test_a_player_without_a_file_says_why_it_does_not_join_an_ipad():
     IpadServer(world).advertise()
     stand = world.player()
     world.run(1)
-    assert "start with the score's file" in stand.outlook.notice.text
+    assert "start with the score's file" in stand.session_view.notice.text
 
 
 def test_a_player_told_to_connect_waits_for_the_server():
@@ -89,7 +89,10 @@ def test_a_player_told_to_connect_waits_for_the_server():
     server.kill()
     stand = world.player(server)
     world.run(10)
-    assert (stand.health, stand.outlook.standing.detail) == ("searching", "connection refused")
+    assert (stand.health, stand.session_view.connection.detail) == (
+        "searching",
+        "connection refused",
+    )
     again = world.server(host=server.host)
     world.run(1)
     assert is_one_session([again, stand])

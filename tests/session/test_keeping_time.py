@@ -102,13 +102,13 @@ def test_a_transfer_on_a_slow_link_does_not_delay_the_clock_or_a_command():
     server = world.server(piece(files={"score.png": scores.noise(2000, 500)}))
     stand, patch = world.player(server, offset=4000.0), Patch(world, server)
     world.run(2)
-    received, size = stand.outlook.progress
+    received, size = stand.session_view.progress
     assert 0.1 < received / size < 0.5
     patch.send("/Control/Play")
     world.run_until(lambda: server.moment.motion == "playing", limit=0.1, step=0.001)
     world.run(0.002)
     assert stand.moment.motion == "playing"
-    while stand.outlook.progress:
+    while stand.session_view.progress:
         assert spread([server, stand]) < 0.001
         assert stand.health == "good"
         world.run(0.05)

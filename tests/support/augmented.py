@@ -5,7 +5,7 @@ import shlex
 from scoresync.protocol.itl import ERROR, WRAPPED
 from scoresync.renderer.offline_events import run_up_to
 from tests.support import scores
-from tests.support.offline_score import Rehearsal, typed_value
+from tests.support.offline_score import OfflineScore, typed_value
 from tests.support.pixels import box_of, where
 
 RED, BLUE, GREEN = (255, 0, 0), (0, 0, 255), (0, 255, 0)
@@ -27,7 +27,7 @@ def package(script, **files):
     return scores.zipped(content(script, **files))
 
 
-class Viewer(Rehearsal):
+class Viewer(OfflineScore):
     def __init__(self, script="", *, is_faulty=False, **files):
         opus = scores.open_content(content(script, **files))
         super().__init__(opus.renderers[0])

@@ -9,19 +9,21 @@ from scoresync.player.stand import Stand
 from scoresync.scene.nodes import Text
 from scoresync.scene.placement import place
 from scoresync.scene.track import Instant
-from scoresync.stores.ink_replica import InkKeeper
+from scoresync.stores.ink_replica import InkReplica
 from tests.support.virtual import World
 
 
-class Hands:
+class DrivenStand:
     """A stand, its node, and a performer's hands."""
 
     def __init__(self, *packages, part="", size=(1024, 768), alone=False, role=""):
         self.world, self.size = World(), size
         self.server = None if alone else self.world.server(*packages)
         self.machine = self.world.player(self.server, *(packages[:1] if alone else ()))
-        self.ink = InkKeeper(
-            None, lambda: self.machine.outlook.states[-1], partial(self.machine.handle, "command")
+        self.ink = InkReplica(
+            None,
+            lambda: self.machine.session_view.states[-1],
+            partial(self.machine.handle, "command"),
         )
         self.stand = Stand(self, self, self.ink, self.machine.name, part, role=role)
         self.inputs = Inputs(self.stand, self.scene, lambda: panels.most_scroll(self.now, None))
@@ -40,7 +42,7 @@ class Hands:
         self.machine.handle("watch_devices", watching)
 
     def renderer(self, listing):
-        return self.machine.shelf.renderer(listing)
+        return self.machine.packages.renderer(listing)
 
     def problem(self, listing):
         return None
@@ -53,7 +55,9 @@ class Hands:
     def wait(self, seconds=0.15):
         for _ in range(round(seconds / 0.05)):
             self.world.run(0.05)
-            self.now = self.stand.update(self.machine.outlook, self.machine.local_time, *self.size)
+            self.now = self.stand.update(
+                self.machine.session_view, self.machine.local_time, *self.size
+            )
         self.stand.takes_ink = bool(self.now.renderer) and takes_ink(self.scene().nodes)
 
     def key(self, key, unicode=""):

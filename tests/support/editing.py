@@ -5,8 +5,8 @@ import shlex
 from functools import partial
 
 from scoresync.editing import reports
-from scoresync.editing.batch import Plea, heard
-from scoresync.editing.edited_score import Working
+from scoresync.editing.batch import EditRequest, judge_batch
+from scoresync.editing.edited_score import EditedScore
 from scoresync.editing.journal import Journal, new_token
 from scoresync.editing.operations import EditError
 from scoresync.editing.typed_notes import figure_text
@@ -35,7 +35,9 @@ class Library:
     def ask(self, text, role="archivist", part="", author="", **proof):
         words = shlex.split(text) if isinstance(text, str) else text
         ask = Ask(new_token(self._chance), tuple(words), author or role, str(part))
-        self.journal, (answer,) = heard(self.work, self.journal, [Plea(ask, 0.0, role, **proof)])
+        self.journal, (answer,) = judge_batch(
+            self.work, self.journal, [EditRequest(ask, 0.0, role, **proof)]
+        )
         return answer
 
     def do(self, text, *who, **options):
@@ -56,7 +58,7 @@ class Library:
 
     @property
     def score(self):
-        return self.work.working(self.version).score
+        return self.work.edited_score(self.version).score
 
     def history(self, *criteria):
         return reports.history(self.work, self.version, criteria)
@@ -73,8 +75,8 @@ class Library:
 
 def replayed(neutral, journal):
     """From nothing but the bytes."""
-    archive = Journal(journal.work).extended(page.data for page in journal.pages).archive
-    return Working(neutral, tuple(archive.version.commands.values())).score
+    archive = Journal(journal.work).extended(page.data for page in journal.records).archive
+    return EditedScore(neutral, tuple(archive.version.commands.values())).score
 
 
 def any_change(chance, score, bars=None, structural=0.06):
@@ -140,7 +142,7 @@ class Orchestra:
     def restart(self, machine, contact=None):
         """With its disk, at its address."""
         leader = None
-        if not machine.profile.is_server:
+        if not machine.config.is_server:
             leader = next((m for m in self.alive if m.leads), contact)
         fresh = self.start(machine.name, leader, host=machine.host)
         self.machines[self.machines.index(machine)] = fresh
@@ -166,17 +168,17 @@ class Orchestra:
         return self.answers[token]
 
     def score_of(self, machine):
-        return self.work.working(self.work.archive(machine.outlook.journal).version).score
+        return self.work.edited_score(self.work.archive(machine.session_view.journal).version).score
 
     def settle(self):
         def is_as_one():
-            tips = {machine.outlook.journal.tip for machine in self.alive}
+            tips = {machine.session_view.journal.tip for machine in self.alive}
             return len(tips) == 1 == sum(machine.leads for machine in self.alive)
 
         for _ in range(2):
             self.world.run(2)
             self.world.run_until(is_as_one, limit=60, step=0.1)
-        return self.alive[0].outlook.journal
+        return self.alive[0].session_view.journal
 
     def storm(self, seconds, faults, splits=False):
         """Everybody adds words and notes, while machines are killed and restarted."""
@@ -208,6 +210,6 @@ class Orchestra:
         return self.settle()
 
     def lost_and_doubled(self, journal):
-        tokens = [page.record.token for page in journal.pages]
+        tokens = [page.record.token for page in journal.records]
         acknowledged = {token for token, answer in self.answers.items() if not answer.error}
         return len(acknowledged - set(tokens)), len(tokens) - len(set(tokens))

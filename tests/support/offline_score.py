@@ -23,7 +23,7 @@ def typed_value(word):
     return word
 
 
-class Rehearsal:
+class OfflineScore:
     def __init__(self, renderer, seed=0):
         self.renderer, self.conditions = renderer, Conditions(renderer.duration, seed)
         self.position, self.live, self.motion = 0.0, 0.0, "stopped"

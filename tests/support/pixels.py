@@ -38,7 +38,7 @@ def extent(mask):
 def screen(machine, part=None, size=(1024, 768), **view):
     """What a node of the virtual network shows now."""
     moment = machine.moment
-    renderer = machine.shelf.renderer(moment.state.listing)
+    renderer = machine.packages.renderer(moment.state.listing)
     part = renderer.first_part if part is None else part
     return picture(renderer, moment.instant, size, part, conditions=moment.conditions, **view)
 

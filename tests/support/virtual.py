@@ -16,10 +16,10 @@ from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.osc import message
 from scoresync.protocol.service_names import Sighting, instance_name
 from scoresync.protocol.sync import Listing
-from scoresync.session.interfaces import Profile
+from scoresync.session.interfaces import NodeConfig
 from scoresync.session.node import Node
 from scoresync.stores.journal_store import JournalStore
-from scoresync.stores.journal_worker import DiskVault
+from scoresync.stores.journal_worker import JournalWorker
 from tests.support import scores
 
 WALL_AT_ZERO = 1_800_000_000.0
@@ -42,7 +42,7 @@ def listing_of(package):
     return Listing(renderer.score.identity, renderer.duration, digest, len(package))
 
 
-class MemoryShelf:
+class MemoryPackages:
     def __init__(self, packages, changed):
         self.packages = {listing_of(package).digest: package for package in packages}
         self._arriving, self._changed = {}, changed
@@ -65,12 +65,12 @@ class MemoryShelf:
             self._changed()
 
 
-class SlowVault:
+class SlowJournalDisk:
     """A real journal file, if there is a folder for it, with tasks that take a while."""
 
     def __init__(self, machine, folder):
         self._machine, self._free_at = machine, 0.0
-        disk = DiskVault(folder and JournalStore(folder), None)
+        disk = JournalWorker(folder and JournalStore(folder), None)
         self.load, self.save, self.refuse = disk.load, disk.save, disk.refuse
 
     def run(self, task, done):
@@ -294,7 +294,7 @@ class NodeMachine(Machine):
     def __init__(
         self, world, packages, name=None, is_server=False, connect=None, data=None, **options
     ):
-        profile = {
+        config = {
             key: options.pop(key)
             for key in (
                 "port",
@@ -302,27 +302,27 @@ class NodeMachine(Machine):
                 "link_secret",
                 "admission",
                 "trim",
-                "founding",
+                "starting_point",
                 "tap",
             )
             if key in options
         }
         super().__init__(world, **options)
         self.name = name or f"stand-{self.host.rsplit('.')[-1]}"
-        self.shelf = MemoryShelf(
+        self.packages = MemoryPackages(
             packages, lambda: world.at(world.now, partial(self.handle, "shelf_changed"))
         )
-        self.profile = Profile(
+        self.config = NodeConfig(
             node=f"{world.chance.getrandbits(64):016x}",
             name=self.name,
             is_server=is_server,
             connect=connect,
             scores=tuple(map(listing_of, packages)),
-            **{"port": PORT, **profile},
+            **{"port": PORT, **config},
         )
         self._wake = None
-        self.vault = SlowVault(self, data)
-        self.program = Node(self.profile, self, self.shelf, self.vault, self.local_time)
+        self.journal_disk = SlowJournalDisk(self, data)
+        self.program = Node(self.config, self, self.packages, self.journal_disk, self.local_time)
         self.after_event()
         world.announce()
 
@@ -343,7 +343,7 @@ class NodeMachine(Machine):
 
     def advertise(self, score_name):
         name = score_name and instance_name(score_name, self.name)
-        advert = name and Sighting(name, (self.endpoint,), self.profile.node)
+        advert = name and Sighting(name, (self.endpoint,), self.config.node)
         if advert != self.advert:
             self.advert = advert
             self.world.announce()
@@ -356,17 +356,17 @@ class NodeMachine(Machine):
         self.kill()
 
     @property
-    def outlook(self):
-        return self.program.outlook()
+    def session_view(self):
+        return self.program.session_view()
 
     @property
     def moment(self):
-        return self.outlook.at(self.local_time)
+        return self.session_view.at(self.local_time)
 
     @property
     def latest(self):
         """The state at the head of its log, in a form that compares by value."""
-        state = self.outlook.states[-1]
+        state = self.session_view.states[-1]
         board, ink = (
             frozenset((w.table, w.key, bytes(w.value)) for w in each.writes())
             for each in (state.board, state.ink)
@@ -379,7 +379,7 @@ class NodeMachine(Machine):
 
     @property
     def health(self):
-        return self.outlook.standing.health
+        return self.session_view.connection.health
 
     @property
     def leads(self):

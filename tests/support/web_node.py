@@ -17,7 +17,7 @@ from tests.support.pixels import picture
 from tests.support.processes import eventually
 
 
-class Venue(ExitStack):
+class WebNode(ExitStack):
     def __init__(self, data, *paths, follows=None, **options):
         super().__init__()
         launch = Launch(
@@ -27,32 +27,32 @@ class Venue(ExitStack):
             port=0,
             itl_port=0,
             web=True,
-            connect=follows and Endpoint("127.0.0.1", follows.station.profile.port),
+            connect=follows and Endpoint("127.0.0.1", follows.node.config.port),
             is_server=not follows,
             **{"web_port": 0, **options},
         )
-        self.station = self.enter_context(running(launch))
-        self.send = self.station.send
+        self.node = self.enter_context(running(launch))
+        self.send = self.node.send
         eventually(lambda: self.state.listing and self.renderer)
 
     def link(self, role="player"):
-        return link(self.station.profile, role)
+        return link(self.node.config, role)
 
     @property
     def state(self):
-        return self.station.outlook.states[-1]
+        return self.node.session_view.states[-1]
 
     @property
     def renderer(self):
-        return self.station.shelf.renderer(self.state.listing)
+        return self.node.packages.renderer(self.state.listing)
 
     @property
     def moment(self):
-        return self.station.outlook.at(self.station.clock())
+        return self.node.session_view.at(self.node.clock())
 
     @property
     def marks(self):
-        return [mark for mark in self.station.ink.marks(self.state) if mark.tool != "erased"]
+        return [mark for mark in self.node.ink.marks(self.state) if mark.tool != "erased"]
 
     @property
     def score_key(self):

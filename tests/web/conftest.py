@@ -6,7 +6,7 @@ import pytest
 from tests.support import scores
 from tests.support.browsers import TABLET, Tab, chromium
 from tests.support.processes import ROOT
-from tests.support.web_node import Venue
+from tests.support.web_node import WebNode
 
 DEMOS = ROOT / "scoresync" / "demos"
 
@@ -33,13 +33,13 @@ def tab(browser):
 
 
 @pytest.fixture
-def venue(tmp_path, caplog):
+def start_node(tmp_path, caplog):
     numbers = itertools.count()
     with ExitStack() as cleanup:
 
         def start(*paths, data=None, **options):
             data = data or tmp_path / f"venue-{next(numbers)}"
-            return cleanup.enter_context(Venue(data, *paths, **options))
+            return cleanup.enter_context(WebNode(data, *paths, **options))
 
         yield start
     assert [record.getMessage() for record in caplog.get_records("call") if record.exc_info] == []

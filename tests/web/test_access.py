@@ -25,8 +25,8 @@ def fetch(link, path, method="GET", body=None, **headers):
     return response.status, response.read()
 
 
-def test_each_role_has_its_commands(venue, book):
-    place = venue(book)
+def test_each_role_has_its_commands(start_node, book):
+    place = start_node(book)
     viewer, player, conductor = (Caller(place.link(r)) for r in ("viewer", "player", "conductor"))
     forged = Caller(place.link() + "x")
     assert [forged.hears("welcome")[field] for field in ("role", "badKey")] == ["viewer", True]
@@ -48,8 +48,8 @@ def test_each_role_has_its_commands(venue, book):
     assert [fetch(place.link(r), "/invitation")[0] for r in ("player", "conductor")] == [403, 200]
 
 
-def test_a_player_changes_no_ink_but_their_own_and_their_parts(venue, duet):
-    place = venue(duet)
+def test_a_player_changes_no_ink_but_their_own_and_their_parts(start_node, duet):
+    place = start_node(duet)
     oboe, tuba = (Caller(place.link(), name, name) for name in ("Oboe", "Tuba"))
 
     def parcel(**fields):
@@ -69,9 +69,9 @@ def test_a_player_changes_no_ink_but_their_own_and_their_parts(venue, duet):
     assert [(mark.owner, mark.revision) for mark in place.marks] == [("Oboe", 1)]
 
 
-def test_host_and_origin(venue, duet):
-    place = venue(duet)
-    link, port = place.link("viewer"), place.station.profile.web_port
+def test_host_and_origin(start_node, duet):
+    place = start_node(duet)
+    link, port = place.link("viewer"), place.node.config.web_port
     for host, status in (("stage.local", 200), ("[::1]", 200), ("score.example.com", 403)):
         assert fetch(link, "/", Host=f"{host}:{port}")[0] == status
     for origin in ("http://example.com", f"http://example.com:{port}", "null", "http://[", ""):
@@ -81,8 +81,8 @@ def test_host_and_origin(venue, duet):
     assert Caller(link, origin=link.rstrip("/")).hears("welcome")["role"] == "viewer"
 
 
-def test_only_the_pages_files_and_the_scenes_images_are_served(venue, duet):
-    place = venue(duet)
+def test_only_the_pages_files_and_the_scenes_images_are_served(start_node, duet):
+    place = start_node(duet)
     link = place.link("viewer")
     key = json.dumps(Caller(link).hears("scene")).partition('"key": "')[2][:20]
     assert fetch(link, f"/tile/{key}/light/4000/400/7/0")[1].startswith(b"\x89PNG")
@@ -98,8 +98,8 @@ def test_only_the_pages_files_and_the_scenes_images_are_served(venue, duet):
         assert fetch(link, f"/tile/{key}/dark/{size}/0/0")[0] == 200
 
 
-def test_a_bad_request_is_named_and_the_line_stays_open(venue, duet):
-    place = venue(duet)
+def test_a_bad_request_is_named_and_the_line_stays_open(start_node, duet):
+    place = start_node(duet)
     caller = Caller(place.link("conductor"))
     for kind, fields, cause in (
         ("nonsense", {}, "nonsense"),
@@ -116,10 +116,10 @@ def test_a_bad_request_is_named_and_the_line_stays_open(venue, duet):
     eventually(lambda: place.moment.motion == "playing")
 
 
-def test_limits_of_size_rate_and_number(venue, duet, monkeypatch):
-    monkeypatch.setattr(routes, "MAX_VISITORS", 2)
+def test_limits_of_size_rate_and_number(start_node, duet, monkeypatch):
+    monkeypatch.setattr(routes, "MAX_BROWSERS", 2)
     monkeypatch.setattr(uploads, "MAX_UPLOAD_BYTES", 2**20)
-    place = venue(duet)
+    place = start_node(duet)
     wordy, hasty = Caller(place.link()), Caller(place.link())
     with pytest.raises(InvalidStatus, match="503"):
         Caller(place.link())
@@ -130,11 +130,11 @@ def test_limits_of_size_rate_and_number(venue, duet, monkeypatch):
     assert (status, b"at most 1 MiB" in words) == (400, True)
 
 
-def test_a_page_that_reads_nothing_delays_nobody_and_then_catches_up(venue):
-    place = venue(canvas_parts=1)
+def test_a_page_that_reads_nothing_delays_nobody_and_then_catches_up(start_node):
+    place = start_node(canvas_parts=1)
     narrow = socket.socket()
     narrow.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
-    narrow.connect(("127.0.0.1", place.station.profile.web_port))
+    narrow.connect(("127.0.0.1", place.node.config.web_port))
     with connect(socket_address(place.link()), sock=narrow, max_queue=1, max_size=None) as slow:
         slow.send(json.dumps({"type": "show", "name": "Slow", "width": 999, "height": 699}))
         quick = Caller(place.link())

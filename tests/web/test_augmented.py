@@ -3,8 +3,8 @@ from tests.web.conftest import DEMOS
 from tests.web.test_pictures import assert_same_picture
 
 
-def test_a_page_gives_its_touches_and_keys(venue, tab):
-    place = venue(augmented=True)
+def test_a_page_gives_its_touches_and_keys(start_node, tab):
+    place = start_node(augmented=True)
     place.send("/ITL/scene/a", "set", "rect", 1.0, 1.0)
     for event in (("mouseDown",), ("mouseUp",), ("keyUp", "x")):
         place.send("/ITL/scene/a", "watch", *event, "/ITL/log", "write", event[0], "$x[0,4]")
@@ -16,7 +16,7 @@ def test_a_page_gives_its_touches_and_keys(venue, tab):
     eventually(lambda: place.moment.conditions.value("log", dict, {}).get("lines") == lines)
 
 
-def test_a_signal_over_a_score_looks_as_it_does_in_pygame(venue, tab):
-    place = venue(DEMOS / "signal.dsz")
+def test_a_signal_over_a_score_looks_as_it_does_in_pygame(start_node, tab):
+    place = start_node(DEMOS / "signal.dsz")
     place.send("/ITL/scene/signal/t", *(n / 200 for n in range(200)))
     assert_same_picture(tab(place.link(), part=0, name="Stand"), place)

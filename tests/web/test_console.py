@@ -19,8 +19,8 @@ def drop(console, name, data):
     console.page.evaluate(DROP, [name, base64.b64encode(data).decode()])
 
 
-def test_transport_duration_and_marks(venue, tab, duet):
-    place = venue(duet)
+def test_transport_duration_and_marks(start_node, tab, duet):
+    place = start_node(duet)
     console = tab(place.link("conductor"), LAPTOP)
     page = console.page
     page.fill("#duration", "3:20")
@@ -44,12 +44,12 @@ def test_transport_duration_and_marks(venue, tab, duet):
     eventually(lambda: place.state.cue and place.state.cue[0] == "Green")
 
 
-def test_the_table_of_devices_and_a_message_to_one_stand(venue, tab, duet):
-    place = venue(duet)
-    other = venue(follows=place, name="Laptop")
+def test_the_table_of_devices_and_a_message_to_one_stand(start_node, tab, duet):
+    place = start_node(duet)
+    other = start_node(follows=place, name="Laptop")
     oboe, tuba = (tab(place.link(), PHONE, part=name, name=name) for name in ("Oboe", "Tuba"))
     console = tab(other.link("conductor"), PHONE)
-    with UdpPatch(place.station.profile.port):
+    with UdpPatch(place.node.config.port):
         for words in ("Server", "Laptop", "Patch", "Tuba"):
             console.says(words, "#devices")
     row = console.page.locator("#devices tr", has_text="Oboe")
@@ -62,9 +62,9 @@ def test_the_table_of_devices_and_a_message_to_one_stand(venue, tab, duet):
     assert console.ask("document.documentElement.scrollWidth") == PHONE[0]
 
 
-def test_a_dropped_score_joins_the_set_list_and_is_loaded_with_its_options(venue, tab, duet):
-    place = venue(duet)
-    other = venue(follows=place)
+def test_a_dropped_score_joins_the_set_list_and_is_loaded_with_its_options(start_node, tab, duet):
+    place = start_node(duet)
+    other = start_node(follows=place)
     console = tab(other.link("conductor"), LAPTOP)
     drop(console, "board.dsz", (DEMOS / "talkingboard.dsz").read_bytes())
     console.says("Added")
@@ -75,16 +75,16 @@ def test_a_dropped_score_joins_the_set_list_and_is_loaded_with_its_options(venue
     eventually(lambda: place.moment.conditions.options == (2,))
 
 
-def test_a_dropped_file_that_cannot_be_played_changes_nothing(venue, tab, duet):
-    place = venue(duet)
+def test_a_dropped_file_that_cannot_be_played_changes_nothing(start_node, tab, duet):
+    place = start_node(duet)
     console = tab(place.link("conductor"), LAPTOP)
     drop(console, "torn.dsz", scores.zipped(scores.content(files={})))
     console.says("score.png")
     assert len(place.state.set_list) == 1
 
 
-def test_a_viewer_who_switches_the_buttons_on_still_cannot_conduct(venue, tab, duet):
-    place = venue(duet)
+def test_a_viewer_who_switches_the_buttons_on_still_cannot_conduct(start_node, tab, duet):
+    place = start_node(duet)
     console = tab(place.link("viewer") + "console", LAPTOP)
     assert console.page.is_disabled("#toggle")
     console.ask("session.link.role = 'conductor'")
@@ -95,8 +95,8 @@ def test_a_viewer_who_switches_the_buttons_on_still_cannot_conduct(venue, tab, d
     assert (place.moment.motion, len(place.state.set_list)) == ("stopped", 1)
 
 
-def test_the_conductor_sets_the_rate_and_goes_to_a_mark_and_a_player_only_looks(venue, tab):
-    place = venue(DEMOS / "quartet.dsz")
+def test_the_conductor_sets_the_rate_and_goes_to_a_mark_and_a_player_only_looks(start_node, tab):
+    place = start_node(DEMOS / "quartet.dsz")
     console, written = tab(place.link("conductor"), LAPTOP), place.state.timeline.duration
     console.page.click("#slower")
     console.page.fill("#place", "A")

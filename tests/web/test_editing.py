@@ -18,12 +18,12 @@ def tap(page, words):
 
 def commands(place):
     return [
-        " ".join(c.record.words) for c in place.station.outlook.journal.archive.version.listed()
+        " ".join(c.record.words) for c in place.node.session_view.journal.archive.version.listed()
     ]
 
 
-def test_a_leader_taps_and_types_and_the_archivist_keeps_the_versions(venue, tab):
-    place = venue(SLIPWAY)
+def test_a_leader_taps_and_types_and_the_archivist_keeps_the_versions(start_node, tab):
+    place = start_node(SLIPWAY)
     leader = tab(place.link("leader"), part=1, name="<b>Ines</b>")
     console = tab(place.link("archivist"), LAPTOP)
     tap(leader, "pick p1m2n1")
@@ -50,19 +50,19 @@ def test_a_leader_taps_and_types_and_the_archivist_keeps_the_versions(venue, tab
     leader.until("!Object.keys(screen.showing.scene.keys).length")
 
 
-def test_an_edit_made_while_the_server_is_away_arrives_once(venue, tab, tmp_path):
-    with venue(SLIPWAY, data=tmp_path / "kept") as place:
-        page, port = tab(place.link(), part=1), place.station.profile.web_port
+def test_an_edit_made_while_the_server_is_away_arrives_once(start_node, tab, tmp_path):
+    with start_node(SLIPWAY, data=tmp_path / "kept") as place:
+        page, port = tab(place.link(), part=1), place.node.config.web_port
         tap(page, "pick p1m2n1")
         page.until("screen.showing.scene.keys.u")
     tap(page, '"accent"]')
-    again = venue(SLIPWAY, data=tmp_path / "kept", web_port=port)
+    again = start_node(SLIPWAY, data=tmp_path / "kept", web_port=port)
     eventually(lambda: commands(again) == ["add p1m2n1 accent"])
     page.until("JSON.parse(localStorage.edits).edits.length === 0")
 
 
-def test_the_server_holds_a_page_to_its_link(venue):
-    place = venue(SLIPWAY)
+def test_the_server_holds_a_page_to_its_link(start_node):
+    place = start_node(SLIPWAY)
     for role, cause in (("viewer", "only watches"), ("player", "may not change bars")):
         caller = Caller(place.link(role), part="1")
         caller.send("edit", token="a" * 10, words=["cut", "2"], part=1)

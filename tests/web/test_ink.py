@@ -20,8 +20,8 @@ def writer(tab, link, layer="personal", **query):
     return page
 
 
-def test_each_layer_reaches_its_own_readers(venue, tab, duet):
-    place = venue(duet)
+def test_each_layer_reaches_its_own_readers(start_node, tab, duet):
+    place = start_node(duet)
     me = writer(tab, place.link(), part=1, name="Me")
     partner, tuba = tab(place.link(), part=1), tab(place.link("viewer"), part=2)
     me.touch(line((400, 300), (500, 300)))
@@ -34,14 +34,16 @@ def test_each_layer_reaches_its_own_readers(venue, tab, duet):
     assert eventually(lambda: red(tuba))[0] == pytest.approx(800, abs=2)
 
 
-def test_a_mark_keeps_to_its_music_on_any_screen_and_after_a_restart(venue, tab, duet, tmp_path):
-    with venue(duet, data=tmp_path / "kept") as place:
+def test_a_mark_keeps_to_its_music_on_any_screen_and_after_a_restart(
+    start_node, tab, duet, tmp_path
+):
+    with start_node(duet, data=tmp_path / "kept") as place:
         place.pause_at(0.48)
         page = writer(tab, place.link(), "part", part=1)
         x = where(page.picture[300], (0, 0, 0), 100).argmax() + 2
         page.touch(line((x, 250), (x, 350)))
         eventually(lambda: place.marks and len(place.marks[0].steps) == 12)
-    again = venue(duet, data=tmp_path / "kept")
+    again = start_node(duet, data=tmp_path / "kept")
     again.pause_at(0.49)
     phone = tab(again.link(), PHONE, part=1)
     left, top, right, _ = eventually(lambda: red(phone))
@@ -49,8 +51,8 @@ def test_a_mark_keeps_to_its_music_on_any_screen_and_after_a_restart(venue, tab,
     assert (left + right) / 2 == pytest.approx(ruled + 1, abs=2)
 
 
-def test_text_highlighter_eraser_and_undo_on_a_page(venue, tab, book):
-    place = venue(book)
+def test_text_highlighter_eraser_and_undo_on_a_page(start_node, tab, book):
+    place = start_node(book)
     page = writer(tab, place.link())
 
     def tools():

@@ -18,7 +18,7 @@ def stroke(letter, points=2):
 
 
 def write(place, *marks):
-    place.station.ink.put(place.state.listing, marks)
+    place.node.ink.put(place.state.listing, marks)
 
 
 def letters(place):
@@ -27,21 +27,21 @@ def letters(place):
 
 
 def test_a_stand_that_was_away_brings_its_new_marks_and_revives_no_erased_one(
-    venue, duet, tmp_path
+    start_node, duet, tmp_path
 ):
-    server, home = venue(duet), tmp_path / "laptop"
-    with venue(follows=server, data=home) as laptop:
+    server, home = start_node(duet), tmp_path / "laptop"
+    with start_node(follows=server, data=home) as laptop:
         write(laptop, stroke("a"), stroke("b"))
         eventually(lambda: letters(server) == "ab")
     write(server, Mark(stroke("a").id), stroke("c"))
-    with venue(duet, data=home) as alone:
+    with start_node(duet, data=home) as alone:
         write(alone, stroke("d"))
-    back = venue(follows=server, data=home)
+    back = start_node(follows=server, data=home)
     eventually(lambda: letters(server) == letters(back) == "bcd")
 
 
-def test_each_score_of_a_set_list_keeps_its_own(venue, duet, book):
-    server = venue(duet, book)
+def test_each_score_of_a_set_list_keeps_its_own(start_node, duet, book):
+    server = start_node(duet, book)
     write(server, stroke("a"))
     eventually(lambda: letters(server) == "a")
     server.send("/Server/LoadRequest", "Book")
@@ -51,8 +51,8 @@ def test_each_score_of_a_set_list_keeps_its_own(venue, duet, book):
     eventually(lambda: letters(server) == "a")
 
 
-def test_a_full_score_refuses_more_and_can_still_be_erased(venue, duet):
-    server = venue(duet)
+def test_a_full_score_refuses_more_and_can_still_be_erased(start_node, duet):
+    server = start_node(duet)
     with pytest.raises(ScoresyncError, match="erase some"):
         for count in range(200):
             write(server, stroke(str(count), 1000))
@@ -62,10 +62,10 @@ def test_a_full_score_refuses_more_and_can_still_be_erased(venue, duet):
 
 
 def test_a_damaged_store_is_reported_and_left_and_the_ink_still_shows(
-    venue, duet, tmp_path, caplog
+    start_node, duet, tmp_path, caplog
 ):
     (file := tmp_path / "ink-1.sqlite3").write_bytes(b"not a database" * 99)
-    server = venue(duet, data=tmp_path)
+    server = start_node(duet, data=tmp_path)
     write(server, stroke("a"))
     eventually(lambda: letters(server) == "a")
     assert "ink cannot be kept" in caplog.text

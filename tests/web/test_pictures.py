@@ -47,15 +47,15 @@ def assert_same_picture(page, place, size=TABLET, part=0, **view):
         ("talkingboard", 0),
     ],
 )
-def test_each_type_looks_as_it_does_in_pygame(venue, tab, demo, part):
-    place = venue(DEMOS / f"{demo}.dsz")
+def test_each_type_looks_as_it_does_in_pygame(start_node, tab, demo, part):
+    place = start_node(DEMOS / f"{demo}.dsz")
     page = tab(place.link(), part=part, name="Stand")
     place.pause_at(0.37)
     assert_same_picture(page, place, part=part)
 
 
-def test_a_canvas_after_each_change(venue, tab):
-    place = venue(canvas_parts=1)
+def test_a_canvas_after_each_change(start_node, tab):
+    place = start_node(canvas_parts=1)
     page = tab(place.link(), part=1, name="Stand")
     place.send("/Renderer/Upload", "tint", scores.plain(9, 9, (0, 90, 200)))
     place.draw(
@@ -75,36 +75,36 @@ def test_a_canvas_after_each_change(venue, tab):
         assert_same_picture(page, place, part=1)
 
 
-def test_a_phone_in_the_dark(venue, tab):
-    place = venue(DEMOS / "estuary.dsz")
+def test_a_phone_in_the_dark(start_node, tab):
+    place = start_node(DEMOS / "estuary.dsz")
     place.pause_at(0.6)
     page = tab(place.link(), PHONE, part="cello", dark=1)
     assert_same_picture(page, place, PHONE, 3, dark=True)
     assert np.median(page.picture) < 40
 
 
-def test_a_dense_screen_gets_tiles_of_its_own_pixels_with_no_seams(venue, tab, tmp_path):
+def test_a_dense_screen_gets_tiles_of_its_own_pixels_with_no_seams(start_node, tab, tmp_path):
     grey = scores.content(files={"score.png": scores.plain(9000, 700, (90, 90, 90))})
-    place = venue(scores.package(tmp_path / "grey.dsz", grey))
+    place = start_node(scores.package(tmp_path / "grey.dsz", grey))
     place.pause_at(0.4321)
     page = tab(place.link(), ratio=2.5)
     assert page.picture.shape == (1920, 2560, 3)
     assert set(np.unique(page.picture[600:1200, 900:])) == {90}
 
 
-def test_a_plugin_needs_no_javascript(venue, tab, monkeypatch):
+def test_a_plugin_needs_no_javascript(start_node, tab, monkeypatch):
     source = ROOT / "examples" / "pendulums"
     monkeypatch.syspath_prepend(source)
     point = EntryPoint("Pendulums", "scoresync_pendulums:Pendulums", "")
     monkeypatch.setattr(loading, "_installed", lambda: {"Pendulums": point})
-    place = venue(source / "score")
+    place = start_node(source / "score")
     place.pause_at(0.2)
     assert_same_picture(tab(place.link(), part=2, name="Stand"), place, part=2)
 
 
 @pytest.mark.corpus
 @pytest.mark.parametrize("name", ["juanita", "liminum", "longing"])
-def test_real_scrolling_scores(venue, tab, corpus, name):
-    place = venue(corpus / f"{name}.dsz")
+def test_real_scrolling_scores(start_node, tab, corpus, name):
+    place = start_node(corpus / f"{name}.dsz")
     place.pause_at(0.45)
     assert_same_picture(tab(place.link(), part=0, name="Stand"), place)

@@ -67,8 +67,8 @@ class Cable:
 
 
 @pytest.fixture
-def cabled(venue, duet):
-    place = venue(duet)
+def cabled(start_node, duet):
+    place = start_node(duet)
     cable = Cable(place.link())
     yield place, cable
     cable.close()

@@ -11,8 +11,8 @@ from tests.support.processes import eventually
 from tests.web.conftest import DEMOS
 
 
-def test_a_part_is_chosen_once_and_is_there_after_a_reload(venue, tab, duet):
-    place = venue(duet)
+def test_a_part_is_chosen_once_and_is_there_after_a_reload(start_node, tab, duet):
+    place = start_node(duet)
     page = tab(place.link(), PHONE)
     page.page.tap("#parts >> text=Tuba")
     page.until("screen.showing.part === 2")
@@ -31,14 +31,14 @@ def test_a_part_is_chosen_once_and_is_there_after_a_reload(venue, tab, duet):
     page.until("screen.showing.part === 1")
 
 
-def test_a_part_that_is_not_there_is_named(venue, tab, duet):
-    page = tab(venue(duet).link(), part="harp")
+def test_a_part_that_is_not_there_is_named(start_node, tab, duet):
+    page = tab(start_node(duet).link(), part="harp")
     page.says("no part 'harp'")
     assert page.ask("screen.showing.part") == 0
 
 
-def test_pedals_and_swipes_turn_pages_for_a_player_and_not_for_a_viewer(venue, tab, book):
-    place = venue(book)
+def test_pedals_and_swipes_turn_pages_for_a_player_and_not_for_a_viewer(start_node, tab, book):
+    place = start_node(book)
 
     def half_pages():
         return place.state.board.table("places", int).get("0", 0)
@@ -56,8 +56,8 @@ def test_pedals_and_swipes_turn_pages_for_a_player_and_not_for_a_viewer(venue, t
     assert half_pages() == 1
 
 
-def test_rodinia_is_conducted_with_two_fingers_at_once(venue, tab):
-    place = venue(DEMOS / "rodinia.dsz")
+def test_rodinia_is_conducted_with_two_fingers_at_once(start_node, tab):
+    place = start_node(DEMOS / "rodinia.dsz")
     page = tab(place.link(), part=6)
     bars = page.ask(
         "screen.touchable().filter(l => l.node.action?.startsWith('slide')).reverse()"
@@ -76,8 +76,8 @@ def test_rodinia_is_conducted_with_two_fingers_at_once(venue, tab):
     eventually(lambda: controls() == pytest.approx((0.9, 0.2), abs=0.02))
 
 
-def test_cue_lights_the_count_in_and_dark_mode(venue, tab, duet):
-    place = venue(duet)
+def test_cue_lights_the_count_in_and_dark_mode(start_node, tab, duet):
+    place = start_node(duet)
     page = tab(place.link(), part=1)
     place.send("/Control/CueLightRed")
     page.page.wait_for_selector("#cue.red")
@@ -89,19 +89,19 @@ def test_cue_lights_the_count_in_and_dark_mode(venue, tab, duet):
     page.until("!!document.fullscreenElement")
 
 
-def test_on_plain_http_a_video_plays_to_keep_the_screen_on(venue, tab, duet):
-    page = tab(venue(duet).link().replace("127.0.0.1", PLAIN_HOST), part=1)
+def test_on_plain_http_a_video_plays_to_keep_the_screen_on(start_node, tab, duet):
+    page = tab(start_node(duet).link().replace("127.0.0.1", PLAIN_HOST), part=1)
     assert page.ask("[isSecureContext, 'wakeLock' in navigator]") == [False, False]
     page.until("document.getElementById('awake').currentTime > 0")
     assert not page.ask("document.getElementById('awake').paused")
 
 
-def test_names_titles_and_messages_stay_text(venue, tab, tmp_path):
+def test_names_titles_and_messages_stay_text(start_node, tab, tmp_path):
     markup = "<b id=made>x</b>"
     escaped = markup.replace("<", "&lt;")
     files = dict.fromkeys(("score.png", "scoreA.png"), scores.plain(900, 99))
     content = scores.content("<part>scoreA.png</part>", files=files, name=escaped, composer=escaped)
-    place = venue(scores.package(tmp_path / "odd.dsz", content), name=markup)
+    place = start_node(scores.package(tmp_path / "odd.dsz", content), name=markup)
     stand, console = tab(place.link(), name=markup), tab(place.link("conductor"))
     place.send("/Control/Message", markup)
     for where in ("#title", "#composer", "#note"):
@@ -111,8 +111,10 @@ def test_names_titles_and_messages_stay_text(venue, tab, tmp_path):
     assert [page.page.locator("#made").count() for page in (stand, console)] == [0, 0]
 
 
-def test_under_a_key_and_https_a_trimmed_page_draws_and_runs_behind(venue, tab, duet, tmp_path):
-    place = venue(duet, key=Key(WORDS), certificate=certificate(tmp_path / "site.pem"))
+def test_under_a_key_and_https_a_trimmed_page_draws_and_runs_behind(
+    start_node, tab, duet, tmp_path
+):
+    place = start_node(duet, key=Key(WORDS), certificate=certificate(tmp_path / "site.pem"))
     page = tab(place.link(), part=1, trim=1500)
     assert page.ask("location.protocol") == "https:"
     place.send("/Control/Play")

@@ -19,7 +19,7 @@ def assign_layers(chords: list[Chord]) -> None:
 
 def _assign(voices: list[list[Chord]]) -> None:
     """A voice is alone wherever the others have yet to enter, or have left."""
-    order = sorted(range(len(voices)), key=lambda index: _standing(voices[index], index))
+    order = sorted(range(len(voices)), key=lambda index: _connection(voices[index], index))
     spans = [(voice[0].time, max(chord.end for chord in voice)) for voice in voices]
     for place, index in enumerate(order):
         for chord in voices[index]:
@@ -35,7 +35,7 @@ def _assign(voices: list[list[Chord]]) -> None:
                 chord.layer = "lower" if above == len(others) or above % 2 else "upper"
 
 
-def _standing(voice: list[Chord], index: int) -> tuple[float, float]:
+def _connection(voice: list[Chord], index: int) -> tuple[float, float]:
     """By the stems that the file gives, and then by pitch. A silent voice goes by its number."""
     heights = [tone.height for chord in voice for tone in chord.tones]
     if not heights:

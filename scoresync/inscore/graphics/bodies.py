@@ -14,7 +14,7 @@ from scoresync.inscore.model.objects import (
     Look,
     parent_of,
 )
-from scoresync.inscore.model.score_state import World
+from scoresync.inscore.model.score_state import ScoreState
 from scoresync.scene import outlines
 from scoresync.scene.nodes import BLACK, Group, Image, Node
 
@@ -30,24 +30,24 @@ class Body:
     """The way round it, for `syncFrame`."""
 
 
-def body_of(world: World, look: Look, unit: float) -> Body:
+def body_of(state: ScoreState, look: Look, unit: float) -> Body:
     """`unit` is the pixels in one unit of its parent. A graph's bands are no part of it."""
     if look.kind in SCORES:
-        return _body(look, unit, engraved_pages.engraving_of(world, look))
-    if look.kind == "img" and world.is_blob(look.file):
-        blob = world.conditions.blob(look.file)
+        return _body(look, unit, engraved_pages.engraving_of(state, look))
+    if look.kind == "img" and state.is_blob(look.file):
+        blob = state.conditions.blob(look.file)
         return _body(look, unit, blob and (blob.digest, blob.data))
     return _body(look, unit, (look.file, b""))
 
 
-def unit_of(world: World, address: str) -> float:
+def unit_of(state: ScoreState, address: str) -> float:
     parent = parent_of(address)
     is_top = APPLICATION in (parent, parent_of(parent))
-    return UNIT if is_top else min(size_of(world, parent)) / 2 or 1.0
+    return UNIT if is_top else min(size_of(state, parent)) / 2 or 1.0
 
 
-def size_of(world: World, address: str) -> tuple[float, float]:
-    body = body_of(world, world.thing(address).look, unit_of(world, address))
+def size_of(state: ScoreState, address: str) -> tuple[float, float]:
+    body = body_of(state, state.item(address).look, unit_of(state, address))
     return body.width, body.height
 
 

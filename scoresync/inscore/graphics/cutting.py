@@ -11,19 +11,19 @@ from scoresync.inscore.graphics.date_tracks import SHARES_DOWN
 from scoresync.inscore.graphics.graphs import Strip
 from scoresync.inscore.graphics.stretching import stretched
 from scoresync.inscore.model.mapping import Interval, Mapping, Pair, Segment
-from scoresync.inscore.model.objects import Link, Thing
-from scoresync.inscore.model.score_state import World
+from scoresync.inscore.model.objects import Link, ScoreObject
+from scoresync.inscore.model.score_state import ScoreState
 from scoresync.scene.nodes import Bounds, Group, Node
 
 MAX_PIECES = 2000
 _OVERHANG = 1e4
 
 
-class Party(NamedTuple):
+class SyncedObject(NamedTuple):
     """`nodes` are all that is drawn in its box, but for a graph's bands."""
 
     address: str
-    thing: Thing
+    item: ScoreObject
     body: Body
     nodes: tuple[Node, ...] = ()
     bands: Callable[[Sequence[Strip]], list[Node]] | None = None
@@ -74,14 +74,14 @@ def _bounds(box: Segment) -> Bounds:
     return float(left), float(top), float(right), float(bottom)
 
 
-def cut_up(world: World, slave: Party, master: Party, link: Link) -> list[Node]:
+def cut_up(state: ScoreState, slave: SyncedObject, master: SyncedObject, link: Link) -> list[Node]:
     pieces, boxes, strips = _plan(
-        maps.map_of(world, slave.address, link.slave_map),
-        maps.map_of(world, master.address, link.master_map),
-        slave.thing.date,
+        maps.map_of(state, slave.address, link.slave_map),
+        maps.map_of(state, master.address, link.master_map),
+        slave.item.date,
         link,
         (master.body.width, master.body.height),
-        None if "v" in link.stretch else slave.body.height * slave.thing.scale,
+        None if "v" in link.stretch else slave.body.height * slave.item.scale,
         is_graph=slave.bands is not None,
     )
     nodes = slave.bands(strips) if slave.bands else []

@@ -16,7 +16,7 @@ SHARES_DOWN = {"syncTop": 0.0, "syncOver": 0.5, "syncBottom": 1.0}
 _MOST_HEIGHTS = 32
 
 
-class Guide(NamedTuple):
+class DateTracks(NamedTuple):
     x: Track
     y: Track
     choice: Track
@@ -25,7 +25,7 @@ class Guide(NamedTuple):
 
 
 @lru_cache(maxsize=256)
-def along_map(mapping: Mapping, place: str, *, by_height: bool = False) -> Guide:
+def along_map(mapping: Mapping, place: str, *, by_height: bool = False) -> DateTracks:
     """In shares of the box."""
     xs, ys, choices = (list[tuple[float, float]]() for _ in range(3))
     heights: dict[float, int] = {}
@@ -39,14 +39,14 @@ def along_map(mapping: Mapping, place: str, *, by_height: bool = False) -> Guide
         choices += ((start, heights.setdefault(height, len(heights))), (end, NOWHERE))
     first = (xs[0][0] if xs else 0.0, NOWHERE)
     x, y = Track(tuple(xs) or (first,)), Track(tuple(ys) or (first,), "step")
-    return Guide(x, y, Track((first, *choices), "step"), tuple(heights))
+    return DateTracks(x, y, Track((first, *choices), "step"), tuple(heights))
 
 
 @lru_cache(maxsize=64)
-def along_edge(edge: tuple[Point, ...], duration: Ratio) -> Guide:
+def along_edge(edge: tuple[Point, ...], duration: Ratio) -> DateTracks:
     """In pixels."""
     lengths = list(accumulate(map(math.dist, edge, edge[1:]), initial=0.0))
     end = float(Fraction(*duration))
     dates = [end * length / (lengths[-1] or 1) for length in lengths]
     x, y = (Track(tuple(zip(dates, values, strict=True))) for values in zip(*edge, strict=True))
-    return Guide(x, y, Track(((0.0, NOWHERE), (0.0, 0.0), (end, NOWHERE)), "step"))
+    return DateTracks(x, y, Track(((0.0, NOWHERE), (0.0, 0.0), (end, NOWHERE)), "step"))

@@ -20,7 +20,7 @@ from scoresync.formats.notation_files import read_notation
 from scoresync.inscore.language.calls import Misfit
 from scoresync.inscore.model.mapping import Mapping, Pair, segment
 from scoresync.inscore.model.objects import UNIT, Look
-from scoresync.inscore.model.score_state import World
+from scoresync.inscore.model.score_state import ScoreState
 from scoresync.milla.rules import rules_of
 from scoresync.notation.model import ZERO, Score
 from scoresync.notation.playing import unfolded
@@ -51,8 +51,8 @@ def check_map_name(name: str) -> None:
         raise Misfit("a score's maps are staffN, voiceN, system, systemflat, systemSlice and page")
 
 
-def engraving_of(world: World, look: Look) -> "Engraving | None":
-    code = world.read(look.file) if look.file else look.text.encode()
+def engraving_of(state: ScoreState, look: Look) -> "Engraving | None":
+    code = state.read(look.file) if look.file else look.text.encode()
     return (
         None
         if code is None

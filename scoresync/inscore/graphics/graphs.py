@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scoresync.inscore.language.calls import Misfit
 from scoresync.inscore.model import signals
 from scoresync.inscore.model.objects import Look
-from scoresync.inscore.model.score_state import World
+from scoresync.inscore.model.score_state import ScoreState
 from scoresync.inscore.model.signals import Frames
 from scoresync.scene.nodes import Band, Colour, Node
 
@@ -30,10 +30,10 @@ class Strip(NamedTuple):
     bottom: float
 
 
-def bands_of(world: World, address: str, look: Look, strips: Sequence[Strip]) -> list[Node]:
+def bands_of(state: ScoreState, address: str, look: Look, strips: Sequence[Strip]) -> list[Node]:
     name = str(look.given[0])
     try:
-        parts = signals.components(world, signals.holder_of(world, address, name), name)
+        parts = signals.components(state, signals.holder_of(state, address, name), name)
     except Misfit:
         return []
     size = max(map(len, parts))

@@ -12,33 +12,33 @@ from scoresync.inscore.model.map_text import pairs_in
 from scoresync.inscore.model.mapping import Mapping, Segment, is_empty, segment
 from scoresync.inscore.model.objects import SCORES, TEXTS, Look, MapSource
 from scoresync.inscore.model.run import MAX_SCRIPT_BYTES, Run, text_in
-from scoresync.inscore.model.score_state import World, maps_table
+from scoresync.inscore.model.score_state import ScoreState, maps_table
 
 MAX_MAPS = 64
 VERBS = {"map", "map+", "mapf"}
 NO_MAP = Mapping(())
 
 
-def map_of(world: World, address: str, name: str = "") -> Mapping:
+def map_of(state: ScoreState, address: str, name: str = "") -> Mapping:
     """Empty if it has none of that name."""
-    thing, source = world.thing(address), world.maps(address).get(name)
-    look = thing.look
+    item, source = state.item(address), state.maps(address).get(name)
+    look = item.look
     if look.kind in SCORES and not (source and source.is_deleted):
-        engraving = engraved_pages.engraving_of(world, look)
+        engraving = engraved_pages.engraving_of(state, look)
         return engraving.map(name or "staff1") if engraving else NO_MAP
     if source is None or source.is_deleted:
-        return NO_MAP if name else _whole(thing.duration)
-    data = world.read(source.file) if source.file else b""
-    return NO_MAP if data is None else _made(source, data, _measure(world, address, look))[0]
+        return NO_MAP if name else _whole(item.duration)
+    data = state.read(source.file) if source.file else b""
+    return NO_MAP if data is None else _made(source, data, _measure(state, address, look))[0]
 
 
-def names_of(world: World, address: str) -> list[str]:
-    own = world.maps(address)
+def names_of(state: ScoreState, address: str) -> list[str]:
+    own = state.maps(address)
     return sorted(name for name in {"", *own} if not (name in own and own[name].is_deleted))
 
 
 def obey(run: Run, address: str, verb: str, args: Args) -> None:
-    look, table = run.thing(address).look, maps_table(address)
+    look, table = run.item(address).look, maps_table(address)
     name, given = word(args[:1])[:64] if len(args) > 1 else "", word(args[-1:])
     if len(args) > 2:
         raise Misfit("expected a name, perhaps, and then one string")
@@ -66,9 +66,9 @@ def obey(run: Run, address: str, verb: str, args: Args) -> None:
         raise Misfit(f"segment {which} does not lie in the {look.kind}, and is dropped")
 
 
-def described(world: World, address: str) -> list[Args]:
+def described(state: ScoreState, address: str) -> list[Args]:
     found: list[Args] = []
-    for name, source in sorted(world.maps(address).pairs(), key=lambda pair: pair[0]):
+    for name, source in sorted(state.maps(address).pairs(), key=lambda pair: pair[0]):
         named = (name,) if name else ()
         if source.file:
             found.append(("mapf", *named, source.file))
@@ -84,14 +84,14 @@ def _whole(duration: Ratio) -> Mapping:
     return Mapping([(segment(0, 1, 0, 1), segment(0, Fraction(*duration)))])
 
 
-def _measure(world: World, address: str, look: Look) -> Look:
+def _measure(state: ScoreState, address: str, look: Look) -> Look:
     """Just that part of its looks which decides where its own units lie."""
     if look.kind in TEXTS:
         return text_layout.measure_of(look)
     if look.kind == "graph":
         name = str(look.given[0])
         try:
-            size = signals.size_of(world, signals.holder_of(world, address, name), name)
+            size = signals.size_of(state, signals.holder_of(state, address, name), name)
         except Misfit:
             size = 1
         return Look("graph", pixels=(size, 1))

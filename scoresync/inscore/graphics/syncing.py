@@ -4,11 +4,11 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from scoresync.inscore.graphics import date_tracks, maps
-from scoresync.inscore.graphics.cutting import Party, cut_up
+from scoresync.inscore.graphics.cutting import SyncedObject, cut_up
 from scoresync.inscore.graphics.date_tracks import NOWHERE, SHARES_DOWN
 from scoresync.inscore.graphics.stretching import linear, stretched
-from scoresync.inscore.model.objects import Link, Thing
-from scoresync.inscore.model.score_state import World
+from scoresync.inscore.model.objects import Link, ScoreObject
+from scoresync.inscore.model.score_state import ScoreState
 from scoresync.scene.nodes import Group, Node
 from scoresync.scene.track import Animated, Track
 
@@ -17,17 +17,19 @@ _LEAST_HEIGHT = 4.0
 """Of a master for its slave's `dy`, so that a level line has a box too."""
 
 
-def synced(world: World, slave: Party, master: Party, link: Link) -> tuple[list[Node], int]:
+def synced(
+    state: ScoreState, slave: SyncedObject, master: SyncedObject, link: Link
+) -> tuple[list[Node], int]:
     """In the master's box; and how many copies of the slave that takes."""
-    shift = slave.thing.shift * max(master.body.height, _LEAST_HEIGHT) / 2
+    shift = slave.item.shift * max(master.body.height, _LEAST_HEIGHT) / 2
     if link.place != "syncFrame" and "h" in link.stretch.lower():
-        return [Group(y=shift, children=tuple(cut_up(world, slave, master, link)))], 2
-    date = _date(slave.thing, master.thing if link.timing == "relative" else None)
+        return [Group(y=shift, children=tuple(cut_up(state, slave, master, link)))], 2
+    date = _date(slave.item, master.item if link.timing == "relative" else None)
     if link.place == "syncFrame":
-        guide = date_tracks.along_edge(master.body.edge, master.thing.duration)
+        guide = date_tracks.along_edge(master.body.edge, master.item.duration)
         x, y = _read(guide.x, date), linear(_read(guide.y, date), 1, shift)
         return _chosen(x, y, _read(guide.choice, date), 1, lambda _: _stood(slave, None, None)), 1
-    mapping = maps.map_of(world, master.address, link.master_map)
+    mapping = maps.map_of(state, master.address, link.master_map)
     guide = date_tracks.along_map(mapping, link.place, by_height=link.stretch == "v")
     width, height, choice = master.body.width, master.body.height, _read(guide.choice, date)
 
@@ -38,9 +40,9 @@ def synced(world: World, slave: Party, master: Party, link: Link) -> tuple[list[
     x, y = linear(_read(guide.x, date), width), linear(_read(guide.y, date), height, shift)
     nodes = _chosen(x, y, choice, len(guide.heights), variant)
     if guide.heights and (isinstance(choice, Track) or choice == NOWHERE):
-        own = date_tracks.along_map(maps.map_of(world, slave.address), "syncOver")
-        back, side = _date(master.thing, slave.thing), slave.body.width * slave.thing.scale
-        start = guide.x.keys[0][1] * width + side * (1 + slave.thing.xorigin) / 2
+        own = date_tracks.along_map(maps.map_of(state, slave.address), "syncOver")
+        back, side = _date(master.item, slave.item), slave.body.width * slave.item.scale
+        start = guide.x.keys[0][1] * width + side * (1 + slave.item.xorigin) / 2
         x, y = linear(_read(own.x, back), -side, start), guide.y.keys[0][1] * height + shift
         scrolled = _chosen(x, y, _read(own.choice, back), 1, lambda _: variant(0))
         # It scrolls only while the master's map has no place for it.
@@ -49,10 +51,10 @@ def synced(world: World, slave: Party, master: Party, link: Link) -> tuple[list[
     return nodes, len(guide.heights) + 1 if isinstance(choice, Track) else 1
 
 
-def _date(thing: Thing, less: Thing | None) -> Animated:
+def _date(item: ScoreObject, less: ScoreObject | None) -> Animated:
     """Of two that move on different clocks, the second counts as still."""
-    date = float(Fraction(*thing.date) - (Fraction(*less.date) if less else 0))
-    terms = [(each, sign) for each, sign in ((thing, 1), (less, -1)) if each and each.tempo]
+    date = float(Fraction(*item.date) - (Fraction(*less.date) if less else 0))
+    terms = [(each, sign) for each, sign in ((item, 1), (less, -1)) if each and each.tempo]
     terms = [(each, sign) for each, sign in terms if each.is_bound == terms[0][0].is_bound]
     if not terms:
         return date
@@ -78,16 +80,16 @@ def _chosen(
     return [] if choice == NOWHERE else [Group(x=x, y=y, children=(variant(int(choice)),))]
 
 
-def _stood(slave: Party, place: str | None, height: float | None) -> Node:
+def _stood(slave: SyncedObject, place: str | None, height: float | None) -> Node:
     """With its origin at (0, 0), or with no `place` its centre."""
-    thing, body, nodes = slave.thing, slave.body, slave.whole()
+    item, body, nodes = slave.item, slave.body, slave.whole()
     width, own = body.width, body.height
-    if height is not None and own and thing.scale:
-        nodes, own = stretched(nodes, 1, height / (own * thing.scale)), height / thing.scale
+    if height is not None and own and item.scale:
+        nodes, own = stretched(nodes, 1, height / (own * item.scale)), height / item.scale
     x, y = (
-        -width * (1 + thing.xorigin * bool(place)) / 2,
-        -own * (1 + thing.yorigin * bool(place)) / 2,
+        -width * (1 + item.xorigin * bool(place)) / 2,
+        -own * (1 + item.yorigin * bool(place)) / 2,
     )
-    lift = (SHARES_DOWN[place] - 0.5) * own * thing.scale if place else 0.0
+    lift = (SHARES_DOWN[place] - 0.5) * own * item.scale if place else 0.0
     inner = Group(x=x, y=y, children=nodes)
-    return Group(y=lift, rotation=thing.angle, scale=thing.scale, children=(inner,))
+    return Group(y=lift, rotation=item.angle, scale=item.scale, children=(inner,))

@@ -22,7 +22,7 @@ class Row(NamedTuple):
     runs: list[Text]
 
 
-class Writing(NamedTuple):
+class TextLayout(NamedTuple):
     width: float
     height: float
     rows: list[Row]
@@ -41,7 +41,7 @@ def measure_of(look: Look) -> Look:
 
 
 @lru_cache(maxsize=64)
-def written(look: Look) -> Writing:
+def written(look: Look) -> TextLayout:
     style = Text(
         text="",
         size=look.font_size,
@@ -65,7 +65,7 @@ def written(look: Look) -> Writing:
             runs.append(replace(run, x=x, y=y + _ASCENT * size))
             x += width_of(run)
         rows.append(Row(y, y := y + _LEADING * size, runs))
-    return Writing(widest + 2 * _MARGIN, y + _MARGIN, rows)
+    return TextLayout(widest + 2 * _MARGIN, y + _MARGIN, rows)
 
 
 def box_of(look: Look, local: Segment) -> Segment | None:

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from scoresync.inscore.language.calls import Args, Misfit, number, numbers, whole, within, word
 from scoresync.inscore.model import colours
-from scoresync.inscore.model.objects import SCORES, TEXTS, Look, Thing
+from scoresync.inscore.model.objects import SCORES, TEXTS, Look, ScoreObject
 
 MAX_SIZE = 1000.0
 DASHES = {"solid": (), "dash": (4, 2), "dot": (1, 2), "dashDot": (4, 2, 1, 2)}
@@ -83,18 +83,18 @@ VERBS = {*PLACES, *LOOKS, *_COLOURING, *(f"d{verb}" for verb in _ADDING)}
 VERBS |= {"dscale", "width", "height", "penColor", "penAlpha"}
 
 
-def altered(thing: Thing, verb: str, args: Args) -> Thing:
+def altered(item: ScoreObject, verb: str, args: Args) -> ScoreObject:
     if verb == "dscale":
-        verb, args = "scale", (thing.scale * number(args),)
+        verb, args = "scale", (item.scale * number(args),)
     elif verb[0] == "d" and verb[1:] in _ADDING:
         verb = verb[1:]
-        holder, attribute = (thing, PLACES[verb]) if verb in PLACES else (thing.look, LOOKS[verb])
+        holder, attribute = (item, PLACES[verb]) if verb in PLACES else (item.look, LOOKS[verb])
         value = getattr(holder, attribute.field) + number(args)
         is_turn = attribute.field in ("angle", "start") and abs(value) > 3600
         args = (max(value, 1) if verb == "page" else value % 360 if is_turn else value,)
     if verb in PLACES:
-        return replace(thing, **{PLACES[verb].field: PLACES[verb].read(args)})
-    return replace(thing, look=_restyled(thing.look, verb, args))
+        return replace(item, **{PLACES[verb].field: PLACES[verb].read(args)})
+    return replace(item, look=_restyled(item.look, verb, args))
 
 
 def _restyled(look: Look, verb: str, args: Args) -> Look:

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import Literal
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from scoresync.inscore.language.calls import Call, Plain, Ratio
 from scoresync.scene.track import Instant
@@ -63,7 +63,7 @@ class Look(Struct, frozen=True, omit_defaults=True, cache_hash=True):
         return self.brush or ("none" if self.kind in ("line", "arc") else "solid")
 
 
-class Thing(Struct, frozen=True, omit_defaults=True):
+class ScoreObject(Struct, frozen=True, omit_defaults=True):
     """An object or a scene. It had its `date` at `since`: on the live clock, or the transport's."""
 
     look: Look
@@ -143,7 +143,7 @@ class Settings(Struct, frozen=True, omit_defaults=True):
     version: Literal[1] = 1
     is_started: bool = False
     births: int = 0
-    things: int = 0
+    object_count: int = field(default=0, name="things")
     root: str = ""
     port: int = 0
     outport: int = 7001

@@ -10,8 +10,8 @@ from scoresync.formats.score_files import Files, safe_name
 from scoresync.formats.xml_reader import decoded
 from scoresync.inscore.language.calls import Call, Misfit, Runaway
 from scoresync.inscore.language.maths import MAX_TEXT
-from scoresync.inscore.model.objects import APPLICATION, Thing, scene_of
-from scoresync.inscore.model.score_state import MOVING, SETTINGS, World
+from scoresync.inscore.model.objects import APPLICATION, ScoreObject, scene_of
+from scoresync.inscore.model.score_state import MOVING, SETTINGS, ScoreState
 from scoresync.renderer.conditions import VALUES
 from scoresync.renderer.desk import Desk
 
@@ -20,7 +20,7 @@ MAX_STEPS, MAX_OPENING_STEPS = 4000, 200_000
 MAX_SCRIPT_BYTES = 4 * 2**20
 
 
-class Run(World):
+class Run(ScoreState):
     def __init__(self, desk: Desk, files: Files, steps: int = MAX_STEPS) -> None:
         super().__init__(desk.conditions, files, desk.now)
         self.desk, self.steps_left, self._steps = desk, steps, steps
@@ -46,11 +46,11 @@ class Run(World):
         self.desk.clear(*tables)
         self.conditions = self.desk.conditions
 
-    def save(self, address: str, thing: Thing) -> None:
+    def save(self, address: str, item: ScoreObject) -> None:
         parent, _, name = address.rpartition("/")
-        self.put(parent, name, thing)
-        if bool(thing.tempo) != (address in self.moving):
-            self.put(MOVING, address, bool(thing.tempo) or None)
+        self.put(parent, name, item)
+        if bool(item.tempo) != (address in self.moving):
+            self.put(MOVING, address, bool(item.tempo) or None)
 
     def adjust(self, **changes: object) -> None:
         self.put(VALUES, SETTINGS, replace(self.settings, **changes))
@@ -63,7 +63,7 @@ class Run(World):
         path = self.desk.surroundings.relative(reference)
         if path is None:
             scene = scene_of(address)
-            own = self.thing(scene).root if scene != APPLICATION else None
+            own = self.item(scene).root if scene != APPLICATION else None
             root = self.settings.root if own is None else own
             path = posixpath.join("" if is_root else root, reference.replace("\\", "/"))
         if "://" in reference:

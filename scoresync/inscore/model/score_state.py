@@ -9,8 +9,8 @@ from scoresync.inscore.model.objects import (
     Link,
     Log,
     MapSource,
+    ScoreObject,
     Settings,
-    Thing,
     Watches,
 )
 from scoresync.renderer.board import Table
@@ -23,7 +23,7 @@ Aliases = tuple[Alias, ...]
 _UNWATCHED, _USUAL = Watches(), Settings()
 
 
-class World:
+class ScoreState:
     """Each object's children are in the table that is named by its address."""
 
     def __init__(self, conditions: Conditions, files: Files, now: Instant) -> None:
@@ -53,13 +53,13 @@ class World:
     def scenes(self) -> list[str]:
         return [name for name, _ in self.by_age(APPLICATION)]
 
-    def children(self, address: str) -> Table[Thing]:
-        return self.conditions.table(address, Thing)
+    def children(self, address: str) -> Table[ScoreObject]:
+        return self.conditions.table(address, ScoreObject)
 
-    def by_age(self, address: str) -> list[tuple[str, Thing]]:
+    def by_age(self, address: str) -> list[tuple[str, ScoreObject]]:
         return sorted(self.children(address).pairs(), key=lambda pair: pair[1].born)
 
-    def thing(self, address: str) -> Thing:
+    def item(self, address: str) -> ScoreObject:
         parent, _, name = address.rpartition("/")
         return self.children(parent)[name]
 

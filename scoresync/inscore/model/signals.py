@@ -23,7 +23,7 @@ from scoresync.inscore.language.calls import (
 )
 from scoresync.inscore.model.objects import parent_of, scene_of
 from scoresync.inscore.model.run import Run
-from scoresync.inscore.model.score_state import World
+from scoresync.inscore.model.score_state import ScoreState
 from scoresync.renderer.board import Table
 
 MAX_FRAMES, MAX_COMPONENTS, MAX_SIGNALS = 16_000, 96, 512
@@ -45,30 +45,30 @@ class Signal(Struct, frozen=True, omit_defaults=True):
     parts: tuple[str | float, ...] = ()
 
 
-def signals_of(world: World, holder: str) -> Table[Signal]:
-    return world.conditions.table(f"signals {holder}", Signal)
+def signals_of(state: ScoreState, holder: str) -> Table[Signal]:
+    return state.conditions.table(f"signals {holder}", Signal)
 
 
-def holder_of(world: World, graph: str, name: str) -> str:
+def holder_of(state: ScoreState, graph: str, name: str) -> str:
     """A graph looks beside itself, and then in its scene."""
     for holder in (parent_of(graph), scene_of(graph)):
-        if name in signals_of(world, holder):
+        if name in signals_of(state, holder):
             return holder
     raise Misfit(f"there is no signal {name[:64]!r}")
 
 
-def size_of(world: World, holder: str, name: str) -> int:
-    table = signals_of(world, holder)
+def size_of(state: ScoreState, holder: str, name: str) -> int:
+    table = signals_of(state, holder)
     return max(
         (table[p].size if isinstance(p, str) and p in table else 1) for p in _parts(table, name)
     )
 
 
-def components(world: World, holder: str, name: str) -> list[Frames]:
+def components(state: ScoreState, holder: str, name: str) -> list[Frames]:
     """Each one's frames, the oldest first. A constant has one."""
-    table = signals_of(world, holder)
+    table = signals_of(state, holder)
     return [
-        _frames(world.conditions.table(_blocks(holder, part), bytes), table[part])
+        _frames(state.conditions.table(_blocks(holder, part), bytes), table[part])
         if isinstance(part, str) and part in table
         else _constant(0.0 if isinstance(part, str) else part)
         for part in _parts(table, name)
@@ -118,17 +118,17 @@ def delete_all(run: Run, holder: str) -> None:
     run.put(_DEBUG, holder, None)
 
 
-def described(world: World, holder: str, name: str, wanted: Args) -> list[Call]:
-    table, address = signals_of(world, holder), f"{holder}/signal/{name}"
+def described(state: ScoreState, holder: str, name: str, wanted: Args) -> list[Call]:
+    table, address = signals_of(state, holder), f"{holder}/signal/{name}"
     parts = _parts(table, name)
     if not wanted and table[name].parts:
         return [Call(address, ("set", *parts))]
     if not wanted:
-        frames = components(world, holder, name)[0][: table[name].count or None]
+        frames = components(state, holder, name)[0][: table[name].count or None]
         return [Call(address, tuple(frames.tolist()))]
     defaults = (table.get(p, Signal()).default if isinstance(p, str) else p for p in parts)
     known: dict[object, tuple[Plain, ...]] = {
-        "size": (size_of(world, holder, name),),
+        "size": (size_of(state, holder, name),),
         "dimension": (len(parts),),
         "default": tuple(defaults),
     }

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 from scoresync.inscore.language.calls import NoSuchAddress
 from scoresync.inscore.language.patterns import is_pattern, matching
 from scoresync.inscore.model.objects import APPLICATION
-from scoresync.inscore.model.score_state import World
+from scoresync.inscore.model.score_state import ScoreState
 from scoresync.inscore.model.signals import signals_of
 
 Node = Literal["application", "log", "thing", "new", "sync", "signals", "signal", "debug"]
@@ -20,23 +20,23 @@ class Target(NamedTuple):
     name: str = ""
 
 
-def targets_of(world: World, address: str) -> list[Target]:
+def targets_of(state: ScoreState, address: str) -> list[Target]:
     """A last name that is not there yet is `new`. Raises NoSuchAddress, but never for a pattern."""
     top, *names = address.rstrip("/").split("/")[1:] or [""]
     found = [Target("application", APPLICATION)] if matching(top, [APPLICATION[1:]]) else []
     for depth, name in enumerate(names, 1):
         found = [
-            each for outer in found for each in _within(world, outer, name, depth == len(names))
+            each for outer in found for each in _within(state, outer, name, depth == len(names))
         ]
     if not (found or is_pattern(address)):
         raise NoSuchAddress
     return found
 
 
-def _within(world: World, outer: Target, name: str, is_last: bool) -> list[Target]:
+def _within(state: ScoreState, outer: Target, name: str, is_last: bool) -> list[Target]:
     address, is_plain = outer.address, not is_pattern(name)
     if outer.node == "signals":
-        names = [name] if is_plain else matching(name, signals_of(world, address))
+        names = [name] if is_plain else matching(name, signals_of(state, address))
         return [Target("signal", address, each) for each in names]
     if outer.node == "application" and name == "log":
         return [Target("log", address)]
@@ -45,6 +45,6 @@ def _within(world: World, outer: Target, name: str, is_last: bool) -> list[Targe
     if outer.node not in ("application", "thing"):
         return []
     found = [
-        Target("thing", f"{address}/{each}") for each in matching(name, world.children(address))
+        Target("thing", f"{address}/{each}") for each in matching(name, state.children(address))
     ]
     return found or ([Target("new", f"{address}/{name}")] if is_plain and is_last else [])

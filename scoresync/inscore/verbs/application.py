@@ -70,11 +70,11 @@ def obey_log(run: Run, verb: str, args: Args) -> None:
 
 
 def obey_scene(run: Run, address: str, verb: str, args: Args) -> None:
-    scene = run.thing(address)
+    scene = run.item(address)
     if verb == "reset":
         contents.delete(run, address)
         contents.new_scene(run, address)
-        run.save(address, replace(run.thing(address), born=scene.born))
+        run.save(address, replace(run.item(address), born=scene.born))
     elif verb == "rootPath":
         root = run.path_of(address, word(args), is_root=True) if args else None
         run.save(address, replace(scene, root=root))

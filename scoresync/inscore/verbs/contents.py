@@ -28,7 +28,7 @@ from scoresync.inscore.model.objects import (
     SHAPES,
     TEXTS,
     Look,
-    Thing,
+    ScoreObject,
     name_of,
     parent_of,
     scene_of,
@@ -37,7 +37,7 @@ from scoresync.inscore.model.run import Run
 from scoresync.inscore.model.score_state import ALIASES, MOVING, WATCHES, links_table, maps_table
 from scoresync.inscore.verbs import events, links
 
-MAX_THINGS, MAX_SCENES, MAX_DEPTH, MAX_POINTS, MAX_WRITING = 4000, 64, 8, 4000, 20_000
+MAX_OBJECTS, MAX_SCENES, MAX_DEPTH, MAX_POINTS, MAX_WRITING = 4000, 64, 8, 4000, 20_000
 KINDS = (*SHAPES, *TEXTS, *SCORES, "img", "graph", "layer", "file")
 NODES = ("sync", "signal", "debug")
 _NAME = re.compile(r"[\w.+\-]{1,64}")
@@ -52,39 +52,41 @@ def check_name(name: str) -> None:
 
 
 def set_content(run: Run, address: str, args: Args) -> None:
-    old = run.thing(address) if run.exists(address) else None
+    old = run.item(address) if run.exists(address) else None
     look = _look(run, address, old.look if old else Look(""), word(args[:1]), args[1:])
-    thing = replace(old, look=look) if old else Thing(look)
+    item = replace(old, look=look) if old else ScoreObject(look)
     if look.kind in SCORES:
         code = run.data(look.file) if look.file else look.text.encode()
         music = engraved_pages.music_of(code)
-        thing = replace(thing, duration=ratio(engraved_pages.length_of(music)))
+        item = replace(item, duration=ratio(engraved_pages.length_of(music)))
         for loss in music.losses:
             run.complain(run.line, f"{address}: left out: {loss}")
     if old is None:
-        create(run, address, thing)
+        create(run, address, item)
     else:
         if old.look.kind != look.kind:
             run.clear(maps_table(address))
-        run.save(address, thing)
+        run.save(address, item)
     events.fire(run, address, "newData")
 
 
-def create(run: Run, address: str, thing: Thing) -> None:
+def create(run: Run, address: str, item: ScoreObject) -> None:
     check_name(name_of(address))
     settings, is_scene = run.settings, parent_of(address) == APPLICATION
-    if settings.things >= MAX_THINGS or (is_scene and len(run.children(APPLICATION)) >= MAX_SCENES):
-        raise Misfit(f"the limit of {MAX_THINGS} objects, or {MAX_SCENES} scenes, is reached")
+    if settings.object_count >= MAX_OBJECTS or (
+        is_scene and len(run.children(APPLICATION)) >= MAX_SCENES
+    ):
+        raise Misfit(f"the limit of {MAX_OBJECTS} objects, or {MAX_SCENES} scenes, is reached")
     if address.count("/") - 2 > MAX_DEPTH:
         raise Misfit(f"objects may be nested at most {MAX_DEPTH} deep")
-    run.save(address, replace(thing, born=settings.births))
-    run.adjust(births=settings.births + 1, things=settings.things + 1)
+    run.save(address, replace(item, born=settings.births))
+    run.adjust(births=settings.births + 1, object_count=settings.object_count + 1)
     if not is_scene:
         events.fire(run, scene_of(address), "newElement", subject=address)
 
 
 def new_scene(run: Run, address: str) -> None:
-    create(run, address, Thing(Look("scene", colour=(255, 255, 255, 255))))
+    create(run, address, ScoreObject(Look("scene", colour=(255, 255, 255, 255))))
 
 
 def delete(run: Run, address: str) -> None:
@@ -101,7 +103,7 @@ def delete(run: Run, address: str) -> None:
         (parent_of(address), name_of(address)),
     ):
         run.put(table, key, None)
-    run.adjust(things=run.settings.things - 1)
+    run.adjust(object_count=run.settings.object_count - 1)
 
 
 def unalias(run: Run, address: str) -> None:

@@ -109,16 +109,16 @@ def _asked(run: Run, text: str) -> Args:
 
 
 def _place(run: Run, occasion: Occasion, name: str, low: str | None, high: str | None) -> float:
-    thing, touch, axis = run.thing(occasion.address), occasion.touch, int(name[-1] == "y")
+    item, touch, axis = run.item(occasion.address), occasion.touch, int(name[-1] == "y")
     if touch is None:
-        value = (thing.x, thing.y)[axis]
+        value = (item.x, item.y)[axis]
         share = (value + 1) / 2
     elif name.startswith("s"):
         value = touch[2 + axis]
         share = (value + 1) / 2
     else:
         share = touch[axis]
-        value = share - ((thing.xorigin, thing.yorigin)[axis] + 1) / 2
+        value = share - ((item.xorigin, item.yorigin)[axis] + 1) / 2
         if name.startswith("abs"):
             value = share * bodies.size_of(run, occasion.address)[axis]
     if low is None or high is None:
@@ -128,7 +128,7 @@ def _place(run: Run, occasion: Occasion, name: str, low: str | None, high: str |
 
 
 def _date(run: Run, occasion: Occasion, map_name: str, *, is_relative: bool) -> Fraction:
-    own, touch = run.thing(occasion.address).date_at(run.now), occasion.touch
+    own, touch = run.item(occasion.address).date_at(run.now), occasion.touch
     if touch is None:
         return own
     x, y = (Fraction(min(round(share * 10**6), 10**6 - 1), 10**6) for share in touch[:2])

@@ -8,7 +8,7 @@ from scoresync.inscore.language.calls import Args, Call, Misfit, word
 from scoresync.inscore.language.patterns import is_pattern, matching
 from scoresync.inscore.model.objects import Link, name_of, parent_of
 from scoresync.inscore.model.run import Run
-from scoresync.inscore.model.score_state import Links, World, links_table
+from scoresync.inscore.model.score_state import Links, ScoreState, links_table
 
 MAX_CHAIN, MAX_MASTERS = 8, 64
 _MODES = {
@@ -50,8 +50,8 @@ def forget(run: Run, address: str) -> None:
             run.put(links_table(parent), slave, kept or None)
 
 
-def described(world: World, parent: str, pattern: str = "*") -> list[Call]:
-    table = world.links(parent)
+def described(state: ScoreState, parent: str, pattern: str = "*") -> list[Call]:
+    table = state.links(parent)
     return [
         Call(
             f"{parent}/sync",

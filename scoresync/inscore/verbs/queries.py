@@ -6,7 +6,7 @@ from scoresync.inscore.graphics import bodies, maps
 from scoresync.inscore.language.calls import Args, Call, Misfit, NoSuchAddress, sendable
 from scoresync.inscore.model import colours, signals
 from scoresync.inscore.model.attributes import LOOKS, PLACES
-from scoresync.inscore.model.objects import SCORES, Look, Thing
+from scoresync.inscore.model.objects import SCORES, Look, ScoreObject
 from scoresync.inscore.model.run import Run
 from scoresync.inscore.verbs import links, watching
 from scoresync.inscore.verbs.addresses import Target, targets_of
@@ -68,7 +68,7 @@ def answers(run: Run, target: Target, wanted: Args) -> list[Call]:
 
 def _contents(run: Run, address: str) -> list[Call]:
     run.step()
-    look = run.thing(address).look if run.exists(address) else None
+    look = run.item(address).look if run.exists(address) else None
     own = (
         [Call(address, ("set", look.kind, *_given(look)))] if look and look.kind != "scene" else []
     )
@@ -96,24 +96,24 @@ def _known(run: Run, target: Target) -> dict[str, Args]:
         }
     if target.node == "log":
         return {n: _as_args(getattr(run.log, n)) for n in ("show", "x", "y", "width", "height")}
-    thing = run.thing(target.address)
+    item = run.item(target.address)
     if target.node == "debug":
-        return {"map": (thing.debug_map,), "name": (int(thing.debug_name),)}
-    return _attributes(run, target.address, thing)
+        return {"map": (item.debug_map,), "name": (int(item.debug_name),)}
+    return _attributes(run, target.address, item)
 
 
-def _attributes(run: Run, address: str, thing: Thing) -> dict[str, Args]:
-    look, levels = thing.look, colours.levels_of(thing.look)
-    known = {name: _as_args(getattr(thing, each.field)) for name, each in PLACES.items()}
+def _attributes(run: Run, address: str, item: ScoreObject) -> dict[str, Args]:
+    look, levels = item.look, colours.levels_of(item.look)
+    known = {name: _as_args(getattr(item, each.field)) for name, each in PLACES.items()}
     known |= {verb: tuple(levels[p] for p in places) for verb, places in colours.PLACES.items()}
-    known |= {"date": sendable(thing.date_at(run.now)), "tempo": (thing.tempo,)}
-    known |= {"duration": sendable(Fraction(*thing.duration))}
+    known |= {"date": sendable(item.date_at(run.now)), "tempo": (item.tempo,)}
+    known |= {"duration": sendable(Fraction(*item.duration))}
     if look.kind == "scene":
-        told = dict(thing.window)
+        told = dict(item.window)
         known |= {
             n: (type(usual)(told.get(n, usual)),) for n, usual in WINDOW.items() if n != "show"
         }
-        root = run.settings.root if thing.root is None else thing.root
+        root = run.settings.root if item.root is None else item.root
         return known | {"swidth": (2.0,), "sheight": (2.0,), "rootPath": (root,)}
     for name, (field, _, kinds) in LOOKS.items():
         if not kinds or look.kind in kinds:
@@ -122,8 +122,8 @@ def _attributes(run: Run, address: str, thing: Thing) -> dict[str, Args]:
     known |= {"penColor": look.pen_colour, "penAlpha": look.pen_colour[3:]}
     if look.kind in SCORES:
         known["pageFormat"] = look.page_format or (21.0, 29.7)
-    if thing.is_bound:
-        known["transport"] = (thing.tempo,)
+    if item.is_bound:
+        known["transport"] = (item.tempo,)
     (width, height), unit = bodies.size_of(run, address), bodies.unit_of(run, address)
     return known | {"width": (width / unit,), "height": (height / unit,)}
 

@@ -18,7 +18,7 @@ def set_colour(command: Command, *levels: int) -> None:
         command.desk.set("colour", rgba(levels))
         return
     command.change(colour=rgba(levels))
-    if not ipads.shows(command.thing):
+    if not ipads.shows(command.item):
         command.translation = []
 
 
@@ -26,7 +26,7 @@ def set_colour(command: Command, *levels: int) -> None:
 def set_outline(command: Command, width: float, *levels: int) -> None:
     if len(levels) in (1, 2):
         raise ProtocolError("a colour needs red, green and blue")
-    command.change(line_width=width, outline=rgba(levels) if levels else command.thing.outline)
+    command.change(line_width=width, outline=rgba(levels) if levels else command.item.outline)
 
 
 @verb("setWidth", "line curve", "lineWidth:length", v16=True)
@@ -34,23 +34,23 @@ def set_outline(command: Command, width: float, *levels: int) -> None:
 def set_line_width(command: Command, width: float) -> None:
     command.change(line_width=width)
     # The app reads an argument of `setWidth` that is not there, and should crash.
-    if command.thing.kind != "stave":
-        command.translation = ipads.redrawn_line(command.name, command.thing, command.live)
+    if command.item.kind != "stave":
+        command.translation = ipads.redrawn_line(command.name, command.item, command.live)
 
 
 @verb("setStartPoint", "line", "x:place y:place", v16=True)
 def set_start_point(command: Command, x: float, y: float) -> None:
-    command.change(points=(x, y, *command.thing.points[2:]))
+    command.change(points=(x, y, *command.item.points[2:]))
 
 
 @verb("setEndPoint", "line", "x:place y:place", v16=True)
 def set_end_point(command: Command, x: float, y: float) -> None:
-    command.change(points=(*command.thing.points[:2], x, y))
+    command.change(points=(*command.item.points[:2], x, y))
 
 
 @verb("setPoints", "polygon curve", "points:numbers")
 def set_points(command: Command, points: tuple[float, ...]) -> None:
-    is_curve = command.thing.kind == "curve"
+    is_curve = command.item.kind == "curve"
     command.change(**(figures.curve_fields if is_curve else figures.polygon_fields)(points))
 
 

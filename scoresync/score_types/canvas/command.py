@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from scoresync.protocol.osc import Message, Value
 from scoresync.renderer.board import Table
 from scoresync.renderer.desk import Desk
-from scoresync.score_types.canvas.objects import ROOT, THINGS, Kind, Thing
+from scoresync.score_types.canvas.objects import OBJECTS, ROOT, CanvasObject, Kind
 from scoresync.score_types.canvas.package import Package
 from scoresync.score_types.canvas.signature import Signature
 
@@ -25,18 +25,18 @@ class Drafts:
 
     def __init__(self, desk: Desk) -> None:
         self._desk, self.live = desk, desk.now.live
-        self.changed: dict[str, Thing] = {}
-        self._things: Table[Thing] | None = None
+        self.changed: dict[str, CanvasObject] = {}
+        self._items: Table[CanvasObject] | None = None
 
-    def find(self, name: str) -> Thing | None:
-        if self._things is None:
-            self._things = self._desk.conditions.table(THINGS, Thing)
-        return self.changed.get(name) or self._things.get(name)
+    def find(self, name: str) -> CanvasObject | None:
+        if self._items is None:
+            self._items = self._desk.conditions.table(OBJECTS, CanvasObject)
+        return self.changed.get(name) or self._items.get(name)
 
     def settled(self) -> Desk:
-        changed, self.changed, self._things = self.changed, {}, None
+        changed, self.changed, self._items = self.changed, {}, None
         if changed:
-            self._desk.put_all(THINGS, changed)
+            self._desk.put_all(OBJECTS, changed)
         return self._desk
 
 
@@ -44,7 +44,7 @@ class Command(Struct):
     drafts: Drafts
     package: Package
     name: str
-    target: Thing | None
+    target: CanvasObject | None
     """None for the canvas itself."""
     translation: list[Message] | None = None
     """What iPads are told, where that is not simply the command with the app's tags."""
@@ -54,20 +54,20 @@ class Command(Struct):
         return self.drafts.settled()
 
     @property
-    def thing(self) -> Thing:
+    def item(self) -> CanvasObject:
         assert self.target, "the verb is not one of the canvas's own"
         return self.target
 
     @property
-    def things(self) -> Table[Thing]:
-        return self.desk.conditions.table(THINGS, Thing)
+    def objects(self) -> Table[CanvasObject]:
+        return self.desk.conditions.table(OBJECTS, CanvasObject)
 
     @property
     def live(self) -> float:
         return self.drafts.live
 
     def change(self, **fields: Any) -> None:
-        self.target = self.drafts.changed[self.name] = replace(self.thing, **fields)
+        self.target = self.drafts.changed[self.name] = replace(self.item, **fields)
 
 
 class Verb(NamedTuple):

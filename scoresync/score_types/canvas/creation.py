@@ -10,13 +10,13 @@ from scoresync.score_types.canvas.objects import (
     CLEAR,
     MAX_DEPTH,
     MAX_NAME_CHARACTERS,
-    MAX_THINGS,
+    MAX_OBJECTS,
+    OBJECTS,
     PENS,
     ROOT,
-    THINGS,
+    CanvasObject,
     Kind,
     Rgba,
-    Thing,
     own_table,
 )
 
@@ -31,22 +31,22 @@ def create(command: Command, kind: Kind, name: str, part: int, **fields: Any) ->
     desk, parent, parts = command.desk, command.target, command.package.parts
     if not 0 < len(name) <= MAX_NAME_CHARACTERS or "/" in name:
         raise ProtocolError(f"a name has 1 to {MAX_NAME_CHARACTERS} characters, and no /")
-    if name == ROOT or name in command.things:
+    if name == ROOT or name in command.objects:
         raise ProtocolError(f"the name {name!r} is taken")
     if not 0 <= part <= parts:
         raise ProtocolError(f"the part of {name!r} must be from 0 to {parts}, not {part}")
-    if len(command.things) >= MAX_THINGS:
-        raise ProtocolError(f"{name!r} would pass the limit of {MAX_THINGS} objects")
+    if len(command.objects) >= MAX_OBJECTS:
+        raise ProtocolError(f"{name!r} would pass the limit of {MAX_OBJECTS} objects")
     if parent and parent.depth >= MAX_DEPTH:
         raise ProtocolError(f"{name!r} would pass the limit of {MAX_DEPTH} levels of nesting")
     number = desk.conditions.value("made", int, 0) + 1
     depth, part = (parent.depth + 1, parent.part or part) if parent else (1, part)
-    thing = Thing(kind, number, command.name, depth, part, **fields)
+    item = CanvasObject(kind, number, command.name, depth, part, **fields)
     desk.set("made", number)
-    desk.put(THINGS, name, thing)
+    desk.put(OBJECTS, name, item)
     _list_child(desk, command.name, name, True)
     if kind not in ipads.KINDS:
-        command.translation = ipads.stand_in(name, thing)
+        command.translation = ipads.stand_in(name, item)
 
 
 @verb("addLayer", PARENTS, _BOX, v16=True)
@@ -120,9 +120,9 @@ def remove(command: Command) -> None:
     desk, doomed = command.desk, [command.name]
     for name in doomed:
         doomed += desk.conditions.table(own_table(name, "children"), bool)
-        desk.put(THINGS, name, None)
+        desk.put(OBJECTS, name, None)
         _drop_belongings(desk, name)
-    _list_child(desk, command.thing.parent, command.name, None)
+    _list_child(desk, command.item.parent, command.name, None)
 
 
 @verb("clear", f"{ROOT} stave", v16=True)
@@ -136,9 +136,9 @@ def clear(command: Command) -> None:
 
 def clear_canvas(desk: Desk) -> None:
     """The colour stays, and so do the images that were uploaded by name."""
-    for name in desk.conditions.table(THINGS, Thing):
+    for name in desk.conditions.table(OBJECTS, CanvasObject):
         _drop_belongings(desk, name)
-    desk.clear(THINGS)
+    desk.clear(OBJECTS)
 
 
 def page_layer(command: Command, name: str) -> None:

@@ -7,62 +7,62 @@ from scoresync.scene import fonts, outlines, smufl
 from scoresync.scene.nodes import Ellipse, Group, Image, Node, Path, Rectangle, Shape, Text
 from scoresync.scene.track import Animated, Track
 from scoresync.score_types.canvas import figures, staves, typefaces
-from scoresync.score_types.canvas.objects import IMAGES, Rgba, Thing
+from scoresync.score_types.canvas.objects import IMAGES, CanvasObject, Rgba
 from scoresync.score_types.canvas.package import Package
 
 # Helvetica's, in sizes, so that text sits where it does on an iPad.
 _ASCENT, _LINE_HEIGHT = 0.92, 1.15
 
 
-class Draughtsman:
+class ObjectDrawer:
     def __init__(self, package: Package) -> None:
         self._package = package
 
-    def marks(self, conditions: Conditions, name: str, thing: Thing) -> list[Node]:
+    def marks(self, conditions: Conditions, name: str, item: CanvasObject) -> list[Node]:
         """Its own ink, without its children."""
-        if thing.kind in ("layer", "scroller"):
-            width = thing.strip if thing.kind == "scroller" else thing.width
-            if not width or not thing.height:
+        if item.kind in ("layer", "scroller"):
+            width = item.strip if item.kind == "scroller" else item.width
+            if not width or not item.height:
                 return []
-            fill = _inked(Rectangle(width=width, height=thing.height), thing.colour)
-            return [*fill, *self._image(conditions, thing, width)]
-        if thing.kind == "stave":
+            fill = _inked(Rectangle(width=width, height=item.height), item.colour)
+            return [*fill, *self._image(conditions, item, width)]
+        if item.kind == "stave":
             notes = staves.notes_of(conditions, name)
-            return [*staves.stave_lines(thing), *staves.stave_marks(thing, notes)]
-        if thing.kind == "text":
-            return [node for line in _lines(thing) for node in _inked(line, thing.colour)]
-        if thing.kind == "glyph":
-            glyph = staves.anchored_glyph(thing.content, thing.size) if thing.content else None
-            return _inked(glyph, thing.colour) if glyph else []
-        return _figure(thing)
+            return [*staves.stave_lines(item), *staves.stave_marks(item, notes)]
+        if item.kind == "text":
+            return [node for line in _lines(item) for node in _inked(line, item.colour)]
+        if item.kind == "glyph":
+            glyph = staves.anchored_glyph(item.content, item.size) if item.content else None
+            return _inked(glyph, item.colour) if glyph else []
+        return _figure(item)
 
-    def _image(self, conditions: Conditions, thing: Thing, width: float) -> list[Node]:
-        if blob := conditions.blob(thing.image):
-            return [Image(width=width, height=thing.height, files=(blob.digest,), data=blob.data)]
-        is_on_its_way = thing.image in conditions.table(IMAGES, object)
-        if thing.image in self._package.pictures and not is_on_its_way:
-            return [Image(width=width, height=thing.height, files=(thing.image,))]
+    def _image(self, conditions: Conditions, item: CanvasObject, width: float) -> list[Node]:
+        if blob := conditions.blob(item.image):
+            return [Image(width=width, height=item.height, files=(blob.digest,), data=blob.data)]
+        is_on_its_way = item.image in conditions.table(IMAGES, object)
+        if item.image in self._package.pictures and not is_on_its_way:
+            return [Image(width=width, height=item.height, files=(item.image,))]
         return []
 
 
-def measured(thing: Thing) -> tuple[float, float]:
-    if thing.kind == "text":
-        lines = _lines(thing)
-        return max(map(fonts.width_of, lines), default=0), len(lines) * thing.size * _LINE_HEIGHT
-    if thing.kind == "glyph" and thing.content:
-        return smufl.symbol(thing.content).advance * thing.size, 4 * thing.size
-    return thing.width, thing.height
+def measured(item: CanvasObject) -> tuple[float, float]:
+    if item.kind == "text":
+        lines = _lines(item)
+        return max(map(fonts.width_of, lines), default=0), len(lines) * item.size * _LINE_HEIGHT
+    if item.kind == "glyph" and item.content:
+        return smufl.symbol(item.content).advance * item.size, 4 * item.size
+    return item.width, item.height
 
 
-def assembled(name: str, thing: Thing, marks: list[Node], children: list[Node]) -> Node:
+def assembled(name: str, item: CanvasObject, marks: list[Node], children: list[Node]) -> Node:
     content = (*marks, *children)
-    if thing.kind == "scroller":
-        strip = Group(x=_times(thing.scrolled, -1), children=content)
-        content = (Group(clip=(0, 0, thing.width, thing.height), children=(strip,)),)
-    if thing.rotation or thing.scale != 1:
-        x, y = thing.pivot or _middle(thing)
+    if item.kind == "scroller":
+        strip = Group(x=_times(item.scrolled, -1), children=content)
+        content = (Group(clip=(0, 0, item.width, item.height), children=(strip,)),)
+    if item.rotation or item.scale != 1:
+        x, y = item.pivot or _middle(item)
         back = Group(x=-x, y=-y, children=content)
-        content = (Group(x=x, y=y, rotation=thing.rotation, scale=thing.scale, children=(back,)),)
+        content = (Group(x=x, y=y, rotation=item.rotation, scale=item.scale, children=(back,)),)
     elif len(content) == 1 and not children:
         # Most objects are one leaf, which moves faster without a group round it.
         only = content[0]
@@ -71,50 +71,50 @@ def assembled(name: str, thing: Thing, marks: list[Node], children: list[Node]) 
         return replace(
             only,
             id=name,
-            x=_times(thing.x, 1, only.x),
-            y=_times(thing.y, 1, only.y),
-            opacity=_times(thing.opacity, only.opacity),
+            x=_times(item.x, 1, only.x),
+            y=_times(item.y, 1, only.y),
+            opacity=_times(item.opacity, only.opacity),
         )
-    return Group(id=name, x=thing.x, y=thing.y, opacity=thing.opacity, children=content)
+    return Group(id=name, x=item.x, y=item.y, opacity=item.opacity, children=content)
 
 
-def _middle(thing: Thing) -> tuple[float, float]:
-    if thing.kind == "glyph":
+def _middle(item: CanvasObject) -> tuple[float, float]:
+    if item.kind == "glyph":
         return 0, 0
-    if thing.kind in ("line", "path"):
-        left, top, right, bottom = outlines.bounds_of(outlines.parsed(figures.path_of(thing)))
+    if item.kind in ("line", "path"):
+        left, top, right, bottom = outlines.bounds_of(outlines.parsed(figures.path_of(item)))
         return (left + right) / 2, (top + bottom) / 2
-    width, height = measured(thing)
+    width, height = measured(item)
     return width / 2, height / 2
 
 
-def _figure(thing: Thing) -> list[Node]:
+def _figure(item: CanvasObject) -> list[Node]:
     shape: Rectangle | Ellipse | Path
-    if thing.kind == "rectangle" or (thing.kind == "cursor" and thing.content == "bar"):
-        shape = Rectangle(width=thing.width, height=thing.height)
-    elif thing.kind == "ellipse":
-        shape = Ellipse(width=thing.width, height=thing.height)
+    if item.kind == "rectangle" or (item.kind == "cursor" and item.content == "bar"):
+        shape = Rectangle(width=item.width, height=item.height)
+    elif item.kind == "ellipse":
+        shape = Ellipse(width=item.width, height=item.height)
     else:
-        shape = Path(data=figures.path_of(thing))
-    stroked = replace(shape, stroke=thing.line_width)
-    if thing.kind in ("line", "curve"):
-        return _inked(stroked, thing.colour) if thing.line_width else []
-    outline = _inked(stroked, thing.outline) if thing.line_width else []
-    return [*_inked(shape, thing.colour), *outline]
+        shape = Path(data=figures.path_of(item))
+    stroked = replace(shape, stroke=item.line_width)
+    if item.kind in ("line", "curve"):
+        return _inked(stroked, item.colour) if item.line_width else []
+    outline = _inked(stroked, item.outline) if item.line_width else []
+    return [*_inked(shape, item.colour), *outline]
 
 
-def _lines(thing: Thing) -> list[Text]:
-    face, bold, italic = typefaces.style_of(thing.font) or fonts.Style()
+def _lines(item: CanvasObject) -> list[Text]:
+    face, bold, italic = typefaces.style_of(item.font) or fonts.Style()
     return [
         Text(
-            y=(_ASCENT + number * _LINE_HEIGHT) * thing.size,
+            y=(_ASCENT + number * _LINE_HEIGHT) * item.size,
             text=line,
-            size=thing.size,
+            size=item.size,
             face=face,
             bold=bold,
             italic=italic,
         )
-        for number, line in enumerate(thing.content.splitlines())
+        for number, line in enumerate(item.content.splitlines())
     ]
 
 

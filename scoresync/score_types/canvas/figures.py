@@ -4,7 +4,7 @@ from typing import Any
 
 from scoresync.protocol.osc import ProtocolError
 from scoresync.scene import outlines, smufl
-from scoresync.score_types.canvas.objects import Thing
+from scoresync.score_types.canvas.objects import CanvasObject
 from scoresync.score_types.canvas.signature import MAX_COORDINATE
 
 _CURSORS = {
@@ -58,17 +58,17 @@ def checked_shape(shape: str) -> str:
     )
 
 
-def path_of(thing: Thing) -> str:
-    if thing.kind == "path":
-        return thing.content
-    if thing.kind == "cursor":
-        return outlines.path_data(_stretched(thing))
-    x, y, *rest = (f"{value:.7g}" for value in thing.points)
-    step, end = ("C", "") if thing.kind == "curve" else ("L", "Z" * (thing.kind == "polygon"))
+def path_of(item: CanvasObject) -> str:
+    if item.kind == "path":
+        return item.content
+    if item.kind == "cursor":
+        return outlines.path_data(_stretched(item))
+    x, y, *rest = (f"{value:.7g}" for value in item.points)
+    step, end = ("C", "") if item.kind == "curve" else ("L", "Z" * (item.kind == "polygon"))
     return f"M{x} {y}{step}{' '.join(rest)}{end}"
 
 
-def _stretched(cursor: Thing) -> outlines.Outline:
+def _stretched(cursor: CanvasObject) -> outlines.Outline:
     shape = cursor.content
     is_symbol = shape not in _CURSORS and shape in smufl.names()
     outline = (

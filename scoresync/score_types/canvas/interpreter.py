@@ -8,15 +8,18 @@ from scoresync.protocol.osc import Message, ProtocolError, Value, message
 from scoresync.renderer.desk import Desk
 
 # Importing these registers their verbs.
-from scoresync.score_types.canvas import (
+from scoresync.score_types.canvas import (  # noqa: F401
+    appearance,
     creation,
     ipads,
     maxscore,
+    motion,
     pictures,
     snapshot,
+    staves,
 )
 from scoresync.score_types.canvas.command import PREFIX, VERBS, Command, Drafts, order
-from scoresync.score_types.canvas.objects import IMAGES, ROOT, THINGS, Thing
+from scoresync.score_types.canvas.objects import IMAGES, OBJECTS, ROOT, CanvasObject
 from scoresync.score_types.canvas.package import Package
 
 PAGE_LAYER = "maxscore"
@@ -39,7 +42,7 @@ class Interpreter:
             name = arguments.text(incoming, 0, "name")
             self.run([order(name, _OF_THE_PAPER[word], *incoming.args[1:])])
         elif word == "MaxScore":
-            if PAGE_LAYER not in desk.conditions.table(THINGS, Thing):
+            if PAGE_LAYER not in desk.conditions.table(OBJECTS, CanvasObject):
                 creation.page_layer(self._command(ROOT, "MaxScore"), PAGE_LAYER)
             self.run([order(PAGE_LAYER, "maxScore", *incoming.args)])
         elif word in ("Upload", "Forget"):
@@ -72,8 +75,8 @@ class Interpreter:
         desk = self._desk
         return [
             step
-            for name, thing in snapshot.in_order(desk.conditions)
-            for step in ipads.in_step(name, thing, desk.now.live, paused=desk.motion == "paused")
+            for name, item in snapshot.in_order(desk.conditions)
+            for step in ipads.in_step(name, item, desk.now.live, paused=desk.motion == "paused")
         ]
 
     def _run(self, incoming: Message, name: str, word: str) -> None:
@@ -133,7 +136,7 @@ class Interpreter:
 
     def _rebuild(self, incoming: Message) -> None:
         """An object that cannot be made, or an image that is missing, costs only itself."""
-        desk, before = self._desk, self._desk.conditions.table(THINGS, Thing)
+        desk, before = self._desk, self._desk.conditions.table(OBJECTS, CanvasObject)
         try:
             commands = list(snapshot.commands_in(incoming))
         except ProtocolError as error:
@@ -142,9 +145,9 @@ class Interpreter:
         for command in commands:
             with suppress(ProtocolError):
                 self.run([command])
-        for name, thing in desk.conditions.table(THINGS, Thing).pairs():
+        for name, item in desk.conditions.table(OBJECTS, CanvasObject).pairs():
             if name in before:
-                desk.put(THINGS, name, snapshot.with_movements_of(before[name], thing))
+                desk.put(OBJECTS, name, snapshot.with_movements_of(before[name], item))
         desk.for_ipads = self.whole_canvas()
 
 

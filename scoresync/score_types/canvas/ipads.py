@@ -3,7 +3,7 @@
 from scoresync.protocol.osc import Message
 from scoresync.scene.track import Track
 from scoresync.score_types.canvas.command import order
-from scoresync.score_types.canvas.objects import Thing, goal_of, now_of, seconds_left
+from scoresync.score_types.canvas.objects import CanvasObject, goal_of, now_of, seconds_left
 
 KINDS = {
     "layer": "CanvasLayer",
@@ -29,20 +29,20 @@ GLYPHS = frozenset(
 )
 
 
-def shows(thing: Thing) -> bool:
+def shows(item: CanvasObject) -> bool:
     """A rectangle or a bar is just a coloured layer. Other shapes are clear ones."""
-    is_bar = thing.kind == "cursor" and thing.content == "bar"
-    return thing.kind in KINDS or thing.kind == "rectangle" or is_bar
+    is_bar = item.kind == "cursor" and item.content == "bar"
+    return item.kind in KINDS or item.kind == "rectangle" or is_bar
 
 
-def stand_in(name: str, thing: Thing) -> list[Message]:
+def stand_in(name: str, item: CanvasObject) -> list[Message]:
     """A layer in its place, so that its children and its movements still work."""
-    box = (goal_of(thing.x), goal_of(thing.y), thing.width, thing.height)
-    made = [order(thing.parent, "addLayer", name, thing.part, *map(round, box))]
-    return [*made, order(name, "setColour", *thing.colour)] if shows(thing) else made
+    box = (goal_of(item.x), goal_of(item.y), item.width, item.height)
+    made = [order(item.parent, "addLayer", name, item.part, *map(round, box))]
+    return [*made, order(name, "setColour", *item.colour)] if shows(item) else made
 
 
-def redrawn_line(name: str, line: Thing, live: float) -> list[Message]:
+def redrawn_line(name: str, line: CanvasObject, live: float) -> list[Message]:
     if line.kind != "line":
         return []
     numbers = map(round, (*line.points, line.line_width))
@@ -55,22 +55,22 @@ def redrawn_line(name: str, line: Thing, live: float) -> list[Message]:
     ]
 
 
-def in_step(name: str, thing: Thing, live: float, *, paused: bool) -> list[Message]:
+def in_step(name: str, item: CanvasObject, live: float, *, paused: bool) -> list[Message]:
     """Puts whatever is under way where it is now, and unless `paused` sends it on from there."""
     messages = []
-    axes = [axis for axis in (thing.x, thing.y) if isinstance(axis, Track)]
+    axes = [axis for axis in (item.x, item.y) if isinstance(axis, Track)]
     seconds = max((seconds_left(axis, live) for axis in axes), default=0.0)
-    if seconds and thing.kind != "line":
-        here = (round(now_of(axis, live)) for axis in (thing.x, thing.y))
+    if seconds and item.kind != "line":
+        here = (round(now_of(axis, live)) for axis in (item.x, item.y))
         messages.append(order(name, "setPosition", *here))
         if not paused and all(len(axis.keys) == 2 and not axis.period for axis in axes):
-            goal = (round(goal_of(axis)) for axis in (thing.x, thing.y))
+            goal = (round(goal_of(axis)) for axis in (item.x, item.y))
             messages.append(order(name, "move", *goal, seconds))
-    if seconds := seconds_left(thing.opacity, live):
-        messages.append(order(name, "setOpacity", now_of(thing.opacity, live)))
+    if seconds := seconds_left(item.opacity, live):
+        messages.append(order(name, "setOpacity", now_of(item.opacity, live)))
         if not paused:
-            messages.append(order(name, "fade", goal_of(thing.opacity), seconds))
-    if thing.running:
+            messages.append(order(name, "fade", goal_of(item.opacity), seconds))
+    if item.running:
         messages.append(order(name, "stop" if paused else "start"))
-        messages.append(order(name, "setScrollerPosition", round(now_of(thing.scrolled, live))))
+        messages.append(order(name, "setScrollerPosition", round(now_of(item.scrolled, live))))
     return messages

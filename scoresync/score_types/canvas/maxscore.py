@@ -13,7 +13,7 @@ from scoresync.scene.nodes import BLACK, Colour, Group, Node
 from scoresync.score_types.canvas import maxscore_marks
 from scoresync.score_types.canvas.command import Command
 from scoresync.score_types.canvas.maxscore_marks import Mark
-from scoresync.score_types.canvas.objects import PENS, Thing, own_table
+from scoresync.score_types.canvas.objects import PENS, CanvasObject, own_table
 
 MAX_MARKS = 6000
 _HIGHLIGHT: Colour = (220, 30, 30)
@@ -83,7 +83,9 @@ def shown_tables(
     )
 
 
-def on_page(conditions: Conditions, name: str, layer: Thing, children: list[Node]) -> list[Node]:
+def on_page(
+    conditions: Conditions, name: str, layer: CanvasObject, children: list[Node]
+) -> list[Node]:
     """The page fitted to its layer, with the layer's children in the page's own pixels."""
     pen = pens(conditions).get(name)
     if pen is None:

@@ -16,26 +16,26 @@ _MOVING = ("x", "y", "opacity", "rotation", "scale")
 @verb("setPosition", NOT_LINES, "x:place y:place", v16=True)
 @verb("move", NOT_LINES, "x:place y:place seconds:amount", v16=True)
 def move(command: Command, x: float, y: float, seconds: float = 0.0) -> None:
-    thing, live = command.thing, command.live
-    command.change(x=glide(thing.x, x, live, seconds), y=glide(thing.y, y, live, seconds))
+    item, live = command.item, command.live
+    command.change(x=glide(item.x, x, live, seconds), y=glide(item.y, y, live, seconds))
 
 
 @verb("setOpacity", ANY, "opacity:float", v16=True)
 @verb("fade", ANY, "opacity:float seconds:amount", v16=True)
 def fade(command: Command, opacity: float, seconds: float = 0.0) -> None:
     goal = min(max(opacity, 0.0), 1.0)
-    command.change(opacity=glide(command.thing.opacity, goal, command.live, seconds))
+    command.change(opacity=glide(command.item.opacity, goal, command.live, seconds))
 
 
 @verb("setRotation", ANY, "degrees:float")
 @verb("rotate", ANY, "degrees:float seconds:amount")
 def rotate(command: Command, degrees: float, seconds: float = 0.0) -> None:
-    command.change(rotation=glide(command.thing.rotation, degrees, command.live, seconds))
+    command.change(rotation=glide(command.item.rotation, degrees, command.live, seconds))
 
 
 @verb("spin", ANY, "degreesPerSecond:float")
 def spin(command: Command, speed: float) -> None:
-    live, start = command.live, now_of(command.thing.rotation, command.live) % 360
+    live, start = command.live, now_of(command.item.rotation, command.live) % 360
     if abs(speed) < 1e-6:
         command.change(rotation=start)
         return
@@ -49,7 +49,7 @@ def spin(command: Command, speed: float) -> None:
 def scale(command: Command, factor: float, seconds: float = 0.0) -> None:
     if factor > MAX_SCALE:
         raise ProtocolError(f"factor is {factor:g}, beyond the limit of {MAX_SCALE}")
-    command.change(scale=glide(command.thing.scale, factor, command.live, seconds))
+    command.change(scale=glide(command.item.scale, factor, command.live, seconds))
 
 
 @verb("setPivot", ANY, "x:place y:place")
@@ -60,7 +60,7 @@ def set_pivot(command: Command, x: float, y: float) -> None:
 @verb("travel", ANY, "legs:numbers")
 def travel(command: Command, legs: tuple[float, ...]) -> None:
     _set_off(command, _stops(command, legs), repeats=False)
-    if len(legs) == 3 and command.thing.kind != "line":
+    if len(legs) == 3 and command.item.kind != "line":
         command.translation = [order(command.name, "move", round(legs[0]), round(legs[1]), legs[2])]
 
 
@@ -78,8 +78,8 @@ def bounce(command: Command, legs: tuple[float, ...]) -> None:
 
 @verb("halt", ANY)
 def halt(command: Command) -> None:
-    thing = command.thing
-    command.change(**{field: now_of(getattr(thing, field), command.live) for field in _MOVING})
+    item = command.item
+    command.change(**{field: now_of(getattr(item, field), command.live) for field in _MOVING})
 
 
 @verb("setZ", ANY, "z:float")
@@ -136,8 +136,8 @@ def stop(command: Command) -> None:
 
 def rescroll(command: Command, **fields: float) -> None:
     """Changes the object, and lets a scroller go on from where it is by its new settings."""
-    thing = replace(command.thing, **fields)
-    scrolled = scrolling(thing, now_of(thing.scrolled, command.live), command.live)
+    item = replace(command.item, **fields)
+    scrolled = scrolling(item, now_of(item.scrolled, command.live), command.live)
     command.change(**{**fields, "scrolled": scrolled})
 
 
@@ -150,7 +150,7 @@ def _stops(command: Command, legs: tuple[float, ...]) -> list[tuple[float, float
     """Seconds from now, x and y: first where the object is, and then the end of each leg."""
     if len(legs) % 3 or min(legs[2::3]) < 0:
         raise ProtocolError("each leg needs x, y and its seconds, which cannot be negative")
-    here = (0.0, now_of(command.thing.x, command.live), now_of(command.thing.y, command.live))
+    here = (0.0, now_of(command.item.x, command.live), now_of(command.item.y, command.live))
     return [here, *zip(accumulate(legs[2::3]), legs[::3], legs[1::3], strict=True)]
 
 

@@ -8,9 +8,9 @@ from scoresync.scene.track import Animated, Track
 
 ROOT = "canvas"
 # The tables: objects, the sizes of uploads, and MaxScore's pens.
-THINGS, IMAGES, PENS = "things", "images", "pens"
+OBJECTS, IMAGES, PENS = "things", "images", "pens"
 
-MAX_THINGS = 4096
+MAX_OBJECTS = 4096
 MAX_DEPTH = 16
 MAX_NAME_CHARACTERS = 100
 
@@ -48,7 +48,7 @@ class Size(NamedTuple):
 CLEAR, INK = Rgba(alpha=0), Rgba()
 
 
-class Thing(Struct, frozen=True, omit_defaults=True, gc=False):
+class CanvasObject(Struct, frozen=True, omit_defaults=True, gc=False):
     kind: Kind
     order: int
     """Among siblings of one `z`, the later made lies on top."""
@@ -99,13 +99,13 @@ def glide(value: Animated, goal: float, live: float, seconds: float) -> Animated
     return Track(((live, start), (live + seconds, goal)), live=True)
 
 
-def scrolling(thing: Thing, position: float, live: float) -> Animated:
+def scrolling(item: CanvasObject, position: float, live: float) -> Animated:
     """A scroller runs until its strip is just out of sight, and rests there."""
-    position = min(max(position, -thing.width), thing.strip)
-    if not thing.running or abs(thing.speed) < 1e-9:
+    position = min(max(position, -item.width), item.strip)
+    if not item.running or abs(item.speed) < 1e-9:
         return position
-    limit = thing.strip if thing.speed > 0 else -thing.width
-    return glide(position, limit, live, (limit - position) / thing.speed)
+    limit = item.strip if item.speed > 0 else -item.width
+    return glide(position, limit, live, (limit - position) / item.speed)
 
 
 def own_table(name: str, purpose: str) -> str:

@@ -41,9 +41,9 @@ def forget(desk: Desk, name: str) -> None:
     desk.forget(name)
 
 
-def private_name(thing: str) -> str:
+def private_name(item: str) -> str:
     """Of a blob that was sent straight to an object. No file in a package starts so."""
-    return f"/{thing}"
+    return f"/{item}"
 
 
 @verb("loadImage", "layer scroller", "image:image autosize:whole?", v16=True)
@@ -67,7 +67,7 @@ def load_image(command: Command, image: str | bytes, autosize: int = 0) -> None:
         command.translation = [order(command.name, "clearImage")]
     command.change(image=image)
     if autosize:
-        across = "strip" if command.thing.kind == "scroller" else "width"
+        across = "strip" if command.item.kind == "scroller" else "width"
         rescroll(command, **{across: float(size[0]), "height": float(size[1])})
 
 

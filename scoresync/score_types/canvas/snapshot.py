@@ -13,10 +13,10 @@ from scoresync.score_types.canvas.drawing import measured
 from scoresync.score_types.canvas.objects import (
     CLEAR,
     IMAGES,
+    OBJECTS,
     ROOT,
-    THINGS,
+    CanvasObject,
     Rgba,
-    Thing,
     goal_of,
     now_of,
 )
@@ -27,20 +27,20 @@ _TAGS = {str: "s", int: "i", float: "f"}
 _FIXED_FIELDS = 11
 
 
-def in_order(conditions: Conditions) -> list[tuple[str, Thing]]:
-    return sorted(conditions.table(THINGS, Thing).pairs(), key=lambda pair: pair[1].order)
+def in_order(conditions: Conditions) -> list[tuple[str, CanvasObject]]:
+    return sorted(conditions.table(OBJECTS, CanvasObject).pairs(), key=lambda pair: pair[1].order)
 
 
 def describe(conditions: Conditions, live: float) -> Message:
-    things = in_order(conditions)
-    args: list[Value] = [len(things), _joined(conditions.value("colour", Rgba, CLEAR))]
-    for name, thing in things:
-        extras = _extras(conditions, name, thing, live)
+    items = in_order(conditions)
+    args: list[Value] = [len(items), _joined(conditions.value("colour", Rgba, CLEAR))]
+    for name, item in items:
+        extras = _extras(conditions, name, item, live)
         tags = "".join(_TAGS[type(value)] for value in extras.values())
-        box = (goal_of(thing.x), goal_of(thing.y), *measured(thing))
-        args += [name, ipads.KINDS.get(thing.kind, "CanvasLayer"), thing.parent, thing.part]
-        args += (0, 0, 0, 0) if thing.kind == "line" else map(round, box)
-        args += [_joined(thing.colour if ipads.shows(thing) else CLEAR), goal_of(thing.opacity)]
+        box = (goal_of(item.x), goal_of(item.y), *measured(item))
+        args += [name, ipads.KINDS.get(item.kind, "CanvasLayer"), item.parent, item.part]
+        args += (0, 0, 0, 0) if item.kind == "line" else map(round, box)
+        args += [_joined(item.colour if ipads.shows(item) else CLEAR), goal_of(item.opacity)]
         args += [",".join((tags, *extras)) if extras else "none", *extras.values()]
     return Message(ADDRESS, tuple(args))
 
@@ -59,7 +59,7 @@ def commands_in(snapshot: Message) -> Iterator[Message]:
         yield from _object(fixed, dict(zip(keys, snapshot.args[index - len(keys) :], strict=False)))
 
 
-def with_movements_of(old: Thing, new: Thing) -> Thing:
+def with_movements_of(old: CanvasObject, new: CanvasObject) -> CanvasObject:
     """A snapshot gives only the ends of movements. Those that we know of need not be cut short."""
     kept = {
         field: getattr(old, field)
@@ -70,28 +70,28 @@ def with_movements_of(old: Thing, new: Thing) -> Thing:
 
 
 def _extras(
-    conditions: Conditions, name: str, thing: Thing, live: float
+    conditions: Conditions, name: str, item: CanvasObject, live: float
 ) -> dict[str, str | int | float]:
     extras: dict[str, str | int | float] = {}
-    if thing.image and thing.image not in conditions.table(IMAGES, object):
-        extras["imageFile"] = thing.image
-    if thing.kind == "scroller":
-        extras["scrollerWidth"] = round(thing.strip)
-        extras["scrollerPosition"] = round(now_of(thing.scrolled, live))
-        extras |= {"scrollerSpeed": thing.speed, "isRunning": int(thing.running)}
-    elif thing.kind == "text":
-        extras |= {"text": thing.content, **({"font": thing.font} if thing.font else {})}
-        extras["fontSize"] = thing.size
-    elif thing.kind == "glyph":
-        extras |= {"glyphType": thing.content} if thing.content in ipads.GLYPHS else {}
-        extras["fontSize"] = thing.size
-    elif thing.kind == "stave":
+    if item.image and item.image not in conditions.table(IMAGES, object):
+        extras["imageFile"] = item.image
+    if item.kind == "scroller":
+        extras["scrollerWidth"] = round(item.strip)
+        extras["scrollerPosition"] = round(now_of(item.scrolled, live))
+        extras |= {"scrollerSpeed": item.speed, "isRunning": int(item.running)}
+    elif item.kind == "text":
+        extras |= {"text": item.content, **({"font": item.font} if item.font else {})}
+        extras["fontSize"] = item.size
+    elif item.kind == "glyph":
+        extras |= {"glyphType": item.content} if item.content in ipads.GLYPHS else {}
+        extras["fontSize"] = item.size
+    elif item.kind == "stave":
         notes = sorted(staves.notes_of(conditions, name).values())
-        extras["lineWidth"] = round(thing.line_width)
-        extras["clefCollection"] = ";".join(f"{round(x)},{clef}" for x, clef in thing.clefs)
+        extras["lineWidth"] = round(item.line_width)
+        extras["clefCollection"] = ";".join(f"{round(x)},{clef}" for x, clef in item.clefs)
         extras["noteCollection"] = ";".join(f"{round(x)},{p},{d}" for x, p, d in notes)
-    elif thing.kind == "line":
-        extras |= {"width": round(thing.line_width), "points": _joined(thing.points)}
+    elif item.kind == "line":
+        extras |= {"width": round(item.line_width), "points": _joined(item.points)}
     return extras
 
 

@@ -11,7 +11,7 @@ from scoresync.renderer.conditions import Conditions
 from scoresync.scene import smufl
 from scoresync.scene.nodes import Glyph, Group, Node, Rectangle
 from scoresync.score_types.canvas.command import Command, verb
-from scoresync.score_types.canvas.objects import Thing, own_table
+from scoresync.score_types.canvas.objects import CanvasObject, own_table
 
 MAX_NOTES = 4096
 MAX_CLEFS = 256
@@ -61,7 +61,7 @@ def notes_of(conditions: Conditions, stave: str) -> Table[Note]:
 def set_clef(command: Command, clef: str, x: float) -> None:
     if clef not in _CLEFS:
         raise ProtocolError(f"the clef must be {' or '.join(_CLEFS)}, not {clef!r:.40}")
-    clefs = dict(command.thing.clefs) | {x: clef}
+    clefs = dict(command.item.clefs) | {x: clef}
     if len(clefs) > MAX_CLEFS:
         raise ProtocolError(f"a stave holds at most {MAX_CLEFS} clefs")
     command.change(clefs=tuple(sorted(clefs.items())))
@@ -69,8 +69,8 @@ def set_clef(command: Command, clef: str, x: float) -> None:
 
 @verb("removeClef", "stave", "x:place", v16=True)
 def remove_clef(command: Command, x: float) -> None:
-    clefs = tuple(clef for clef in command.thing.clefs if clef[0] != x)
-    if len(clefs) == len(command.thing.clefs):
+    clefs = tuple(clef for clef in command.item.clefs if clef[0] != x)
+    if len(clefs) == len(command.item.clefs):
         raise ProtocolError(f"there is no clef at {x:g}")
     notes = notes_of(command.desk.conditions, command.name)
     if any(not clefs or note.x < clefs[0][0] for note in notes.values()):
@@ -80,7 +80,7 @@ def remove_clef(command: Command, x: float) -> None:
 
 @verb("addNote", "stave", "pitch:word x:place duration:whole", v16=True)
 def add_note(command: Command, pitch: str, x: float, duration: int) -> None:
-    notes, clefs = notes_of(command.desk.conditions, command.name), command.thing.clefs
+    notes, clefs = notes_of(command.desk.conditions, command.name), command.item.clefs
     _spelling(pitch)
     if duration not in _HEADS and duration not in _STEMMED:
         raise ProtocolError(f"the duration must be 0, 1, 2, 4, 8, 16 or 32, not {duration}")
@@ -113,7 +113,7 @@ def anchored_glyph(name: str, size: float, x: float = 0.0, y: float = 0.0) -> Gl
     return Glyph(x=x - smufl.symbol(name).advance * size * share, y=y, name=name, size=size)
 
 
-def stave_lines(stave: Thing) -> list[Node]:
+def stave_lines(stave: CanvasObject) -> list[Node]:
     thickness, colour = stave.line_width, stave.colour
     return [
         Rectangle(
@@ -127,7 +127,7 @@ def stave_lines(stave: Thing) -> list[Node]:
     ]
 
 
-def stave_marks(stave: Thing, notes: Table[Note]) -> list[Node]:
+def stave_marks(stave: CanvasObject, notes: Table[Note]) -> list[Node]:
     """Notes are grouped in stretches, so that a long stave costs only what is on the screen."""
     height, starts = stave.height, [x for x, _ in stave.clefs]
     nodes: list[Node] = [
@@ -144,7 +144,7 @@ def stave_marks(stave: Thing, notes: Table[Note]) -> list[Node]:
     return nodes
 
 
-def _note(note: Note, clef: _Clef, stave: Thing) -> Iterator[Node]:
+def _note(note: Note, clef: _Clef, stave: CanvasObject) -> Iterator[Node]:
     height, (letters, accidental) = stave.height, _spelling(note.pitch)
     step = clef.top_line - letters
     thickness, length = stave.line_width, 9 * height / 16

@@ -6,13 +6,13 @@ from typing import NamedTuple
 from scoresync.renderer.conditions import Conditions
 from scoresync.scene.nodes import Node
 from scoresync.score_types.canvas import maxscore, staves
-from scoresync.score_types.canvas.drawing import Draughtsman, assembled
-from scoresync.score_types.canvas.objects import IMAGES, ROOT, THINGS, Thing
+from scoresync.score_types.canvas.drawing import ObjectDrawer, assembled
+from scoresync.score_types.canvas.objects import IMAGES, OBJECTS, ROOT, CanvasObject
 from scoresync.score_types.canvas.package import Package
 
 
 class _Drawn(NamedTuple):
-    thing: Thing
+    item: CanvasObject
     sources: Hashable
     """All that its own marks depend on besides the object itself."""
     marks: list[Node]
@@ -30,7 +30,7 @@ class _Drawing(NamedTuple):
 
 class Tree:
     def __init__(self, package: Package) -> None:
-        self._draughtsman = Draughtsman(package)
+        self._draughtsman = ObjectDrawer(package)
         self._last: dict[int, _Drawing] = {}
 
     def nodes(self, conditions: Conditions, part: int) -> list[Node]:
@@ -40,17 +40,17 @@ class Tree:
         return drawing.top
 
     def _afresh(self, last: _Drawing, conditions: Conditions, part: int) -> _Drawing:
-        families: dict[str, list[tuple[float, int, str, Thing]]] = {}
-        for name, thing in conditions.table(THINGS, Thing).pairs():
-            if not part or thing.part in (0, part):
-                families.setdefault(thing.parent, []).append((thing.z, thing.order, name, thing))
+        families: dict[str, list[tuple[float, int, str, CanvasObject]]] = {}
+        for name, item in conditions.table(OBJECTS, CanvasObject).pairs():
+            if not part or item.part in (0, part):
+                families.setdefault(item.parent, []).append((item.z, item.order, name, item))
         objects, places, pages = {}, {}, set(maxscore.pens(conditions))
 
         def draw(parent: str) -> list[Node]:
             nodes: list[Node] = []
-            for _, _, name, thing in sorted(families[parent]):
+            for _, _, name, item in sorted(families[parent]):
                 children, before = draw(name) if name in families else [], last.objects.get(name)
-                drawn = self._draw(conditions, name, thing, children, before, name in pages)
+                drawn = self._draw(conditions, name, item, children, before, name in pages)
                 objects[name], places[name] = drawn, len(nodes)
                 nodes.append(drawn.node)
             return nodes
@@ -62,22 +62,22 @@ class Tree:
         written = conditions.board.written_since(last.conditions.board)
         if written is None or conditions.blobs is not last.conditions.blobs:
             return None
-        things, pages = conditions.table(THINGS, Thing), maxscore.pens(conditions)
+        stored, pages = conditions.table(OBJECTS, CanvasObject), maxscore.pens(conditions)
         objects, top = dict(last.objects), list(last.top)
         for table, name in written:
-            if table != THINGS or name is None or name not in objects or name not in things:
+            if table != OBJECTS or name is None or name not in objects or name not in stored:
                 return None
-            thing, before = things[name], objects[name]
-            if (thing.order, thing.z) != (before.thing.order, before.thing.z):
+            item, before = stored[name], objects[name]
+            if (item.order, item.z) != (before.item.order, before.item.z):
                 return None
             children = before.children
             while True:
-                drawn = self._draw(conditions, name, thing, children, objects[name], name in pages)
-                objects[name], place, name = drawn, last.places[name], thing.parent
+                drawn = self._draw(conditions, name, item, children, objects[name], name in pages)
+                objects[name], place, name = drawn, last.places[name], item.parent
                 if name == ROOT:
                     top[place] = drawn.node
                     break
-                thing, children = objects[name].thing, list(objects[name].children)
+                item, children = objects[name].item, list(objects[name].children)
                 children[place] = drawn.node
         return last._replace(conditions=conditions, objects=objects, top=top)
 
@@ -85,24 +85,24 @@ class Tree:
         self,
         conditions: Conditions,
         name: str,
-        thing: Thing,
+        item: CanvasObject,
         children: list[Node],
         before: _Drawn | None,
         has_page: bool,
     ) -> _Drawn:
-        is_plain = not (thing.image or has_page or thing.kind == "stave")
-        sources = None if is_plain else _sources(conditions, name, thing)
-        if before and before.thing is thing and before.sources == sources:
+        is_plain = not (item.image or has_page or item.kind == "stave")
+        sources = None if is_plain else _sources(conditions, name, item)
+        if before and before.item is item and before.sources == sources:
             if before.children == children:
                 return before
             marks = before.marks
         else:
-            marks = self._draughtsman.marks(conditions, name, thing)
-        inside = maxscore.on_page(conditions, name, thing, children) if has_page else children
-        return _Drawn(thing, sources, marks, children, assembled(name, thing, marks, inside))
+            marks = self._draughtsman.marks(conditions, name, item)
+        inside = maxscore.on_page(conditions, name, item, children) if has_page else children
+        return _Drawn(item, sources, marks, children, assembled(name, item, marks, inside))
 
 
-def _sources(conditions: Conditions, name: str, thing: Thing) -> Hashable:
-    blob, is_sent = conditions.blob(thing.image), thing.image in conditions.table(IMAGES, object)
+def _sources(conditions: Conditions, name: str, item: CanvasObject) -> Hashable:
+    blob, is_sent = conditions.blob(item.image), item.image in conditions.table(IMAGES, object)
     notes = staves.notes_of(conditions, name)
     return blob and blob.digest, is_sent, notes, maxscore.shown_tables(conditions, name)

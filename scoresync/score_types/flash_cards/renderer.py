@@ -22,7 +22,7 @@ _CARD_SHARE = 0.8
 _Cards = tuple[Card, ...]
 
 
-class CardsRenderer(Renderer):
+class FlashCardsRenderer(Renderer):
     def __init__(self, score: Score) -> None:
         super().__init__(score)
         need_image(score)

@@ -15,7 +15,7 @@ from scoresync.score_types.notation.pace import (
     Curve,
     Pace,
 )
-from scoresync.score_types.notation.revision import Edition
+from scoresync.score_types.notation.revision import Revision
 
 COMMANDS = ("Rate", "Faster", "Slower", "SetRates", "GetRates", "ReplayRates", "GoTo")
 _RATES, _LAST_RATES = "rates", "last rates"
@@ -23,35 +23,35 @@ _STEP = 0.02
 _LANDMARKS = 16
 
 
-def pace_of(conditions: Conditions, edition: Edition) -> Pace:
+def pace_of(conditions: Conditions, revision: Revision) -> Pace:
     curve = conditions.value(_RATES, Curve, AS_WRITTEN)
-    return Pace(curve, edition.seconds, conditions.duration if conditions.duration > 0 else None)
+    return Pace(curve, revision.seconds, conditions.duration if conditions.duration > 0 else None)
 
 
-def conduct(incoming: Message, desk: Desk, edition: Edition) -> None:
-    pace, verb = pace_of(desk.conditions, edition), incoming.address.rpartition("/")[2]
+def conduct(incoming: Message, desk: Desk, revision: Revision) -> None:
+    pace, verb = pace_of(desk.conditions, revision), incoming.address.rpartition("/")[2]
     now = pace.written(desk.now.position)
     last = desk.conditions.value(_LAST_RATES, Curve, AS_WRITTEN)
     if verb == "GoTo":
-        desk.steer(pace.position(_target(incoming, edition, now)), pace.duration)
+        desk.steer(pace.position(_target(incoming, revision, now)), pace.duration)
     elif verb == "GetRates":
         curve = last if len(last) > len(pace.curve) == 1 else pace.curve
         desk.tell_externals(
             message("/External/Rates", *(number for key in curve for number in key))
         )
     elif verb in ("SetRates", "ReplayRates"):
-        retime(desk, edition, edition, _curve(incoming) if verb == "SetRates" else last)
+        retime(desk, revision, revision, _curve(incoming) if verb == "SetRates" else last)
     else:
         steps = {"Faster": _STEP, "Slower": -_STEP}
         rate = pace.rate_at(now + 1e-6) + steps[verb] if verb in steps else _rate(incoming, 0)
         rate = round(min(max(rate, LEAST_RATE), MOST_RATE), 4)
         # During play it holds from here on, and what went before stays on record.
         past = [key for key in pace.curve if key[0] < now - 1e-6 and desk.motion == "playing"]
-        retime(desk, edition, edition, _thinned([*past, (now if past else 0.0, rate)]))
+        retime(desk, revision, revision, _thinned([*past, (now if past else 0.0, rate)]))
         desk.tell_externals(message("/External/Rate", rate))
 
 
-def retime(desk: Desk, old: Edition, new: Edition, curve: Curve | None = None) -> None:
+def retime(desk: Desk, old: Revision, new: Revision, curve: Curve | None = None) -> None:
     """Keeps the place in the music, under other rates or in another edition."""
     before = pace_of(desk.conditions, old)
     now, after = before.written(desk.now.position), Pace(curve or before.curve, new.seconds)
@@ -62,7 +62,7 @@ def retime(desk: Desk, old: Edition, new: Edition, curve: Curve | None = None) -
     desk.steer(desk.now.position if is_in_place else position, after.duration * before.stretch)
 
 
-def follow_edits(desk: Desk, old: Edition | None, new: Edition) -> None:
+def follow_edits(desk: Desk, old: Revision | None, new: Revision) -> None:
     """Keeps the place by its bar. A place in a cut goes to the bar after it."""
     before = pace_of(desk.conditions, old or new)
     after, now = Pace(before.curve, new.seconds), before.written(desk.now.position)
@@ -86,17 +86,17 @@ def follow_edits(desk: Desk, old: Edition | None, new: Edition) -> None:
         desk.steer(desk.now.position, duration)
 
 
-def start_afresh(desk: Desk, edition: Edition) -> None:
+def start_afresh(desk: Desk, revision: Revision) -> None:
     """At the rate that the last run began with. Its changes are kept for a replay."""
-    curve = pace_of(desk.conditions, edition).curve
+    curve = pace_of(desk.conditions, revision).curve
     if len(curve) > 1:
         desk.set(_LAST_RATES, curve)
-        retime(desk, edition, edition, curve[:1])
+        retime(desk, revision, revision, curve[:1])
 
 
-def landmarks(edition: Edition, pace: Pace) -> Iterator[tuple[float, str]]:
+def landmarks(revision: Revision, pace: Pace) -> Iterator[tuple[float, str]]:
     """Rehearsal marks; or if there are none, some bar numbers."""
-    bars = edition.score.bars
+    bars = revision.score.bars
     names = {
         n: s.text
         for n, bar in enumerate(bars)
@@ -104,20 +104,20 @@ def landmarks(edition: Edition, pace: Pace) -> Iterator[tuple[float, str]]:
         if s.kind == "rehearsal" and s.text
     }
     if not names:
-        every = 10 * (len(edition.visits) // (10 * _LANDMARKS) + 1)
+        every = 10 * (len(revision.visits) // (10 * _LANDMARKS) + 1)
         round_ones = (
             n for n, bar in enumerate(bars) if bar.label.isdecimal() and int(bar.label) % every == 0
         )
         names = {n: f"Bar {bars[n].label}" for n in round_ones if n}
-    for visit, turn in zip(edition.visits, edition.turns, strict=True):
+    for visit, turn in zip(revision.visits, revision.turns, strict=True):
         if visit.bar in names:
             yield pace.position(visit.start), names[visit.bar] + (f" ({turn})" if turn > 1 else "")
 
 
-def _target(incoming: Message, edition: Edition, now: float) -> float:
+def _target(incoming: Message, revision: Revision, now: float) -> float:
     """A number is a bar's before it is a mark's. Of several playings, the nearest by default."""
     wanted = arguments.text(incoming, 0, "bar or mark").strip().casefold()
-    labelled, marked = (edition.starts_of(kind, wanted) for kind in ("bar", "mark"))
+    labelled, marked = (revision.starts_of(kind, wanted) for kind in ("bar", "mark"))
     times = (marked or labelled) if isinstance(incoming.args[0], str) else (labelled or marked)
     if not times:
         raise ProtocolError(f"{incoming.address}: no bar or mark {wanted[:40]!r} is played")

@@ -22,7 +22,7 @@ _SPOT = 7
 """Its side, in staff spaces. Ink is measured in it, so it must never change."""
 
 
-class Proof(NamedTuple):
+class BarEdits(NamedTuple):
     """For one bar. `unseen` are the parts (0 for all) where what is pending has no symbol."""
 
     pending: frozenset[str] = frozenset()
@@ -30,35 +30,39 @@ class Proof(NamedTuple):
     misfits: tuple[Fraction, ...] = ()
 
 
-Proofs = dict[str, Proof]
-NO_PROOFS: Proofs = {}
+EditOverlay = dict[str, BarEdits]
+NO_EDITS: EditOverlay = {}
 
 
 @lru_cache(maxsize=4)
-def proofs_of(work: Work, archive: Archive) -> Proofs:
+def edit_overlay_of(work: Work, archive: Archive) -> EditOverlay:
     """A page in execution mode is plain black."""
     version = archive.version
-    working = work.working(version)
-    places, order = working.assembly.places, working.order.bars
-    if archive.mode == "execution" or not (version.pending or working.assembly.misfits):
-        return NO_PROOFS
-    proofs = {bar: Proof(misfits=misfits) for bar, misfits in working.assembly.misfits.items()}
+    edited_score = work.edited_score(version)
+    places, order = edited_score.assembly.places, edited_score.order.bars
+    if archive.mode == "execution" or not (version.pending or edited_score.assembly.misfits):
+        return NO_EDITS
+    overlay = {
+        bar: BarEdits(misfits=misfits) for bar, misfits in edited_score.assembly.misfits.items()
+    }
     for token in version.pending:
         command = version.commands[token]
         operation, bars = command.operation, bars_of(command) or tuple(places)
         if isinstance(operation, op.CutBars):
             rest = order[order.index(bars[-1]) :] if bars[-1] in order else ()
-            bars = (next((bar for bar in rest if bar in places), working.score.bars[-1].id),)
+            bars = (next((bar for bar in rest if bar in places), edited_score.score.bars[-1].id),)
         for bar in (*bars, *([operation.end_bar] if isinstance(operation, op.AddSpan) else ())):
-            proof = proofs.get(bar, Proof())
+            edits = overlay.get(bar, BarEdits())
             if isinstance(operation, op.OfBars | op.Delete):
-                proofs[bar] = proof._replace(unseen=proof.unseen | {part_of(command)})
+                overlay[bar] = edits._replace(unseen=edits.unseen | {part_of(command)})
             else:
-                proofs[bar] = proof._replace(pending=proof.pending | {subject_of(token, operation)})
-    return proofs
+                overlay[bar] = edits._replace(
+                    pending=edits.pending | {subject_of(token, operation)}
+                )
+    return overlay
 
 
-class Dressed(NamedTuple):
+class DrawnLine(NamedTuple):
     """`boxes` are round each figure's heads, in pixels."""
 
     nodes: tuple[Node, ...]
@@ -81,13 +85,13 @@ class Dressed(NamedTuple):
         return (ring,)
 
 
-def dressed(system: System, space: float, proofs: Proofs) -> Dressed:
+def drawn_line(system: System, space: float, overlay: EditOverlay) -> DrawnLine:
     bars = [slot.measure.bars[0].id for slot in system.slots]
-    pending = (name for bar in bars for name in proofs.get(bar, Proof()).pending)
+    pending = (name for bar in bars for name in overlay.get(bar, BarEdits()).pending)
     scale = space * system.scale
     boxes = _boxes(system, scale)
     music = system_nodes(system, space, dict.fromkeys(pending, PENDING))
-    return Dressed((*_tints(system, scale, proofs), *music, *_spots(boxes, scale)), boxes)
+    return DrawnLine((*_tints(system, scale, overlay), *music, *_spots(boxes, scale)), boxes)
 
 
 def _boxes(system: System, scale: float) -> dict[str, Bounds]:
@@ -120,13 +124,13 @@ def _spots(boxes: dict[str, Bounds], scale: float) -> Iterable[Node]:
         yield Group(id=f"spots {number}", children=tuple(spots), extent=extent)
 
 
-def _tints(system: System, scale: float, proofs: Proofs) -> Iterable[Node]:
-    for slot in system.slots if proofs else ():
-        own = [proofs[bar.id] for bar in slot.measure.bars if bar.id in proofs]
+def _tints(system: System, scale: float, overlay: EditOverlay) -> Iterable[Node]:
+    for slot in system.slots if overlay else ():
+        own = [overlay[bar.id] for bar in slot.measure.bars if bar.id in overlay]
         flagged: set[int] = set()
         for lane in system.lanes[:-1] if own else ():
             misfit = own[0].misfits[lane.part] if own[0].misfits else 0
-            is_unseen = any({0, lane.part + 1} & proof.unseen for proof in own)
+            is_unseen = any({0, lane.part + 1} & edits.unseen for edits in own)
             left, top = round(slot.start * scale), round((lane.y - lane.reach - 0.5) * scale)
             width, height = round(slot.right * scale) - left, round((2 * lane.reach + 1) * scale)
             if misfit or is_unseen:

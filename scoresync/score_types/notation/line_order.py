@@ -15,7 +15,7 @@ _SHORT_REPEAT, _SHORT_SKIP = 2, 4
 _LEAST_FULL, _MOST_FULL = 0.6, 1.3
 
 
-class Stay(NamedTuple):
+class LineVisit(NamedTuple):
     """The time spent on one line before going to another."""
 
     line: range
@@ -47,8 +47,8 @@ def stays_of(
     layout: Layout,
     runs: list[tuple[range, list[Visit]]],
     lines_of: Callable[[range], Iterable[range]],
-) -> list[Stay]:
-    stays: list[Stay] = []
+) -> list[LineVisit]:
+    stays: list[LineVisit] = []
     known: dict[range, list[range]] = {}
     for run, visits in runs:
         if run not in known:
@@ -58,7 +58,7 @@ def stays_of(
         for visit in visits:
             line = lines[bisect_right(starts, measure_of(layout, visit.bar)) - 1]
             if len(stays) == first or stays[-1].line != line:
-                stays.append(Stay(line, [], line.stop == run.stop))
+                stays.append(LineVisit(line, [], line.stop == run.stop))
             stays[-1].visits.append(visit)
     return stays
 

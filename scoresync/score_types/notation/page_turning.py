@@ -17,8 +17,8 @@ from scoresync.notation.playing import Visit
 from scoresync.scene.nodes import Bounds, Group, Node, Rectangle
 from scoresync.scene.track import Track, steps
 from scoresync.score_types.notation import overlays
-from scoresync.score_types.notation.edit_overlay import Dressed, Proofs, dressed
-from scoresync.score_types.notation.line_order import Stay, cursor_keys, runs_of, stays_of
+from scoresync.score_types.notation.edit_overlay import DrawnLine, EditOverlay, drawn_line
+from scoresync.score_types.notation.line_order import LineVisit, cursor_keys, runs_of, stays_of
 from scoresync.score_types.notation.overlays import DIVIDER, EARLY
 from scoresync.score_types.notation.pace import Pace
 
@@ -35,7 +35,7 @@ Lines = Callable[[float, range], Iterable[range]]
 
 class _Drawn(NamedTuple):
     system: System
-    dress: Dressed
+    overlaid: DrawnLine
     music: Group
     measures: list[Measure]
     besides: object
@@ -44,7 +44,7 @@ class _Drawn(NamedTuple):
     wipes: dict[object, list[tuple[float, float]]]
 
 
-class Turning:
+class PageTurning:
     def __init__(
         self,
         layout: Layout,
@@ -53,11 +53,11 @@ class Turning:
         area: Bounds,
         space: float,
         sampled: Layout | None,
-        proofs: Proofs,
-        earlier: "Turning | None",
+        overlay: EditOverlay,
+        earlier: "PageTurning | None",
     ) -> None:
         """The rows are as high as `sampled` needs, so that they stay put when the music changes."""
-        self._layout, self._area, self._proofs = layout, area, proofs
+        self._layout, self._area, self._overlay = layout, area, overlay
         self.space, self._rows = _fitted(sampled, layout.staves, area, space)
         self._margin = round(1.6 * self.space)
         self._width = (area[2] - area[0] - 2 * self._margin) / self.space
@@ -116,15 +116,21 @@ class Turning:
         following = layout.setter.score.bars[measures[-1].first_bar + len(measures[-1].bars) :][:1]
         besides = (
             [layout.measures.reaches(measure) for measure in measures],
-            [self._proofs.get(bar.id) for measure in measures for bar in measure.bars],
+            [self._overlay.get(bar.id) for measure in measures for bar in measure.bars],
             [bar.ending for bar in following],
         )
         if not (drawn and drawn.besides == besides and all(map(is_, drawn.measures, measures))):
             height = self._pitch / self.space - _LINE_GAP * len(layout.parts[:2])
             system = layout.system(line, self._width, height, fills=True, is_last=ends_run)
-            dress = dressed(system, self.space, self._proofs)
+            overlaid = drawn_line(system, self.space, self._overlay)
             drawn = _Drawn(
-                system, dress, Group(id="music", children=dress.nodes), measures, besides, {}, {}
+                system,
+                overlaid,
+                Group(id="music", children=overlaid.nodes),
+                measures,
+                besides,
+                {},
+                {},
             )
         self._drawn[line, ends_run] = drawn
         self._checked.add((line, ends_run))
@@ -134,7 +140,7 @@ class Turning:
 
     def _row(self, number: int, pace: Pace, chosen: str) -> Group:
         stay, space = self._stays[number], self.space
-        system, dress, music, _, _, known, _ = self._line(stay.line, stay.ends_run)
+        system, overlaid, music, _, _, known, _ = self._line(stay.line, stay.ends_run)
         start, end = (round(pace.position(at) - EARLY, 4) for at in (stay.start, stay.end))
         end = _FOR_EVER if number == len(self._stays) - 1 else end
         timing = pace.curve, pace.stretch, *stay.visits
@@ -148,7 +154,7 @@ class Turning:
             )
         line, over = known[timing]
         cursor = Group(id="now", opacity=steps(0.0, [(start, 1.0), (end, 0.0)]), children=(line,))
-        over = (*dress.ring(chosen, space), *over)
+        over = (*overlaid.ring(chosen, space), *over)
         # Its staves are in the middle of the row, as far as what stands over and under them allows.
         scale, top = space * system.scale, self._area[1] + number % self._rows * self._pitch
         y = top + (self._pitch - sum(system.staves) * scale) / 2
@@ -211,7 +217,7 @@ class Turning:
             drawn.wipes[timing] = self._moves(stay, drawn.system, pace)
         return drawn.wipes[timing]
 
-    def _moves(self, stay: Stay, system: System, pace: Pace) -> list[tuple[float, float]]:
+    def _moves(self, stay: LineVisit, system: System, pace: Pace) -> list[tuple[float, float]]:
         """When the divider moves, and where to. It never covers what has yet to be played."""
         is_alone = self._rows == 1
         scale, left = self.space * system.scale, self._area[0] + self._margin

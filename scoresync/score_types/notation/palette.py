@@ -21,7 +21,7 @@ from scoresync.scene.nodes import BLACK, WHITE, Colour, Glyph, Group, Node, Rect
 from scoresync.score_types.notation import palette_entries
 from scoresync.score_types.notation.edit_overlay import CHOSEN, PENDING
 from scoresync.score_types.notation.header import header_height
-from scoresync.score_types.notation.palette_entries import Offer
+from scoresync.score_types.notation.palette_entries import PaletteEntry
 
 _PANEL: Colour = (226, 229, 235)
 _QUIET: Colour = (70, 76, 88)
@@ -33,8 +33,8 @@ class Palette(NamedTuple):
     """With a `tap`, that is what a tap on another note does."""
 
     title: str
-    head: list[Offer]
-    offers: list[Offer]
+    head: list[PaletteEntry]
+    offers: list[PaletteEntry]
     pending: frozenset[str]
     """The families whose changes would wait for the archivist."""
     keys: dict[str, str]
@@ -55,7 +55,7 @@ def palette_for(work: Work, archive: Archive, pick: Pick, part: int) -> Palette 
     }
     if seat.profile.verdict("notes") != "refused":
         keys |= palette_entries.typed(before, after)
-    tools = [Offer("text", "=Undo", keys["u"]), Offer("text", "=Close", picks(""))]
+    tools = [PaletteEntry("text", "=Undo", keys["u"]), PaletteEntry("text", "=Close", picks(""))]
     if found is None:  # it has gone, or has just been typed and is on its way
         return Palette("Tap a note", tools, [], frozenset(), keys)
     label = finder.label(found.bar)
@@ -74,7 +74,7 @@ def palette_for(work: Work, archive: Archive, pick: Pick, part: int) -> Palette 
         tap = edits("-" if state == "cut" else TAPPED_ID, *words, TAPPED_ID)
         asked, cancel = (
             _ENDS.get(state, f"the {state}'s last note"),
-            Offer("text", "=Cancel", picks(name)),
+            PaletteEntry("text", "=Cancel", picks(name)),
         )
         return Palette(
             f"Now tap {asked}", [cancel], [], frozenset(), {"Escape": cancel.action}, tap
@@ -82,7 +82,8 @@ def palette_for(work: Work, archive: Archive, pick: Pick, part: int) -> Palette 
     tabs = _tabs(finder, found, seat, name, (before, after))
     tab = state if state in tabs else next(iter(tabs), "")
     chips = [
-        Offer("text", f"={each.title()}", picks(f"{name} {each}"), each == tab) for each in tabs
+        PaletteEntry("text", f"={each.title()}", picks(f"{name} {each}"), each == tab)
+        for each in tabs
     ]
     pending = frozenset(f for f in symbols.FAMILIES if seat.profile.verdict(f) == "pending")
     title += f": {figure_text(found.figure)}" if found.figure else ""
@@ -175,7 +176,7 @@ def _neighbours(finder: Finder, found: Found | None) -> tuple[str, str]:
 
 def _tabs(
     finder: Finder, found: Found, seat: Seat, name: str, near: tuple[str, str]
-) -> dict[str, list[Offer]]:
+) -> dict[str, list[PaletteEntry]]:
     tabs = {
         "marks": palette_entries.marks(finder, found, found.figure) if found.figure else (),
         "notes": palette_entries.notes(found.figure, *near),
@@ -190,12 +191,14 @@ def _tabs(
     return {tab: own for tab, own in allowed.items() if own}
 
 
-def _width(offer: Offer, key: int) -> int:
+def _width(offer: PaletteEntry, key: int) -> int:
     is_words = offer.look.startswith("=")
     return max(round(text_width(offer.look[1:], 0.36 * key) + 0.45 * key), key) if is_words else key
 
 
-def _key(offer: Offer, box: tuple[int, int, int, int], key: int, ink: Colour) -> Sequence[Node]:
+def _key(
+    offer: PaletteEntry, box: tuple[int, int, int, int], key: int, ink: Colour
+) -> Sequence[Node]:
     (x, y, width, height), ink = box, WHITE if offer.is_lit else ink
     colour = CHOSEN if offer.is_lit else WHITE
     back = Rectangle(

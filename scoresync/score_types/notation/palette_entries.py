@@ -55,7 +55,7 @@ _LENGTHS = {
 _LENGTH_KEYS = dict(zip("765432", _LENGTHS, strict=True))
 
 
-class Offer(NamedTuple):
+class PaletteEntry(NamedTuple):
     """`look` is a SMuFL name, or after `=` some words. A tap on a lit one takes it away."""
 
     family: Family
@@ -64,17 +64,17 @@ class Offer(NamedTuple):
     is_lit: bool = False
 
 
-def marks(finder: Finder, found: Found, figure: Figure) -> Iterator[Offer]:
+def marks(finder: Finder, found: Found, figure: Figure) -> Iterator[PaletteEntry]:
     present = {marker.text or marker.name for marker in figure.markers}
     present |= {direction.text for direction in finder.directions_at(found, figure)}
     present |= {"8va" if span.octaves else span.kind for span in finder.spans_from(found, figure)}
     present |= {"tie" for head in figure.heads if head.ties_on}
 
-    def toggle(family: Family, look: str, word: str) -> Offer:
+    def toggle(family: Family, look: str, word: str) -> PaletteEntry:
         verb = "delete" if word in present else "add"
         is_line = word in _LINES and word not in present
         action = picks(f"{figure.id} {word}") if is_line else edits("", verb, CHOSEN_ID, word)
-        return Offer(family, look, action, word in present)
+        return PaletteEntry(family, look, action, word in present)
 
     own = _own_symbols(finder.score.parts[found.part])
     for word in (*own, *_COMMON):
@@ -93,15 +93,17 @@ def marks(finder: Finder, found: Found, figure: Figure) -> Iterator[Offer]:
         yield toggle("slurs", "=Tie", "tie")
 
 
-def notes(figure: Figure | None, before: str, after: str) -> Iterator[Offer]:
+def notes(figure: Figure | None, before: str, after: str) -> Iterator[PaletteEntry]:
     """`before` and `after` are its neighbours."""
 
-    def change(look: str, *words: str, is_lit: bool = False) -> Offer:
-        return Offer("notes", look, edits("", words[0], CHOSEN_ID, *words[1:]), is_lit)
+    def change(look: str, *words: str, is_lit: bool = False) -> PaletteEntry:
+        return PaletteEntry("notes", look, edits("", words[0], CHOSEN_ID, *words[1:]), is_lit)
 
     for letter in "cdefgab":
-        yield Offer("notes", f"=+{letter.upper()}", edits(NEW_ID, "insert", CHOSEN_ID, letter))
-    yield Offer("notes", "=+Rest", edits(NEW_ID, "insert", CHOSEN_ID, "r"))
+        yield PaletteEntry(
+            "notes", f"=+{letter.upper()}", edits(NEW_ID, "insert", CHOSEN_ID, letter)
+        )
+    yield PaletteEntry("notes", "=+Rest", edits(NEW_ID, "insert", CHOSEN_ID, "r"))
     if figure is None:
         return
     for word, glyph in _LENGTHS.items():
@@ -114,15 +116,15 @@ def notes(figure: Figure | None, before: str, after: str) -> Iterator[Offer]:
         )
         yield change("restQuarter", "pitch", "r")
     if figure.heads and figure.value * 8 <= 1:
-        yield Offer("beams", "=Beam", picks(f"{figure.id} beam"))
-        yield Offer("beams", "=Unbeam", edits("", "unbeam", CHOSEN_ID))
-    yield Offer("notes", "=Delete", edits(before or after, "delete", CHOSEN_ID))
+        yield PaletteEntry("beams", "=Beam", picks(f"{figure.id} beam"))
+        yield PaletteEntry("beams", "=Unbeam", edits("", "unbeam", CHOSEN_ID))
+    yield PaletteEntry("notes", "=Delete", edits(before or after, "delete", CHOSEN_ID))
 
 
-def bars(chosen: str, bar: str, label: str) -> Iterator[Offer]:
-    yield Offer("bars", f"=Cut bar {label}", edits("-", "cut", bar))
-    yield Offer("bars", f"=Cut from {label} to\u2026", picks(f"{chosen} cut"))
-    yield Offer("bars", f"=New bar after {label}", edits("", "insert-bars", bar))
+def bars(chosen: str, bar: str, label: str) -> Iterator[PaletteEntry]:
+    yield PaletteEntry("bars", f"=Cut bar {label}", edits("-", "cut", bar))
+    yield PaletteEntry("bars", f"=Cut from {label} to\u2026", picks(f"{chosen} cut"))
+    yield PaletteEntry("bars", f"=New bar after {label}", edits("", "insert-bars", bar))
 
 
 def typed(before: str, after: str) -> dict[str, str]:

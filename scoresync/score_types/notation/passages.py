@@ -10,7 +10,7 @@ from scoresync.protocol.osc import Message, ProtocolError, message
 from scoresync.renderer.conditions import Conditions
 from scoresync.renderer.desk import Desk
 from scoresync.score_types.notation.conducting import retime
-from scoresync.score_types.notation.revision import Edition, Passage
+from scoresync.score_types.notation.revision import Passage, Revision
 
 COMMANDS = ("Replace", "Extend", "Restore", "Upload")
 MAX_PASSAGE_BYTES = 512 * 1024
@@ -24,7 +24,7 @@ def passages_of(conditions: Conditions) -> tuple[Passage, ...]:
 def receive(
     incoming: Message,
     desk: Desk,
-    edition_of: Callable[[Conditions], Edition],
+    revision_of: Callable[[Conditions], Revision],
     part_number: Callable[[str], int],
 ) -> None:
     verb, old = incoming.address.rpartition("/")[2], passages_of(desk.conditions)
@@ -33,14 +33,14 @@ def receive(
         desk.put(_UPLOADS, name, zlib.compress(_within_limit(incoming, data)))
         desk.tell_externals(message("/External/Uploaded", name))
         return
-    before = edition_of(desk.conditions)
+    before = revision_of(desk.conditions)
     try:
         if verb == "Restore":
             desk.clear(_PASSAGES, _UPLOADS)
         else:
             part = max(part_number(arguments.text(incoming, 0, "part")) - 1, 0)
             _add(incoming, desk, part, verb == "Replace", old)
-        retime(desk, before, edition_of(desk.conditions))
+        retime(desk, before, revision_of(desk.conditions))
     except ProtocolError:
         raise
     except ScoresyncError as error:

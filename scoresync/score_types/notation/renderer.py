@@ -28,12 +28,12 @@ from scoresync.renderer.desk import Desk
 from scoresync.scene.actions import looks
 from scoresync.scene.nodes import WHITE, Scene
 from scoresync.score_types.notation import conducting, header, passages
-from scoresync.score_types.notation.edit_overlay import Proofs, proofs_of
+from scoresync.score_types.notation.edit_overlay import EditOverlay, edit_overlay_of
 from scoresync.score_types.notation.line_order import runs_of, steady_lines
 from scoresync.score_types.notation.pace import Pace
-from scoresync.score_types.notation.page_turning import Turning
+from scoresync.score_types.notation.page_turning import PageTurning
 from scoresync.score_types.notation.palette import palette_for, with_palette
-from scoresync.score_types.notation.revision import Edition, Editions
+from scoresync.score_types.notation.revision import Revision, Revisions
 from scoresync.score_types.notation.scrolling import Scrolling
 
 SET_RULES = "/Renderer/Rules"
@@ -48,9 +48,9 @@ _CLEAR_OF_ROUNDING = 2e-5
 
 
 class _Stand(NamedTuple):
-    edition: Edition
-    proofs: Proofs
-    pages: Turning | Scrolling
+    revision: Revision
+    overlay: EditOverlay
+    pages: PageTurning | Scrolling
 
 
 @lru_cache(maxsize=16)
@@ -73,10 +73,13 @@ class NotationRenderer(Renderer):
         music = remembered_notation(data)
         self.work: Work = Work(music, data)
         try:
-            self._editions = Editions(music)
+            self._revisions = Revisions(music)
         except ScoresyncError as error:
             raise ScoreError(str(error)) from None
-        self.parts, self.duration = ("Full score", *part_names(music)), self._editions.first.seconds
+        self.parts, self.duration = (
+            ("Full score", *part_names(music)),
+            self._revisions.first.seconds,
+        )
         if self.duration > MAX_DURATION:
             raise ScoreError(f"it lasts longer than the limit of {MAX_DURATION} seconds")
         for loss in music.losses:
@@ -86,16 +89,16 @@ class NotationRenderer(Renderer):
         self._stands: dict[tuple[Style, View], _Stand] = {}
 
     def scene(self, conditions: Conditions, view: View) -> Scene:
-        edition = self._edition(conditions)
-        pace, since = conducting.pace_of(conditions, edition), conditions.since
+        revision = self._revision(conditions)
+        pace, since = conducting.pace_of(conditions, revision), conditions.since
         style = _style((*session_rules(conditions), *view.rules))
         archive = self.work.archive(conditions.journal)
         plain = view._replace(look=None, rules=(), playhead=True, pick=None)
-        stand = self._stand(edition, proofs_of(self.work, archive), style, plain)
+        stand = self._stand(revision, edit_overlay_of(self.work, archive), style, plain)
         pick, look = view.pick, view.look
         chosen = pick.words.partition(" ")[0] if pick else ""
         if chosen.startswith("#"):
-            chosen, look = self._sought(archive, chosen[1:], edition, pace)
+            chosen, look = self._sought(archive, chosen[1:], revision, pace)
             look, pick = view.look or look, None
         palette = pick and palette_for(self.work, archive, pick, view.part)
         chosen = chosen if palette or not pick else ""
@@ -106,7 +109,7 @@ class NotationRenderer(Renderer):
             nodes, position, page = stand.page(pace, *look, chosen)
         title = f"{self.parts[view.part]} \u00b7 {self.score.identity.name}"
         title += f" \u00b7 {archive.open}" if archive.open != FIRST_VERSION else ""
-        nodes.append(header.header(view, title, pace, since, page, edition.transposes))
+        nodes.append(header.header(view, title, pace, since, page, revision.transposes))
         browses = looks(-1, position), looks(1, position)
         scene = Scene(view.width, view.height, WHITE, tuple(nodes), browses=browses)
         return with_palette(scene, palette, view) if palette else scene
@@ -115,9 +118,9 @@ class NotationRenderer(Renderer):
         verb = incoming.address.removeprefix("/Renderer/")
         desk.tell_ipads()
         if verb in conducting.COMMANDS:
-            conducting.conduct(incoming, desk, self._edition(desk.conditions))
+            conducting.conduct(incoming, desk, self._revision(desk.conditions))
         elif verb in passages.COMMANDS:
-            passages.receive(incoming, desk, self._edition, self.part_number)
+            passages.receive(incoming, desk, self._revision, self.part_number)
         elif incoming.address == SET_RULES:
             count = len(incoming.args)
             texts = [arguments.text(incoming, n, "name or text") for n in range(count + count % 2)]
@@ -130,109 +133,116 @@ class NotationRenderer(Renderer):
 
     def changed(self, event: Event, desk: Desk) -> None:
         if event == "Reset":
-            conducting.start_afresh(desk, self._edition(desk.conditions))
+            conducting.start_afresh(desk, self._revision(desk.conditions))
 
     def edited(self, before: Journal | None, desk: Desk) -> None:
-        old = self._edition(replace(desk.conditions, journal=before)) if before else None
-        conducting.follow_edits(desk, old, self._edition(desk.conditions))
+        old = self._revision(replace(desk.conditions, journal=before)) if before else None
+        conducting.follow_edits(desk, old, self._revision(desk.conditions))
 
     def cues(self, conditions: Conditions, start: float, end: float) -> Iterator[Cue]:
-        edition = self._edition(conditions)
-        pace = conducting.pace_of(conditions, edition)
-        first, last = (edition.visit_at(pace.written(position)) for position in (start, end))
+        revision = self._revision(conditions)
+        pace = conducting.pace_of(conditions, revision)
+        first, last = (revision.visit_at(pace.written(position)) for position in (start, end))
         for index in range(first, last + 1):
-            visit = edition.visits[index]
-            label = edition.score.bars[visit.bar].label
+            visit = revision.visits[index]
+            label = revision.score.bars[visit.bar].label
             told = message(
                 "/External/Bar",
                 int(label) if label.isdecimal() and len(label) < 9 else label,
-                edition.turns[index],
+                revision.turns[index],
             )
             yield round(pace.position(visit.start), 5) + _CLEAR_OF_ROUNDING, told
 
     def positions_of(self, conditions: Conditions, when: float | tuple[str, str]) -> list[float]:
-        edition = self._edition(conditions)
-        pace = conducting.pace_of(conditions, edition)
-        times = edition.starts_of(*when) if isinstance(when, tuple) else [when]
+        revision = self._revision(conditions)
+        pace = conducting.pace_of(conditions, revision)
+        times = revision.starts_of(*when) if isinstance(when, tuple) else [when]
         return [round(pace.position(time), 5) + _CLEAR_OF_ROUNDING for time in times]
 
     def beat_at(self, conditions: Conditions, position: float) -> tuple[float, float]:
-        edition = self._edition(conditions)
-        pace = conducting.pace_of(conditions, edition)
+        revision = self._revision(conditions)
+        pace = conducting.pace_of(conditions, revision)
         written = pace.written(position)
-        return edition.beat_at(written), pace.rate_at(written)
+        return revision.beat_at(written), pace.rate_at(written)
 
     def landmarks(self, conditions: Conditions) -> Iterable[tuple[float, str]]:
-        edition = self._edition(conditions)
-        return conducting.landmarks(edition, conducting.pace_of(conditions, edition))
+        revision = self._revision(conditions)
+        return conducting.landmarks(revision, conducting.pace_of(conditions, revision))
 
-    def _edition(self, conditions: Conditions) -> Edition:
-        edited = self.work.working(self.work.archive(conditions.journal).version).score
-        return self._editions.of(edited, passages.passages_of(conditions))
+    def _revision(self, conditions: Conditions) -> Revision:
+        edited = self.work.edited_score(self.work.archive(conditions.journal).version).score
+        return self._revisions.of(edited, passages.passages_of(conditions))
 
     def _sought(
-        self, archive: Archive, number: str, edition: Edition, pace: Pace
+        self, archive: Archive, number: str, revision: Revision, pace: Pace
     ) -> tuple[str, tuple[float, int] | None]:
         """The note that a command changed, and where to look for it."""
         try:
             found = whereabouts(self.work, archive, archive.version, number)
         except EditError:
             return "", None
-        visits = (each for each in edition.visits if edition.score.bars[each.bar].id == found["at"])
+        visits = (
+            each for each in revision.visits if revision.score.bars[each.bar].id == found["at"]
+        )
         return str(found["figure"]), next(((pace.position(v.start), 0) for v in visits), None)
 
     def _stand(
-        self, edition: Edition, proofs: Proofs, style: Style, view: View
-    ) -> Turning | Scrolling:
+        self, revision: Revision, overlay: EditOverlay, style: Style, view: View
+    ) -> PageTurning | Scrolling:
         stand = self._stands.pop((style, view), None)
-        if stand is None or stand.edition is not edition or stand.proofs is not proofs:
-            earlier = stand.pages if stand and isinstance(stand.pages, Turning) else None
-            stand = _Stand(edition, proofs, self._pages(edition, proofs, style, view, earlier))
+        if stand is None or stand.revision is not revision or stand.overlay is not overlay:
+            earlier = stand.pages if stand and isinstance(stand.pages, PageTurning) else None
+            stand = _Stand(revision, overlay, self._pages(revision, overlay, style, view, earlier))
         self._stands[style, view] = stand
         for stale in list(self._stands)[:-_STANDS_KEPT]:
             self._stands.pop(stale, None)
         return stand.pages
 
     def _pages(
-        self, edition: Edition, proofs: Proofs, style: Style, view: View, earlier: Turning | None
-    ) -> Turning | Scrolling:
+        self,
+        revision: Revision,
+        overlay: EditOverlay,
+        style: Style,
+        view: View,
+        earlier: PageTurning | None,
+    ) -> PageTurning | Scrolling:
         in_c = header.CONCERT_PITCH in view.switches and view.part == 0
-        layout, top = edition.layout(style, view.part, in_c), header.header_height(view)
+        layout, top = revision.layout(style, view.part, in_c), header.header_height(view)
         area = (0, top, view.width, max(view.height - CONTROL_STRIP, top + 1))
         space = max(min(view.width, view.height) / _SPACES_IN_SCREEN, _LEAST_SPACE)
         space *= _SIZE_STEP ** header.size_step(view) * (_SCORE_SHARE if layout.staves > 2 else 1)
         if header.ONE_LINE in view.switches:
-            return Scrolling(layout, edition.visits, area, space, proofs)
-        first = self._editions.first
+            return Scrolling(layout, revision.visits, area, space, overlay)
+        first = self._revisions.first
         printed = first.layout(style, view.part, in_c) if any(first.music.ends) else None
         lines = (
             layout.lines
-            if edition is first and printed
-            else partial(self._steady, edition, layout, printed)
+            if revision is first and printed
+            else partial(self._steady, revision, layout, printed)
         )
-        return Turning(layout, edition.visits, lines, area, space, printed, proofs, earlier)
+        return PageTurning(layout, revision.visits, lines, area, space, printed, overlay, earlier)
 
     def _steady(
-        self, edition: Edition, layout: Layout, printed: Layout | None, width: float, run: range
+        self, revision: Revision, layout: Layout, printed: Layout | None, width: float, run: range
     ) -> Iterator[range]:
         breaks: dict[int, int] = {}
         if printed:
-            bars = edition.score.bars
+            bars = revision.score.bars
             places, opening = (
                 {bar.id: n for n, bar in enumerate(bars)},
                 layout.measures.starts[run.start],
             )
-            for names in _printed_lines(self._editions.first, printed, width, bars[opening].id):
+            for names in _printed_lines(self._revisions.first, printed, width, bars[opening].id):
                 if (
                     start := next((places[name] for name in names if name in places), None)
                 ) is not None:
                     breaks[start] = len(names)
-            breaks[len(edition.base.bars)] = 0
+            breaks[len(revision.base.bars)] = 0
         return steady_lines(layout, width, run, breaks)
 
 
 @lru_cache(maxsize=128)
-def _printed_lines(first: Edition, printed: Layout, width: float, opening: str) -> list[list[str]]:
+def _printed_lines(first: Revision, printed: Layout, width: float, opening: str) -> list[list[str]]:
     """The bars of each. A full score is broken afresh for each run, so give its opening bar."""
     bars, starts = first.score.bars, [*printed.measures.starts, len(first.score.bars)]
     runs = (

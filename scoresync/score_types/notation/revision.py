@@ -19,7 +19,7 @@ from scoresync.notation.splicing import Growing, spliced
 from scoresync.notation.transposing import at_concert_pitch
 from scoresync.scene.track import Track
 
-_EDITIONS_KEPT, _STYLES_KEPT, _LAYOUTS_KEPT = 3, 6, 64
+_REVISIONS_KEPT, _STYLES_KEPT, _LAYOUTS_KEPT = 3, 6, 64
 
 
 class Passage(Struct, frozen=True, array_like=True):
@@ -32,9 +32,9 @@ class Passage(Struct, frozen=True, array_like=True):
     data: bytes
 
 
-class Edition:
+class Revision:
     def __init__(
-        self, base: Score, music: Growing, passages: tuple[Passage, ...], earlier: "Edition | None"
+        self, base: Score, music: Growing, passages: tuple[Passage, ...], earlier: "Revision | None"
     ) -> None:
         self.base = base
         """As edited, but without the passages."""
@@ -112,20 +112,20 @@ class Edition:
         return found
 
 
-class Editions:
+class Revisions:
     """Any device works out the same edition from the same edits and passages."""
 
     def __init__(self, score: Score) -> None:
-        self.first = Edition(score, Growing.of(score), (), None)
-        self._recent: list[Edition] = []
+        self.first = Revision(score, Growing.of(score), (), None)
+        self._recent: list[Revision] = []
 
-    def of(self, edited: Score, passages: tuple[Passage, ...]) -> Edition:
+    def of(self, edited: Score, passages: tuple[Passage, ...]) -> Revision:
         known = [
             each
             for each in (self.first, *self._recent)
             if each.base is edited and each.passages == passages[: len(each.passages)]
         ]
-        base = max(known, key=lambda edition: len(edition.passages), default=None)
+        base = max(known, key=lambda revision: len(revision.passages), default=None)
         if base and len(base.passages) == len(passages):
             return base
         music = base.music if base else Growing.of(edited)
@@ -134,6 +134,8 @@ class Editions:
                 zlib.decompress(each.data), music.meter_at(each.part, each.replaces)
             )
             music = spliced(music, each.part, passage, each.replaces, f"x{each.number}.")
-        edition = Edition(edited, music, passages, self._recent[-1] if self._recent else self.first)
-        self._recent = [*self._recent[1 - _EDITIONS_KEPT :], edition]
-        return edition
+        revision = Revision(
+            edited, music, passages, self._recent[-1] if self._recent else self.first
+        )
+        self._recent = [*self._recent[1 - _REVISIONS_KEPT :], revision]
+        return revision

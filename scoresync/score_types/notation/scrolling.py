@@ -14,7 +14,7 @@ from scoresync.notation.playing import Visit
 from scoresync.scene.nodes import WHITE, Bounds, Group, Node, Rectangle
 from scoresync.scene.track import Track, steps
 from scoresync.score_types.notation import overlays
-from scoresync.score_types.notation.edit_overlay import Proofs, dressed
+from scoresync.score_types.notation.edit_overlay import EditOverlay, drawn_line
 from scoresync.score_types.notation.line_order import cursor_keys, runs_of
 from scoresync.score_types.notation.overlays import EARLY
 from scoresync.score_types.notation.pace import Pace
@@ -28,7 +28,7 @@ class Scrolling:
     """After a long jump the music goes on to the right, written out again."""
 
     def __init__(
-        self, layout: Layout, visits: list[Visit], area: Bounds, space: float, proofs: Proofs
+        self, layout: Layout, visits: list[Visit], area: Bounds, space: float, overlay: EditOverlay
     ) -> None:
         self._area, self._runs = area, runs_of(layout, visits)
         strips = {run: layout.strip(run) for run in dict.fromkeys(run for run, _ in self._runs)}
@@ -49,8 +49,8 @@ class Scrolling:
             ]
             left += round((strip.width + _BETWEEN_RUNS) * self.space)
         self._times = [at for at, _ in self._keys]
-        self._dress = lru_cache(maxsize=8)(
-            lambda index: dressed(self._strips[index], self.space, proofs)
+        self._overlaid = lru_cache(maxsize=8)(
+            lambda index: drawn_line(self._strips[index], self.space, overlay)
         )
         self._reading = round(area[0] + _READING_SHARE * (area[2] - area[0]))
 
@@ -88,7 +88,7 @@ class Scrolling:
             left, y = self._lefts[index], self._y
             if left > high or left + strip.width * self.space < low:
                 continue
-            seen = [g for g in self._dress(index).nodes if _reaches(g, low - left, high - left)]
+            seen = [g for g in self._overlaid(index).nodes if _reaches(g, low - left, high - left)]
             near = [
                 visit
                 for visit in visits
@@ -100,7 +100,7 @@ class Scrolling:
                 else None
             )
             over = [
-                *self._dress(index).ring(chosen, self.space),
+                *self._overlaid(index).ring(chosen, self.space),
                 *overlays.veils(strip, visits, self.space),
                 *overlays.rest_counts(strip, near, pace, self.space),
             ]

@@ -51,7 +51,7 @@ class Dial:
             self.link.drop(refusals.NEEDS_KEY)
         elif isinstance(incoming, sync.Open):
             self.node = incoming.node
-            if incoming.node == self._core.profile.node:
+            if incoming.node == self._core.config.node:
                 self.link.drop("that address is this device's own")
             elif incoming.version != sync.VERSION:
                 self.link.drop(f"it speaks /Sync version {incoming.version}, not {sync.VERSION}")
@@ -75,5 +75,5 @@ class Dial:
     def _register(self) -> None:
         if self._asked_at is None:
             self._asked_at = self._core.now
-            version, name = decibel.version_text(self.version), self._core.profile.name
+            version, name = decibel.version_text(self.version), self._core.config.name
             self.link.send(message("/Server/RegisterDevice", version, name, decibel.PLAYER_VERSION))

@@ -4,7 +4,7 @@ from scoresync.protocol import arguments, decibel, osc
 from scoresync.protocol.endpoints import Endpoint, exported, is_loopback
 from scoresync.protocol.osc import Message, ProtocolError, message
 from scoresync.session.connections import relays
-from scoresync.session.core import Core, log
+from scoresync.session.core import Core, logger
 
 MAX_EXTERNALS = 256
 REGISTER = "/Server/RegisterExternal"
@@ -30,7 +30,7 @@ def register(core: Core, host: str, request: Message) -> Endpoint | None:
     """None if it was refused, and told why."""
     endpoint = Endpoint(host, arguments.port(request, 1))
     is_here = is_loopback(host) or core.network.address_towards(host) == host
-    if endpoint.port == core.profile.port and is_here:
+    if endpoint.port == core.config.port and is_here:
         raise ProtocolError(f"{REGISTER}: the reply port is the server's own")
     try:
         version = decibel.read_version(request)
@@ -43,7 +43,7 @@ def register(core: Core, host: str, request: Message) -> Endpoint | None:
             text = f"{REGISTER}: the limit of {MAX_EXTERNALS} externals is reached"
             send(core, endpoint, message("/External/Error", text))
             return None
-        log.info("External %s registered (v%d).", _name(core, endpoint), version)
+        logger.info("External %s registered (v%d).", _name(core, endpoint), version)
     core.externals[endpoint] = version
     return endpoint
 
@@ -56,14 +56,14 @@ def direct(core: Core) -> tuple[Endpoint, ...]:
 def unregister(core: Core, host: str, request: Message) -> None:
     endpoint = Endpoint(host, arguments.port(request, 0))
     if core.externals.pop(endpoint, None):
-        log.info("External %s left.", _name(core, endpoint))
+        logger.info("External %s left.", _name(core, endpoint))
 
 
 def redirect(core: Core, external: Endpoint, server: Endpoint | None = None) -> None:
     """Tells an external where the session is led now: at `server`, or else here."""
     if core.lets_in(external.host):
         here = core.network.address_towards(external.host)
-        server = exported(server or Endpoint(here, core.profile.port), here)
+        server = exported(server or Endpoint(here, core.config.port), here)
         send(core, external, message("/External/NewServer", *server))
 
 

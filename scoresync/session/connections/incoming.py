@@ -16,7 +16,7 @@ from scoresync.protocol.osc import Message, ProtocolError, message
 from scoresync.session.connections import relays
 from scoresync.session.connections.link import Link
 from scoresync.session.core import Core
-from scoresync.session.timers import Allowance
+from scoresync.session.timers import RateLimit
 
 HANDSHAKE_SECONDS = 5.0
 MAX_GUESTS = 480
@@ -60,7 +60,7 @@ class Guest:
         """For an iPad: the local time of the last message that waits to be sent to it."""
         self.kept = sync.Tip()
         self.round_trips: deque[float] = deque(maxlen=9)
-        self.allowance = Allowance(COMMANDS_PER_SECOND, COMMAND_BURST)
+        self.rate_limit = RateLimit(COMMANDS_PER_SECOND, COMMAND_BURST)
 
     @property
     def is_ours(self) -> bool:
@@ -183,7 +183,7 @@ class Lobby:
                 return
             if (
                 decibel.is_scoresync(arguments.label(player))
-                and self._core.profile.admission.is_keyed
+                and self._core.config.admission.is_keyed
                 and not guest.link.is_keyed
             ):
                 guest.link.send(sync.Locked())  # --allow is for what cannot hold a key
@@ -192,7 +192,7 @@ class Lobby:
             guest.version, guest.player = version, arguments.label(player)
             guest.name = arguments.label(name) or guest.name
             if guest.is_ours:
-                guest.link.send(sync.Open(self._core.profile.node))
+                guest.link.send(sync.Open(self._core.config.node))
         guest.link.send(message("/Server/ConnectionOK"))
         if guest.is_ready and not again:
             self.host.guest_ready(guest)
@@ -204,7 +204,7 @@ class Lobby:
     def _refusal(self, link: Link) -> str | None:
         host = link.peer.host
         if not (link.is_keyed or self._core.lets_in(host)):
-            return self._core.profile.admission.rule
+            return self._core.config.admission.rule
         if len(self.guests) >= MAX_GUESTS:
             return f"the limit of {MAX_GUESTS} connections is reached"
         strangers = sum(g.version is None and g.link.peer.host == host for g in self.guests)

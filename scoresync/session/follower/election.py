@@ -120,7 +120,7 @@ class Search:
             self._seeker.found_nobody(primary_lives=any(t.alive for t in self._targets.values()))
 
     def dial_registered(self, dial: Dial) -> None:
-        core, profile = self._core, self._core.profile
+        core, config = self._core, self._core.config
         target = self._target_of(dial)
         dial.started_at = core.now
         if dial.node:
@@ -129,14 +129,14 @@ class Search:
             snapshot = to_wire(core.ledger.snapshot() if self._log_is_shared else bare)
             dial.link.send(
                 sync.Join(
-                    node=profile.node,
+                    node=config.node,
                     sent=core.now,
-                    port=profile.port,
-                    host=profile.host,
-                    is_server=profile.is_server,
-                    scores=profile.scores,
+                    port=config.port,
+                    host=config.host,
+                    is_server=config.is_server,
+                    scores=config.scores,
                     snapshot=snapshot,
-                    web_port=profile.web_port,
+                    web_port=config.web_port,
                 )
             )
         elif dial.greeted:

@@ -11,13 +11,13 @@ from scoresync.session.connections import externals
 from scoresync.session.connections.dial import Dial
 from scoresync.session.connections.incoming import Guest, Lobby
 from scoresync.session.connections.link import Link
-from scoresync.session.core import Core, log
+from scoresync.session.core import Core, logger
 from scoresync.session.follower.election import Search, Target
 from scoresync.session.follower.ipad_uplink import IpadUplink
 from scoresync.session.follower.standby import Standby
 from scoresync.session.follower.sync_uplink import SyncUplink
 from scoresync.session.follower.uplink import Uplink
-from scoresync.session.role import Inheritance, Standing, Transitions, gateways_of
+from scoresync.session.role import ConnectionStatus, Inheritance, Transitions, gateways_of
 from scoresync.session.transfer.journal_replica import Channel, Copyist
 from scoresync.session.transfer.package_transfer import Courier
 
@@ -112,24 +112,24 @@ class Follower:
         return [uplink.link] if isinstance(uplink, SyncUplink) else []
 
     def gateways(self) -> tuple[tuple[Endpoint, bool], ...]:
-        uplink, node = self._uplink, self._core.profile.node
+        uplink, node = self._uplink, self._core.config.node
         others = [c for c in uplink.line.successors if c.node != node] if uplink else []
         return gateways_of(uplink.leader if uplink and not self._search else None, others)
 
-    def fellows(self) -> tuple[sync.Contact, ...]:
-        uplink, node = self._uplink, self._core.profile.node
+    def peers(self) -> tuple[sync.Contact, ...]:
+        uplink, node = self._uplink, self._core.config.node
         known = (uplink.leader, *uplink.line.successors) if uplink else self._missing
         return tuple(contact for contact in known if contact.node != node)
 
-    def standing(self) -> Standing:
+    def connection(self) -> ConnectionStatus:
         uplink = self._uplink
         if uplink is None:
             failure = self._search.failure if self._search else ""
-            return Standing("searching", str(self._first.endpoint), detail=failure)
+            return ConnectionStatus("searching", str(self._first.endpoint), detail=failure)
         if self._search:
-            return Standing("lost", uplink.leader.name)
+            return ConnectionStatus("lost", uplink.leader.name)
         weak = uplink.silence > uplink.silence_limit * 0.6 or uplink.delay > _WEAK_DELAY
-        return Standing("weak" if weak else "good", uplink.leader.name, uplink.delay)
+        return ConnectionStatus("weak" if weak else "good", uplink.leader.name, uplink.delay)
 
     def devices(self) -> tuple[sync.Device, ...]:
         uplink = self._live_uplink()
@@ -172,12 +172,12 @@ class Follower:
             former.close()
             self._missing = ()
         self._uplink = uplink
-        log.info("Following %s at %s.", welcome.leader if welcome else "an iPad", dial.link.peer)
-        own, listing = core.profile.scores, core.state.listing
+        logger.info("Following %s at %s.", welcome.leader if welcome else "an iPad", dial.link.peer)
+        own, listing = core.config.scores, core.state.listing
         if isinstance(uplink, IpadUplink):
             uplink.start()
-        elif core.profile.is_server and core.is_under_way and listing and listing not in own:
-            log.info("%s is under way there, and stays open.", listing.identity)
+        elif core.config.is_server and core.is_under_way and listing and listing not in own:
+            logger.info("%s is under way there, and stays open.", listing.identity)
         for guest in self._lobby.waiting():
             self._send_elsewhere(guest)
         if former and welcome and core.externals and core.state.session == session:
@@ -194,7 +194,7 @@ class Follower:
         known = [self._former_leader(), *(uplink.line.successors if uplink else ())]
         just_lost = [replace(c, since=core.session_now) for c in known]
         earlier = (*self._missing, *(uplink.line.missing if uplink else ()))
-        contacts = {c.endpoint: c for c in (*earlier, *just_lost) if c.node != core.profile.node}
+        contacts = {c.endpoint: c for c in (*earlier, *just_lost) if c.node != core.config.node}
         inherits = uplink and not (primary_lives or uplink.link.is_far)
         told = (*uplink.line.externals, *uplink.externals) if uplink and inherits else ()
         self._stop()
@@ -207,7 +207,7 @@ class Follower:
     def uplink_closed(self, reason: str, successor: Endpoint | None = None) -> None:
         assert self._uplink
         if self._search is None:
-            log.info("Lost %s: %s. Playing on.", self._uplink.leader.name, reason)
+            logger.info("Lost %s: %s. Playing on.", self._uplink.leader.name, reason)
         self._look_for_successor(self._uplink, successor)
 
     def _tried_secondary(self, endpoint: Endpoint, succeeded: bool) -> None:
@@ -227,10 +227,10 @@ class Follower:
             return
         silent = uplink.silence > uplink.silence_limit
         if silent and self._search is None:
-            log.info("%s has gone silent. Playing on.", uplink.leader.name)
+            logger.info("%s has gone silent. Playing on.", uplink.leader.name)
             self._look_for_successor(uplink, None)
         elif self._search and not silent:
-            log.info("%s is back.", uplink.leader.name)
+            logger.info("%s is back.", uplink.leader.name)
             self._end_search()
             if uplink.secondary:
                 self.secondary_named(uplink.secondary)
@@ -239,9 +239,9 @@ class Follower:
 
     def _report_failure(self) -> None:
         failure = self._search.failure if self._search else ""
-        if failure and failure != self._reported_failure and self._core.profile.port:
+        if failure and failure != self._reported_failure and self._core.config.port:
             self._reported_failure = failure
-            log.warning("Cannot join %s: %s. Still trying.", self._first.endpoint, failure)
+            logger.warning("Cannot join %s: %s. Still trying.", self._first.endpoint, failure)
 
     def _look_for_successor(self, uplink: Uplink, successor: Endpoint | None) -> None:
         self._end_search()
@@ -249,7 +249,7 @@ class Follower:
         round_trips, slack = 6 * uplink.delay, uplink.line.slack
         line = uplink.line.successors
         nodes = [contact.node for contact in line]
-        me = self._core.profile.node
+        me = self._core.config.node
         ahead = line[: nodes.index(me)] if me in nodes else line
         targets = [Target(successor, 2.0 + round_trips, eager=False)] if successor else []
         if is_ours or not uplink.is_secondary:
@@ -266,7 +266,7 @@ class Follower:
             self._core,
             self,
             targets,
-            may_lead=bool(self._core.profile.port),
+            may_lead=bool(self._core.config.port),
             has_witness=lambda: not needs_witness or bool(self._lobby.waiting()),
             log_is_shared=is_ours,
             slack=slack,

@@ -17,9 +17,9 @@ from scoresync.session.commands.ink import ink_change
 from scoresync.session.commands.renderer_calls import Clerk, event_of
 from scoresync.session.commands.transport import PLAY, Control, announcement
 from scoresync.session.connections.dial import Dial
-from scoresync.session.core import Core, log
+from scoresync.session.core import Core, logger
 from scoresync.session.follower.uplink import Dependant, Uplink
-from scoresync.session.log.session_log import Ledger, Snapshot
+from scoresync.session.log.session_log import SessionLog, Snapshot
 from scoresync.session.log.state import Change, CountIn, Load, Move, State
 from scoresync.timing.timeline import Timeline
 
@@ -158,14 +158,14 @@ class IpadUplink(Uplink):
         state = replace(state, casual=False, set_list=tuple(self._scores()))
         if before.casual:
             state = replace(state, board=EMPTY)
-        core.ledger = Ledger(Snapshot(core.ledger.term + 1, 0, state))
+        core.ledger = SessionLog(Snapshot(core.ledger.term + 1, 0, state))
         if status.options:
             self._obey(message("/Control/SetOptions", *status.options))
         self._catch_up()
 
     def _load(self, identity: Identity) -> None:
         if listing := self._listing(identity):
-            log.info("Loading %s.", listing.identity)
+            logger.info("Loading %s.", listing.identity)
             self._record(Load(listing, self._core.new_seed()))
             self.link.send(message("/Server/LoadOK"))
 
@@ -174,7 +174,7 @@ class IpadUplink(Uplink):
         found = [listing for listing in self._scores() if listing.identity.matches(identity)]
         if found:
             return found[0]
-        if not self._core.profile.needs_score:
+        if not self._core.config.needs_score:
             return sync.Listing(identity, 0.0, "0" * 64, 0)
         fields = ", ".join(repr(field) for field in identity if field is not None)
         self._refuse(
@@ -185,7 +185,7 @@ class IpadUplink(Uplink):
 
     def _scores(self) -> list[sync.Listing]:
         core = self._core
-        held = (*filter(core.holds, core.listings()), *core.profile.scores)
+        held = (*filter(core.holds, core.listings()), *core.config.scores)
         return list({listing.identity: listing for listing in reversed(held)}.values())[::-1]
 
     def _steer(self, location: float) -> None:

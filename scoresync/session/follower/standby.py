@@ -7,13 +7,15 @@ from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.osc import Message
 from scoresync.session.connections.dial import Dial
 from scoresync.session.core import Core
-from scoresync.session.timers import Agenda, Timer
+from scoresync.session.timers import Timer, TimerGroup
 
 _REDIAL_SECONDS, _ANSWER_SECONDS = 2.0, 6.0
 
 
 class Standby:
-    def __init__(self, core: Core, agenda: Agenda, tried: Callable[[Endpoint, bool], None]) -> None:
+    def __init__(
+        self, core: Core, agenda: TimerGroup, tried: Callable[[Endpoint, bool], None]
+    ) -> None:
         self._core, self._agenda, self._tried = core, agenda, tried
         self._proven: Endpoint | None = None
         self._dial: Dial | None = None

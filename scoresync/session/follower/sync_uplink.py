@@ -11,7 +11,7 @@ from scoresync.session.connections.dial import Dial
 from scoresync.session.connections.relays import is_relayed
 from scoresync.session.core import Core
 from scoresync.session.follower.uplink import Dependant, Uplink
-from scoresync.session.log.session_log import Entry, Ledger, Snapshot, from_wire
+from scoresync.session.log.session_log import Entry, SessionLog, Snapshot, from_wire
 from scoresync.session.log.state import Journalled
 from scoresync.session.primary.line_of_succession import LINE_LENGTH
 from scoresync.session.transfer.journal_replica import Copyist
@@ -37,7 +37,7 @@ class SyncUplink(Uplink):
         copyist: Copyist,
         welcome: sync.Welcome,
     ) -> None:
-        ledger = Ledger(from_wire(welcome.snapshot, Snapshot))
+        ledger = SessionLog(from_wire(welcome.snapshot, Snapshot))
         super().__init__(core, dial, dependant)
         self._courier, self._copyist = courier, copyist
         self._fetch_from = core.now + _QUIET_START_SECONDS
@@ -140,7 +140,7 @@ class SyncUplink(Uplink):
                 if isinstance(entry.change, Journalled):
                     self._copyist.take(entry.change)
             else:
-                core.ledger = Ledger(from_wire(note.snapshot, Snapshot))
+                core.ledger = SessionLog(from_wire(note.snapshot, Snapshot))
                 self._tap(core.ledger.snapshot)
         except ProtocolError as error:
             self.link.drop(str(error))  # joining again brings a fresh snapshot
@@ -150,10 +150,10 @@ class SyncUplink(Uplink):
             self.review()
 
     def _tap(self, news: Callable[[], Entry | Snapshot]) -> None:
-        if tap := self._core.profile.tap:
+        if tap := self._core.config.tap:
             tap(news(), self._core.session_now)
 
-    def _adopt(self, ledger: Ledger, pong: sync.Pong | None) -> None:
+    def _adopt(self, ledger: SessionLog, pong: sync.Pong | None) -> None:
         """Takes the primary's log and clock, and keeps the picture still if they nearly agree."""
         core, before = self._core, self._core.state
         shown = before.timeline.position_at(core.session_now) if core.is_playing else None

@@ -86,10 +86,10 @@ class Uplink(ABC):
         core = self._core
         match incoming.address:
             case "/Server/MakeSecondary":
-                if core.profile.port:
+                if core.config.port:
                     self.is_secondary = True
-                    host = (core.profile.host,) if core.profile.host else ()
-                    self.link.send(message("/Server/SecondaryPort", core.profile.port, *host))
+                    host = (core.config.host,) if core.config.host else ()
+                    self.link.send(message("/Server/SecondaryPort", core.config.port, *host))
             case "/Server/CancelSecondary":
                 self.is_secondary = False
             case "/Server/SecondaryServer":

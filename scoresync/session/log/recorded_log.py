@@ -9,7 +9,7 @@ from scoresync.session.log.session_log import Entry
 
 
 @dataclass(frozen=True)
-class Tape:
+class RecordedLog:
     """The first entry sets the whole state. `start` and `end` are session times."""
 
     start: float
@@ -25,6 +25,8 @@ class Tape:
         whole = next((journal for journal in self.journals if journal.holds(tip)), None)
         if whole is None:
             return NO_JOURNAL if not tip.work else Journal(tip.work)
-        if whole.holds(before.tip) and len(before.pages) <= tip.count:
-            return before.extended(page.data for page in whole.pages[len(before.pages) : tip.count])
+        if whole.holds(before.tip) and len(before.records) <= tip.count:
+            return before.extended(
+                chained.data for chained in whole.records[len(before.records) : tip.count]
+            )
         return whole.first(tip.count)

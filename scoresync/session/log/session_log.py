@@ -47,7 +47,7 @@ class Summary(Struct, frozen=True):
     pending: tuple[Raw, ...] = ()
 
 
-class Ledger:
+class SessionLog:
     def __init__(self, snapshot: Snapshot) -> None:
         self.term = snapshot.term
         self.number = snapshot.number

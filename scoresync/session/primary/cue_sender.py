@@ -20,7 +20,7 @@ from scoresync.session.core import Core
 from scoresync.session.primary.decibel_sender import MAX_LEAD, Audience
 from scoresync.session.primary.devices import Company
 from scoresync.session.primary.score_datagrams import Post
-from scoresync.session.timers import Agenda, Timer
+from scoresync.session.timers import Timer, TimerGroup
 
 _LOOK_AHEAD_SECONDS = 0.25
 # Long enough for a takeover across the world.
@@ -38,7 +38,7 @@ class Herald:
     def __init__(
         self,
         core: Core,
-        agenda: Agenda,
+        agenda: TimerGroup,
         company: Company,
         audience: Audience,
         post: Post,
@@ -122,7 +122,7 @@ class Herald:
             is_over = after is None or after.timeline is not timeline or after.changed_at > end
             if not is_over or (state is not states[0] and state.changed_at > end):
                 continue
-            renderer = core.shelf.renderer(state.listing) if state.listing else None
+            renderer = core.packages.renderer(state.listing) if state.listing else None
             first = timeline.position_at(start)
             last = timeline.position_at(min(end, after.changed_at if after else end))
             if renderer is None or first >= last:

@@ -10,7 +10,7 @@ from scoresync.protocol.osc import Message, message
 from scoresync.session.connections.incoming import Guest
 from scoresync.session.connections.link import Link
 from scoresync.session.core import Core
-from scoresync.session.timers import Agenda
+from scoresync.session.timers import TimerGroup
 
 MAX_LEAD = 0.5
 """One bad link may hold everybody's commands back by this much, and no more."""
@@ -21,7 +21,7 @@ _FOR_EXTERNALS_TOO = ("Control", "Status", "Tick", "Score")
 class Audience:
     """Each message leaves so as to arrive at its time, and never overtakes an earlier one."""
 
-    def __init__(self, core: Core, agenda: Agenda, ipads: Callable[[], list[Guest]]) -> None:
+    def __init__(self, core: Core, agenda: TimerGroup, ipads: Callable[[], list[Guest]]) -> None:
         self._core, self._agenda, self._ipads = core, agenda, ipads
         self._externals_due = core.now
 

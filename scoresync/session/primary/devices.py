@@ -73,7 +73,7 @@ class Company:
                 ipad.link.send(self.ping_now())
 
     def client_list(self, secondary: Guest | None) -> Message:
-        args: list[Value] = [f"{self._core.profile.name} (Server)", decibel.PLAYER_VERSION]
+        args: list[Value] = [f"{self._core.config.name} (Server)", decibel.PLAYER_VERSION]
         for guest in self.devices:
             args += [guest.name + (" (Secondary)" if guest is secondary else ""), guest.player]
         return Message("/Server/ClientList", tuple(args))
@@ -81,7 +81,7 @@ class Company:
     def table(self, secondary: Guest | None) -> tuple[sync.Device, ...]:
         core, listing = self._core, self._core.state.listing
         leader = sync.Device(
-            core.profile.name,
+            core.config.name,
             decibel.PLAYER_VERSION,
             "primary",
             part=core.part,

@@ -10,9 +10,9 @@ from scoresync.protocol.endpoints import Endpoint, is_nearby
 from scoresync.protocol.osc import Message, message
 from scoresync.session.connections import externals
 from scoresync.session.connections.incoming import Guest
-from scoresync.session.core import Core, log
+from scoresync.session.core import Core, logger
 from scoresync.session.primary.devices import Company
-from scoresync.session.timers import Agenda
+from scoresync.session.timers import TimerGroup
 from scoresync.timing.silence import SILENCE_SECONDS
 
 ANSWER_SECONDS = 3.0
@@ -35,7 +35,7 @@ class _Trial(NamedTuple):
 
 class Succession:
     def __init__(
-        self, core: Core, agenda: Agenda, company: Company, missing: list[sync.Contact]
+        self, core: Core, agenda: TimerGroup, company: Company, missing: list[sync.Contact]
     ) -> None:
         self._core, self._agenda, self._company = core, agenda, company
         self.missing = missing[-MAX_MISSING:]
@@ -142,7 +142,7 @@ class Succession:
         """Ours before iPads, since they keep the exact timeline; otherwise by registration."""
         company, doubted = self._company, {guest for guest, _ in self._objections}
         # An iPad could not lead those who talk only under the key.
-        ipads = [] if self._core.profile.admission.is_keyed else company.ipads
+        ipads = [] if self._core.config.admission.is_keyed else company.ipads
         able = [
             g
             for g in (*company.members, *ipads)
@@ -159,7 +159,7 @@ class Succession:
             self._agenda.after(wait, lambda: self._give_up_on(asked))
         elif able and not self._has_warned:
             self._has_warned = True
-            log.warning(
+            logger.warning(
                 "There is no secondary, as no device can be reached by all the others. If this "
                 "server is lost, each site plays on by itself."
             )
@@ -167,7 +167,7 @@ class Succession:
     def _appoint(self, trial: _Trial) -> None:
         self.secondary, self._endpoint = trial.guest, trial.endpoint
         self._asked, self._trial, self._told_externals, self._has_warned = None, None, set(), False
-        log.info("%s is the secondary: it takes over if this server is lost.", trial.guest.name)
+        logger.info("%s is the secondary: it takes over if this server is lost.", trial.guest.name)
         self._tell_line()
         for device in self._company.devices:
             device.link.send(_secondary_server(device, trial.endpoint))
@@ -183,7 +183,9 @@ class Succession:
         )
 
     def _object(self, guest: Guest, member: Guest) -> None:
-        log.info("%s cannot reach %s, so that will not be the secondary.", member.name, guest.name)
+        logger.info(
+            "%s cannot reach %s, so that will not be the secondary.", member.name, guest.name
+        )
         self._objections[guest, member] = self._core.now + _OBJECTION_SECONDS
         guest.link.send(message("/Server/CancelSecondary"))
         self.secondary = self._endpoint = self._asked = self._trial = None

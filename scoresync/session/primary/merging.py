@@ -18,7 +18,7 @@ from scoresync.session.log.state import NEVER
 from scoresync.session.primary.devices import Company
 from scoresync.session.primary.line_of_succession import Succession
 from scoresync.session.primary.merge_rules import gives_way
-from scoresync.session.timers import Agenda
+from scoresync.session.timers import TimerGroup
 
 _RETRY_SECONDS = 1.0
 _PROBE_SECONDS = 2.5
@@ -37,7 +37,7 @@ class Rivals:
     def __init__(
         self,
         core: Core,
-        agenda: Agenda,
+        agenda: TimerGroup,
         company: Company,
         succession: Succession,
         give_way: Callable[[Dial], None],
@@ -91,7 +91,7 @@ class Rivals:
         for sighting in core.sightings.values():
             if sighting.node is None and not self._would_join_ipad(sighting.plays):
                 continue
-            if sighting.node != core.profile.node:
+            if sighting.node != core.config.node:
                 for endpoint in sighting.endpoints:
                     self._probe(endpoint, "ours" if sighting.node else "stranger")
 
@@ -167,17 +167,17 @@ class Rivals:
 
     def _claim(self) -> sync.Claim:
         core, state = self._core, self._core.state
-        wanted = Identity(core.profile.wanted_score) if core.profile.wanted_score else None
+        wanted = Identity(core.config.wanted_score) if core.config.wanted_score else None
         return sync.Claim(
-            node=core.profile.node,
-            name=core.profile.name,
-            port=core.profile.port,
+            node=core.config.node,
+            name=core.config.name,
+            port=core.config.port,
             session=state.session,
             term=core.ledger.term,
             size=1 + len(self._company.present()),
             age=core.now - core.started_at,
             commanded_at=state.commanded_at,
-            is_server=core.profile.is_server,
+            is_server=core.config.is_server,
             casual=state.casual,
             under_way=core.is_under_way,
             deserted=core.now < self._deserted_until,

@@ -10,14 +10,14 @@ from scoresync.session.connections import externals
 from scoresync.session.connections.dial import Dial
 from scoresync.session.connections.incoming import Guest, Lobby
 from scoresync.session.connections.link import Link, framed
-from scoresync.session.core import Core, log
-from scoresync.session.log.session_log import Ledger, Snapshot, Summary, from_wire, to_wire
+from scoresync.session.core import Core, logger
+from scoresync.session.log.session_log import SessionLog, Snapshot, Summary, from_wire, to_wire
 from scoresync.session.primary.devices import Company
 from scoresync.session.primary.line_of_succession import LINE_LENGTH, Succession
 from scoresync.session.primary.merging import Rivals
 from scoresync.session.primary.replayer import Replayer
 from scoresync.session.primary.router import Router, Sender
-from scoresync.session.role import Inheritance, Standing, Transitions, gateways_of
+from scoresync.session.role import ConnectionStatus, Inheritance, Transitions, gateways_of
 from scoresync.session.transfer.journal_replica import Channel, Copyist
 from scoresync.session.transfer.package_transfer import Courier
 
@@ -64,8 +64,8 @@ class Primary:
             self._router.stage.changed("Takeover", self._router.stage.soonest())
         for command in self._inheritance.commands:
             self.command(command)
-        if core.tape:
-            Replayer(core, self._agenda, self._router.sequencer, core.tape)
+        if core.recorded:
+            Replayer(core, self._agenda, self._router.sequencer, core.recorded)
         if self._inheritance.is_restarted:
             self._rivals.defer()
         self._agenda.every(_REVIEW_SECONDS, self.review)
@@ -108,7 +108,7 @@ class Primary:
         if isinstance(note, sync.Offer):
             registrar.offer(note, reply)
         elif isinstance(note, sync.Ask):
-            is_alone = self._is_cut_off and not self._core.profile.is_server
+            is_alone = self._is_cut_off and not self._core.config.is_server
             registrar.ask(note, reply, is_near=True, is_alone=is_alone)
 
     def blob_sources(self) -> list[Link]:
@@ -118,16 +118,16 @@ class Primary:
         contacts = filter(None, (member.contact for member in self._company.members))
         return gateways_of(None, islice(contacts, LINE_LENGTH))
 
-    def fellows(self) -> tuple[sync.Contact, ...]:
+    def peers(self) -> tuple[sync.Contact, ...]:
         return (*self._succession.successors, *self._succession.missing)
 
     @property
     def _is_cut_off(self) -> bool:
         return bool(self._succession.missing) and not self._company.devices
 
-    def standing(self) -> Standing:
+    def connection(self) -> ConnectionStatus:
         alone = self._is_cut_off and not self._core.browsers
-        return Standing("cut off" if alone else "leading", self._core.profile.name, 0.0)
+        return ConnectionStatus("cut off" if alone else "leading", self._core.config.name, 0.0)
 
     def devices(self) -> tuple[sync.Device, ...]:
         return self._company.table(self._succession.secondary)
@@ -141,7 +141,7 @@ class Primary:
         guest.link.send(message("/Server/ProtocolVersion", decibel.version_text(decibel.LATEST)))
 
     def guest_ready(self, guest: Guest) -> None:
-        log.info("%s joined from %s (%s).", guest.name, guest.link.peer.host, guest.player)
+        logger.info("%s joined from %s (%s).", guest.name, guest.link.peer.host, guest.player)
         if guest.join:
             self._admit_member(guest, guest.join)
         else:
@@ -159,7 +159,7 @@ class Primary:
 
     def guest_left(self, guest: Guest, reason: str) -> None:
         if guest in self._company.devices:
-            log.info("%s left: %s.", guest.name, reason)
+            logger.info("%s left: %s.", guest.name, reason)
             self._company.remove(guest)
             self._succession.left(guest, on_purpose=reason == _SAID_GOODBYE)
             self._router.registrar.review()
@@ -194,7 +194,7 @@ class Primary:
             theirs = from_wire(join.snapshot, Summary)
             is_ours = theirs.state.session == core.state.session
             if is_ours and self._is_ahead(theirs):
-                self._catch_up(Ledger(from_wire(join.snapshot, Snapshot)))
+                self._catch_up(SessionLog(from_wire(join.snapshot, Snapshot)))
         except ProtocolError as error:
             core.complain(guest.name, error)
         self._company.add(guest)
@@ -208,7 +208,7 @@ class Primary:
         ours, last = self._core.ledger, theirs.number + len(theirs.pending)
         return theirs.term == ours.term - 1 and last > ours.number == self._inherited_number
 
-    def _catch_up(self, theirs: Ledger) -> None:
+    def _catch_up(self, theirs: SessionLog) -> None:
         theirs.term = self._core.ledger.term
         self._core.ledger, self._inherited_number = theirs, theirs.number
         for member in self._company.members:
@@ -216,9 +216,9 @@ class Primary:
         self._router.sequencer.resume()
 
     def _welcome(self, member: Guest, pong: sync.Pong | None) -> None:
-        profile, snapshot = self._core.profile, to_wire(self._core.ledger.snapshot())
+        config, snapshot = self._core.config, to_wire(self._core.ledger.snapshot())
         member.link.send(
-            sync.Welcome(profile.name, profile.is_server, pong, snapshot, profile.web_port)
+            sync.Welcome(config.name, config.is_server, pong, snapshot, config.web_port)
         )
 
     def _call_ipads(self) -> None:

@@ -29,7 +29,7 @@ from scoresync.session.primary.replayer import REFUSAL
 from scoresync.session.primary.score_runner import Stage
 from scoresync.session.primary.sequencer import Sequencer
 from scoresync.session.primary.set_list import Programme
-from scoresync.session.timers import Agenda, Allowance
+from scoresync.session.timers import RateLimit, TimerGroup
 
 _FROM_EXTERNALS = ("Control", "Renderer", "Master", "Server", "Edit", "ITL")
 _DRAWING = ("Renderer", "ITL")
@@ -56,7 +56,7 @@ class Sender:
 
 class Router:
     def __init__(
-        self, core: Core, agenda: Agenda, company: Company, succession: Succession
+        self, core: Core, agenda: TimerGroup, company: Company, succession: Succession
     ) -> None:
         self._core, self._company, self._succession = core, company, succession
         self._audience = Audience(core, agenda, lambda: company.ipads)
@@ -69,8 +69,8 @@ class Router:
         self.herald = Herald(core, agenda, company, self._audience, self.stage.post, self._report)
         self.programme = Programme(core, company, self.sequencer, self._audience)
         self.registrar = Registrar(core, agenda, self.sequencer, self.stage, succession)
-        self._allowances: dict[str, Allowance] = {}
-        self._errors = Allowance(per_second=50, burst=200)
+        self._rate_limits: dict[str, RateLimit] = {}
+        self._errors = RateLimit(per_second=50, burst=200)
 
     def datagrams(self, host: str, packets: Sequence[bytes]) -> None:
         """Drawing that has come together makes one entry of the log, and one write to a device."""
@@ -130,23 +130,23 @@ class Router:
         return self.sequencer.stamp() if may_steer else self.stage.soonest()
 
     def _admits(self, sender: Sender, incoming: Message) -> bool:
-        core, allowance = self._core, sender.guest.allowance if sender.guest else None
+        core, rate_limit = self._core, sender.guest.rate_limit if sender.guest else None
         if sender.host and incoming.address != externals.REGISTER and not sender.is_itl:
             if not externals.is_registered(core, sender.host):
                 core.complain(sender.host, f"{incoming.address} ignored: send {externals.REGISTER}")
                 return False
             if incoming.family not in _FROM_EXTERNALS:
                 return False
-            allowance = self._allowances.get(sender.host)
+            rate_limit = self._rate_limits.get(sender.host)
         if (
-            core.tape
+            core.recorded
             and incoming.family != "Master"
             and (incoming.family not in ("Server", "Pong") or incoming.address in _CHANGES_OF_SCORE)
         ):
             if incoming.family != "Ink":  # which a stand keeps on offering
                 self._refuse(sender, REFUSAL)
             return False
-        if allowance and incoming.family in _RATE_LIMITED and not allowance.take(core.now):
+        if rate_limit and incoming.family in _RATE_LIMITED and not rate_limit.take(core.now):
             self._refuse(sender, f"over the limit of {COMMANDS_PER_SECOND} commands a second")
             return False
         return True
@@ -170,7 +170,7 @@ class Router:
                     self._guarded(sender, partial(self._obey, sender, incoming, at))
 
     def _changed(self, event: Event, at: float) -> None:
-        if not self._core.tape:  # on which the score's answer comes next
+        if not self._core.recorded:  # on which the score's answer comes next
             self.stage.changed(event, at)
         self.herald.review()
         if event == "Play":
@@ -218,15 +218,15 @@ class Router:
                 self._reply(sender, self.programme.score_list())
             case externals.REGISTER if sender.host:
                 if endpoint := externals.register(core, sender.host, request):
-                    allowance = Allowance(COMMANDS_PER_SECOND, COMMAND_BURST)
-                    self._allowances.setdefault(sender.host, allowance)
+                    rate_limit = RateLimit(COMMANDS_PER_SECOND, COMMAND_BURST)
+                    self._rate_limits.setdefault(sender.host, rate_limit)
                     # The successors learn of it first, in case this is the server's last moment.
                     self._succession.review()
                     externals.send(core, endpoint, message("/Server/RegistrationOK"))
             case externals.UNREGISTER if sender.host:
                 externals.unregister(core, sender.host, request)
                 if not externals.is_registered(core, sender.host):
-                    self._allowances.pop(sender.host, None)
+                    self._rate_limits.pop(sender.host, None)
                 self._succession.review()
             case "/Server/AddScores" if sender.kind == "stand":
                 self.programme.add(

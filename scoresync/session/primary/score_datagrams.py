@@ -8,15 +8,15 @@ from scoresync.protocol.osc import Message
 from scoresync.renderer.desk import Surroundings
 from scoresync.session.connections import relays
 from scoresync.session.core import Core
-from scoresync.session.timers import Agenda, Allowance
+from scoresync.session.timers import RateLimit, TimerGroup
 
 PER_SECOND, BURST = 2000, 10_000
 
 
 class Post:
-    def __init__(self, core: Core, agenda: Agenda) -> None:
+    def __init__(self, core: Core, agenda: TimerGroup) -> None:
         self._core, self._agenda = core, agenda
-        self._allowance = Allowance(PER_SECOND, BURST)
+        self._rate_limit = RateLimit(PER_SECOND, BURST)
         self._patch = self._address = ""
 
     def heard_from(self, host: str) -> None:
@@ -26,8 +26,8 @@ class Post:
 
     def surroundings(self) -> Surroundings:
         core, listing = self._core, self._core.state.listing
-        folder = core.profile.folders.get(listing.digest) if listing else None
-        return Surroundings(self._address, core.profile.itl_port or 0, folder)
+        folder = core.config.folders.get(listing.digest) if listing else None
+        return Surroundings(self._address, core.config.itl_port or 0, folder)
 
     def send(self, host: str, port: int, outgoing: Message, at: float) -> str | None:
         """Why not, if it is refused. An answer goes at once, and the rest as the screens change."""
@@ -35,9 +35,9 @@ class Post:
         address = self._address_of(host) if host else self._patch
         if host and not address:
             return f"nothing is sent to {host[:80]} without --send-to {host[:80]}"
-        if not 0 < port < 65536 or (host and port == core.profile.port and is_loopback(address)):
+        if not 0 < port < 65536 or (host and port == core.config.port and is_loopback(address)):
             return f"nothing can be sent to port {port}"
-        if not self._allowance.take(core.now):
+        if not self._rate_limit.take(core.now):
             return f"the score sends more than the limit of {PER_SECOND} datagrams a second"
         if address:
             send = partial(core.send_datagram, Endpoint(address, port), osc.encode(outgoing))
@@ -47,4 +47,4 @@ class Post:
     def _address_of(self, host: str) -> str:
         if host == "localhost" or is_loopback(host):
             return "127.0.0.1" if host == "localhost" else host
-        return self._core.profile.send_to.get(host.lower(), "")
+        return self._core.config.send_to.get(host.lower(), "")

@@ -17,7 +17,7 @@ from scoresync.session.primary.devices import Company
 from scoresync.session.primary.score_datagrams import Post
 from scoresync.session.primary.score_timer import Waker
 from scoresync.session.primary.uploads import Uploads
-from scoresync.session.timers import Agenda
+from scoresync.session.timers import TimerGroup
 
 # One datagram's worth goes out unasked, so that a small image shows together with its bundle.
 _PUSHED_BYTES = 64 * 1024
@@ -28,7 +28,7 @@ class Stage:
     def __init__(
         self,
         core: Core,
-        agenda: Agenda,
+        agenda: TimerGroup,
         company: Company,
         audience: Audience,
         report: Callable[[ProtocolError, Guest | None], None],

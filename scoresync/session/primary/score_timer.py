@@ -8,7 +8,7 @@ from scoresync.session.core import Core
 from scoresync.session.log.state import State
 from scoresync.session.primary.cue_sender import THAW_SECONDS
 from scoresync.session.primary.devices import Company
-from scoresync.session.timers import Agenda, Timer
+from scoresync.session.timers import Timer, TimerGroup
 
 _LEAST_GAP_SECONDS = 0.005
 _LONGEST_WAIT_SECONDS = 1.0
@@ -30,7 +30,7 @@ class Waker:
     """It is one lead early, so that every screen shows what an event does at its very instant."""
 
     def __init__(
-        self, core: Core, agenda: Agenda, company: Company, wake: Callable[[float], None]
+        self, core: Core, agenda: TimerGroup, company: Company, wake: Callable[[float], None]
     ) -> None:
         self._core, self._agenda, self._company, self._wake = core, agenda, company, wake
         self._timer: Timer | None = None
@@ -42,7 +42,7 @@ class Waker:
 
     def review(self) -> None:
         core, renderer = self._core, self._core.renderer
-        alarm = renderer.alarm(core.conditions) if renderer and not core.tape else None
+        alarm = renderer.alarm(core.conditions) if renderer and not core.recorded else None
         due = time_of(alarm, core.state) if alarm else math.inf
         if due != self._due:
             self._due = due

@@ -14,7 +14,7 @@ from scoresync.session.log.session_log import Entry, to_wire
 from scoresync.session.log.state import Change, CountIn, Held, Hold, Release
 from scoresync.session.primary.decibel_sender import Audience
 from scoresync.session.primary.devices import Company
-from scoresync.session.timers import Agenda, Timer
+from scoresync.session.timers import Timer, TimerGroup
 
 MAX_HELD_BUNDLES = 2048
 MAX_HELD_BYTES = 2**20
@@ -29,7 +29,7 @@ class Sequencer:
     def __init__(
         self,
         core: Core,
-        agenda: Agenda,
+        agenda: TimerGroup,
         company: Company,
         audience: Audience,
         release: Callable[[Held, float], None],

@@ -5,7 +5,7 @@ from scoresync.protocol.decibel import Identity
 from scoresync.protocol.osc import Message, ProtocolError, message
 from scoresync.protocol.sync import MAX_SET_LIST, Listing, Refusal
 from scoresync.session.connections.incoming import Guest
-from scoresync.session.core import Core, log
+from scoresync.session.core import Core, logger
 from scoresync.session.log.state import Load, SetList
 from scoresync.session.primary.decibel_sender import Audience
 from scoresync.session.primary.devices import Company
@@ -44,7 +44,7 @@ class Programme:
         return found[0]
 
     def load(self, listing: Listing, at: float) -> None:
-        log.info("Loading %s.", listing.identity)
+        logger.info("Loading %s.", listing.identity)
         self._sequencer.commit(Load(listing, self._core.new_seed()), at)
         self._loading_until = self._core.now + LOAD_SECONDS
         self._awaited = list(self._company.devices)
@@ -65,7 +65,7 @@ class Programme:
         """A restarted server's files become the set list, without disturbing a performance."""
         core, current = self._core, self._core.state.listing
         if core.is_under_way and current and current not in scores:
-            log.info("%s plays on; the new set list is ready for after it.", current.identity)
+            logger.info("%s plays on; the new set list is ready for after it.", current.identity)
         self._sequencer.commit(SetList(scores[:MAX_SET_LIST]), self._sequencer.soonest())
         if not core.is_under_way and current not in scores:
             edited = [s for s in scores if current and s.identity == current.identity]
@@ -108,17 +108,17 @@ class Programme:
                 self._audience.tell_externals(message("/Server/LoadComplete"), core.session_now)
         quiet = core.now < core.started_at + _CASUAL_QUIET_SECONDS or listing is None
         if not (core.state.casual and quiet):
-            is_told = listing and not core.profile.admission.is_keyed
+            is_told = listing and not core.config.admission.is_keyed
             core.network.advertise(listing.identity.name if listing and is_told else "scoresync")
 
     def _watch_fetching(self) -> None:
         now, warning = self._core.now, self._unready()
         if not warning:
             if self._has_named_fetchers:
-                log.info("Every player has the score now.")
+                logger.info("Every player has the score now.")
             self._complete_at, self._has_named_fetchers = now, False
         elif not self._has_named_fetchers and now > self._complete_at + _SLOW_FETCH_SECONDS:
-            log.info("%s", warning)
+            logger.info("%s", warning)
             self._has_named_fetchers = True
 
     def _unready(self) -> str:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from scoresync.protocol import arguments
 from scoresync.protocol.osc import Message, ProtocolError, message
 from scoresync.renderer.desk import MAX_BLOB_BYTES
-from scoresync.session.timers import Agenda, Timer
+from scoresync.session.timers import Timer, TimerGroup
 
 ADDRESS = "/Renderer/Upload"
 MAX_CHUNKS = 8192
@@ -30,7 +30,7 @@ class _Upload:
 class Uploads:
     def __init__(
         self,
-        agenda: Agenda,
+        agenda: TimerGroup,
         tell_externals: Callable[[Message], None],
         report: Callable[[ProtocolError], None],
     ) -> None:

@@ -37,10 +37,10 @@ class Porter:
             return
         self._request = None
         missing = [blob for blob in table.values() if blob.digest not in core.blobs.held]
-        self._complete = None if missing and core.profile.needs_score else table
+        self._complete = None if missing and core.config.needs_score else table
         self._rest_until = {d: until for d, until in self._rest_until.items() if until > core.now}
         wanted = [b for b in missing if b.digest not in self._rest_until]
-        sources = self._sources() if wanted and core.profile.needs_score else []
+        sources = self._sources() if wanted and core.config.needs_score else []
         if sources:
             blob = min(wanted, key=lambda blob: (blob.digest != self._begun, blob.size))
             if blob.digest != self._begun:

@@ -9,7 +9,7 @@ from functools import partial
 from itertools import islice
 from typing import Protocol
 
-from scoresync.editing.journal import Journal, Stored, Stray
+from scoresync.editing.journal import Journal, Stored, UnmergedRecord
 from scoresync.errors import ScoresyncError
 from scoresync.protocol import sync
 from scoresync.protocol.osc import ProtocolError
@@ -39,7 +39,7 @@ class Copyist:
     ) -> None:
         self._core, self._channel, self._changed = core, channel, changed
         self._asks: dict[str, tuple[sync.Ask, Callable[[sync.Answer], None]]] = {}
-        self._strays: dict[str, Stray] = {}
+        self._unmerged_records: dict[str, UnmergedRecord] = {}
         self._offered: set[str] = set()
         self._offered_at = core.now
         self._last_channel: Channel | None = None
@@ -66,7 +66,7 @@ class Copyist:
             elif isinstance(note, sync.Records):
                 self._fetched(note)
             elif note.records and note.tip.work == core.journal.work and not self._draft:
-                is_next = len(core.journal.pages) + len(note.records) == note.tip.count
+                is_next = len(core.journal.records) + len(note.records) == note.tip.count
                 if is_next and (longer := core.journal.extended(note.records)).tip == note.tip:
                     core.journal = longer
         except ProtocolError as error:
@@ -82,7 +82,7 @@ class Copyist:
             for ask, _ in list(self._asks.values()) if channel else ():
                 channel.carry(ask)  # type: ignore[union-attr]
         wanted = core.work.key if core.work else core.state.edits.work
-        if channel is None or self._is_loading or not (wanted and core.profile.needs_score):
+        if channel is None or self._is_loading or not (wanted and core.config.needs_score):
             return
         if core.journal.work != wanted:
             self._load(wanted)
@@ -96,9 +96,9 @@ class Copyist:
         core, work = self._core, self._core.work
 
         def load() -> Stored:
-            stored = core.vault.load(key, work.neutral.title if work else "")
+            stored = core.journal_disk.load(key, work.neutral.title if work else "")
             if work:
-                work.working(stored.journal.archive.version)
+                work.edited_score(stored.journal.archive.version)
             return stored
 
         def loaded(result: Stored | ScoresyncError) -> None:
@@ -106,18 +106,20 @@ class Copyist:
                 result = Stored(Journal(key), remark=f"{result}.")
             self._is_loading, self._draft, self._offered = False, None, set()
             core.journal = self._saved = result.journal
-            self._strays = {stray.record.token: stray for stray in result.strays}
+            self._unmerged_records = {
+                unmerged.record.token: unmerged for unmerged in result.unmerged_records
+            }
             if result.remark:
                 core.tell_user(result.remark)
             self._changed()
             self.review()
 
         self._is_loading = True
-        core.vault.run(load, loaded)
+        core.journal_disk.run(load, loaded)
 
     def _want(self, channel: Channel, draft: Journal) -> None:
         if self._unreadable != self._core.state.edits:
-            count = len(draft.pages)
+            count = len(draft.records)
             counts = dict.fromkeys(max(count + 1 - 2**n, 0) for n in range(20))
             self._draft = draft
             channel.carry(
@@ -131,11 +133,15 @@ class Copyist:
         draft = draft.first(note.after.count).extended(note.records)
         if draft.tip == core.state.edits:
             old, core.journal = core.journal, draft
-            for number, (_, data, record) in enumerate(old.pages):
+            for number, (_, data, record) in enumerate(old.records):
                 if record.token not in draft.archive.seen:
-                    self._strays[record.token] = Stray(old.link_at(number), data, record)
+                    self._unmerged_records[record.token] = UnmergedRecord(
+                        old.link_at(number), data, record
+                    )
             if work := core.work:  # ready for a takeover, which must not wait for it
-                core.vault.run(partial(work.working, draft.archive.version), lambda _: None)
+                core.journal_disk.run(
+                    partial(work.edited_score, draft.archive.version), lambda _: None
+                )
         elif note.records:
             self._want(channel, draft)
 
@@ -152,26 +158,31 @@ class Copyist:
             return
         if journal.tip != self._saved.tip and not self._is_saving:
             self._is_saving, title = True, core.work.neutral.title if core.work else ""
-            core.vault.run(partial(core.vault.save, journal, title), saved)
+            core.journal_disk.run(partial(core.journal_disk.save, journal, title), saved)
         if channel.is_secondary and self._saved.tip != self._told_kept:
             self._told_kept = self._saved.tip
             channel.carry(sync.Kept(self._told_kept))
 
     def _offer(self, channel: Channel) -> None:
         core, journal = self._core, self._core.journal
-        if not self._strays or (
+        if not self._unmerged_records or (
             self._offered and core.now < self._offered_at + _OFFER_AGAIN_SECONDS
         ):
             return
-        self._strays = {t: s for t, s in self._strays.items() if t not in journal.archive.seen}
-        batch, size = list[Stray](), 0
-        for stray in islice(self._strays.values(), sync.MAX_RECORDS_AT_ONCE):
+        self._unmerged_records = {
+            t: s for t, s in self._unmerged_records.items() if t not in journal.archive.seen
+        }
+        batch, size = list[UnmergedRecord](), 0
+        for unmerged in islice(self._unmerged_records.values(), sync.MAX_RECORDS_AT_ONCE):
             if size < _OFFER_BYTES:
-                batch.append(stray)
-                size += len(stray.data)
+                batch.append(unmerged)
+                size += len(unmerged.data)
         # A concert is not the time for what was written elsewhere.
         if batch and (journal.archive.mode == "editing" or batch[0].after == journal.tip.link):
-            self._offered, self._offered_at = {stray.record.token for stray in batch}, core.now
+            self._offered, self._offered_at = (
+                {unmerged.record.token for unmerged in batch},
+                core.now,
+            )
             channel.carry(sync.Offer(journal.work, tuple((s.after, s.data) for s in batch)))
 
     def _answered(self, answer: sync.Answer) -> None:
@@ -179,9 +190,9 @@ class Copyist:
         self._offered.discard(answer.token)
         if asked := self._asks.pop(answer.token, None):
             asked[1](answer)
-        if (stray := self._strays.pop(answer.token, None)) and answer.error:
-            what = " ".join(stray.record.words)
+        if (unmerged := self._unmerged_records.pop(answer.token, None)) and answer.error:
+            what = " ".join(unmerged.record.words)
             core.tell_user(f"Made while apart, and refused now: {what} ({answer.error}).")
-            core.vault.run(
-                partial(core.vault.refuse, core.journal.work, answer.token), lambda _: None
+            core.journal_disk.run(
+                partial(core.journal_disk.refuse, core.journal.work, answer.token), lambda _: None
             )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from scoresync.protocol import sync
 from scoresync.session.connections.link import Link
-from scoresync.session.core import Core, log
+from scoresync.session.core import Core, logger
 from scoresync.session.transfer.blob_transfer import Porter
 from scoresync.session.transfer.pacing import Pace
 
@@ -36,7 +36,7 @@ class Courier:
         self._pace = Pace(core)
 
     def progress(self, listing: sync.Listing) -> Progress:
-        done = self._core.shelf.status(listing) != "absent"
+        done = self._core.packages.status(listing) != "absent"
         return Progress(
             listing.size if done else self._received.get(listing.digest, 0), listing.size
         )
@@ -44,12 +44,12 @@ class Courier:
     def review(self) -> None:
         """Asks for the current score, and then for the rest of the set list."""
         core = self._core
-        if not core.profile.needs_score or (self._request and self._request.link.is_open):
+        if not core.config.needs_score or (self._request and self._request.link.is_open):
             return
         self._request = None
         # A device that only watches will never have to hand the set list on.
-        for listing in core.listings()[: None if core.profile.port else 1]:
-            status = core.shelf.status(listing)
+        for listing in core.listings()[: None if core.config.port else 1]:
+            status = core.packages.status(listing)
             if status == "busy":
                 return
             resting = self._rest_until.get(listing.digest, core.now) > core.now
@@ -57,7 +57,7 @@ class Courier:
             if link:
                 offset = self._received.get(listing.digest, 0)
                 if offset == 0 and listing.digest not in self._rest_until:
-                    log.info("Fetching %s (%.1f MB).", listing.identity, listing.size / 1e6)
+                    logger.info("Fetching %s (%.1f MB).", listing.identity, listing.size / 1e6)
                 self._request = _Request(listing, link, core.now)
                 link.send(sync.Want(listing.digest, offset, self._pace.size))
                 return
@@ -66,7 +66,7 @@ class Courier:
         if self.porter.handle(link, note):
             return
         if isinstance(note, sync.Want):
-            data = self._core.shelf.read(note.digest, note.offset, note.size)
+            data = self._core.packages.read(note.digest, note.offset, note.size)
             link.send(sync.Piece(note.digest, note.offset, data))
         elif self._request and self._request.link is link:
             request, self._request = self._request, None
@@ -81,6 +81,6 @@ class Courier:
         if not (as_asked and offset < end <= listing.size):
             self._rest_until[listing.digest] = core.now + _RETRY_SECONDS
             return
-        core.shelf.write(listing, offset, piece.data)
+        core.packages.write(listing, offset, piece.data)
         self._received[listing.digest] = end % listing.size
         self._pace.took(core.now - request.asked_at, is_awaited=listing == core.state.listing)

@@ -2,7 +2,7 @@ import pytest
 from PIL import Image
 
 from tests.support import scores
-from tests.support.offline_score import Rehearsal
+from tests.support.offline_score import OfflineScore
 
 RED, GREEN, BLUE, BLACK = (255, 0, 0), (0, 255, 0), (0, 0, 255), (0, 0, 0)
 IDENTITY = ("Study", "Anon", "Canvas", "0")
@@ -25,4 +25,4 @@ TIMED = scores.zipped(canvas_content(duration=100))
 
 @pytest.fixture
 def canvas():
-    return Rehearsal(scores.open_content(canvas_content()).renderers[0])
+    return OfflineScore(scores.open_content(canvas_content()).renderers[0])

@@ -114,7 +114,7 @@ def test_chunks_in_any_order_reach_every_device_a_late_one_and_the_next_primary(
     assert all((screen(machine) == expected).all() for machine in (late, *stands))
     patch.send("/Renderer/Forget", "noise")
     world.run(1)
-    assert not late.outlook.blobs.held
+    assert not late.session_view.blobs.held
 
 
 def test_a_missing_chunk_is_reported_and_can_be_sent_again():

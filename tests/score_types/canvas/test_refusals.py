@@ -13,7 +13,7 @@ from scoresync.renderer.guard import RendererFault
 from scoresync.score_types.canvas.interpreter import VERBS
 from tests.score_types.canvas.conftest import BLANK, canvas_content
 from tests.support import scores
-from tests.support.offline_score import Rehearsal
+from tests.support.offline_score import OfflineScore
 from tests.support.peers import Patch
 from tests.support.virtual import World
 
@@ -121,7 +121,7 @@ orders = st.tuples(
 @settings(max_examples=settings().max_examples // 2)
 @given(st.lists(orders, max_size=25))
 def test_whatever_is_accepted_can_be_painted_and_told_to_an_ipad(sent):
-    canvas = Rehearsal(scores.open_content(canvas_content()).renderers[0])
+    canvas = OfflineScore(scores.open_content(canvas_content()).renderers[0])
     canvas.draw(*SETTING, "box loadImage flag.png", "words setText Hello", "sign setGlyph gClef")
     for name, verb, words, rest in sent:
         # Of all the lengths that the arguments could have, one may be the right one.

@@ -2,7 +2,7 @@
 
 import pytest
 
-from scoresync.score_types.canvas.objects import THINGS, Thing
+from scoresync.score_types.canvas.objects import OBJECTS, CanvasObject
 from tests.fuzz.samples import DRAWING
 from tests.score_types.canvas.conftest import BLANK, RED, TIMED
 from tests.support import wire
@@ -31,7 +31,7 @@ def left_of_box(machine):
 
 
 def names(machine):
-    return set(machine.moment.conditions.table(THINGS, Thing))
+    return set(machine.moment.conditions.table(OBJECTS, CanvasObject))
 
 
 def packets(*commands):
@@ -115,8 +115,8 @@ def test_a_burst_arrives_whole_and_in_order_even_at_a_device_that_joins_in_it():
         world.run(0.00002)
     world.run(0.5)
     for machine in (stand, late):
-        things = machine.moment.conditions.table(THINGS, Thing)
-        assert [things[f"t{n}"].order for n in range(2000)] == list(range(1, 2001))
+        items = machine.moment.conditions.table(OBJECTS, CanvasObject)
+        assert [items[f"t{n}"].order for n in range(2000)] == list(range(1, 2001))
 
 
 def test_a_full_board_reaches_a_joiner_on_a_slow_link():

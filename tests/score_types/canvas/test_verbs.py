@@ -6,7 +6,7 @@ import pytest
 from scoresync.scene import smufl
 from tests.score_types.canvas.conftest import BLACK, BLUE, GREEN, RED, canvas_content
 from tests.support import scores
-from tests.support.offline_score import Rehearsal
+from tests.support.offline_score import OfflineScore
 from tests.support.pixels import box_of, where
 
 BOX = ("canvas addLayer box 0 100 200 50 40", "box setColour 255 0 0")
@@ -117,7 +117,7 @@ def test_parts(canvas):
     ("prefs", "box"), [("", None), ("<clearonreset>no</clearonreset>", (100, 200, 150, 240))]
 )
 def test_reset(prefs, box):
-    canvas = Rehearsal(scores.open_content(canvas_content(prefs)).renderers[0])
+    canvas = OfflineScore(scores.open_content(canvas_content(prefs)).renderers[0])
     canvas.draw(*BOX)
     canvas.event("Reset")
     assert seen(canvas) == box

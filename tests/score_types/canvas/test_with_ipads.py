@@ -4,7 +4,7 @@ import pytest
 
 from tests.score_types.canvas.conftest import BLANK, IDENTITY, RED, TIMED
 from tests.support import scores
-from tests.support.offline_score import Rehearsal, command
+from tests.support.offline_score import OfflineScore, command
 from tests.support.peers import Ipad, IpadServer, Patch
 from tests.support.pixels import box_of, screen, where
 from tests.support.virtual import World, ensemble
@@ -132,7 +132,7 @@ def test_every_kind_is_described_as_the_app_does_and_reads_back(canvas):
         "|0|0|0|0|0,0,255,255|1.0|is,width,points|3|0,700,900,760",
     ):
         assert extras in text
-    joiner = Rehearsal(canvas.renderer)
+    joiner = OfflineScore(canvas.renderer)
     # The app drops an image's folder, and a later version may add keys and kinds.
     args = ["green.png" if arg == "art/green.png" else arg for arg in data.args]
     args += ["new", "CanvasNovelty", "canvas", 0, 0, 0, 1, 1, "0,0,0,0", 1.0, "i,novel", 3]

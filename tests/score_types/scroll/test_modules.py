@@ -10,17 +10,17 @@ from scoresync.renderer.conditions import Conditions, View
 from scoresync.scene.placement import place
 from scoresync.scene.track import Instant
 from tests.support import scores
-from tests.support.offline_score import Rehearsal
+from tests.support.offline_score import OfflineScore
 from tests.support.pixels import extent, picture
 
 
 def told(renderer, seed=0):
     """What an iPad that asks for the random choices is told."""
-    return Rehearsal(renderer, seed).send(renderer.catch_up_request().address).answers[0].args
+    return OfflineScore(renderer, seed).send(renderer.catch_up_request().address).answers[0].args
 
 
 def given_by_an_ipad(renderer, material):
-    return Rehearsal(renderer).send(material.address, *material.args, sender="master").conditions
+    return OfflineScore(renderer).send(material.address, *material.args, sender="master").conditions
 
 
 def column(renderer, position, conditions=None, device=""):
