@@ -18,7 +18,7 @@ import numpy as np
 
 from scoresync.net.node_thread import NodeThread
 from scoresync.protocol.endpoints import Endpoint
-from scoresync.session.interfaces import NodeConfig
+from scoresync.session.config import NodeConfig
 from scoresync.stores.open_packages import OpenPackages
 from scoresync.stores.package_store import PackageStore
 from scoresync.timing.local import local_time

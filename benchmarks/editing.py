@@ -49,6 +49,7 @@ def delay(processes: Processes) -> None:
     with running(author) as one, running(reader) as other:
         listing = eventually(lambda: other.session_view.states[-1].listing)
         renderer, news = eventually(lambda: other.packages.renderer(listing)), threading.Event()
+        work = renderer.inner.work
         other.watchers.append(news.set)
         for name, part in (("A part", 1), ("The full score", 0)):
             view, times = View(1920, 1080, part), []
@@ -56,7 +57,7 @@ def delay(processes: Processes) -> None:
             gc.freeze()
             while len(times) < EDITS:
                 before, answer = other.session_view.journal, Future()
-                score = renderer.work.edited_score(renderer.work.archive(before).version).score
+                score = work.edited_score(work.archive(before).version).score
                 words = any_change(chance, score, bars=12, structural=0)
                 is_undo = len(times) % 2
                 ask = Ask(

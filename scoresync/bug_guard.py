@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from scoresync.session.timers import RateLimit
+from scoresync.timing.rate_limit import RateLimit
 
 logger = logging.getLogger("scoresync")
 

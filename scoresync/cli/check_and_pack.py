@@ -13,7 +13,7 @@ from scoresync.cli import options
 from scoresync.errors import ScoresyncError
 
 if TYPE_CHECKING:
-    from scoresync.renderer.base import Renderer
+    from scoresync.renderer.hosted import HostedRenderer
 
 ScorePath = Annotated[
     Path, Argument(metavar="SCORE", help="A .dsz package, a folder, notation, a PDF or an image.")
@@ -122,7 +122,7 @@ def pack(
     print(f"Wrote {output}: {', '.join(str(score.identity) for score in scores)}.")
 
 
-def _decode_everything(renderer: "Renderer") -> None:
+def _decode_everything(renderer: "HostedRenderer") -> None:
     from scoresync.formats.images import decode_bands
 
     score = renderer.score
@@ -140,7 +140,7 @@ def _decode_everything(renderer: "Renderer") -> None:
             score.findings.problem(str(error))
 
 
-def _draw_every_part(renderer: "Renderer") -> None:
+def _draw_every_part(renderer: "HostedRenderer") -> None:
     from scoresync.renderer.conditions import Conditions, View
 
     try:

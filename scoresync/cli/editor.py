@@ -111,18 +111,20 @@ def _asked(node: "NodeThread", ask: "Ask") -> "Answer":
 
 
 def _archive(node: "NodeThread") -> tuple["Work", "Archive"]:
-    def work_of(session_view: "SessionView") -> "Work | None":
+    from scoresync.renderer.abilities.editing import work_of
+
+    def whole_work(session_view: "SessionView") -> "Work | None":
         listing = session_view.states[-1].listing
         if listing and (problem := node.packages.problem(listing)):
             raise ScoresyncError(f"cannot open {listing.identity}: {problem}")
         renderer = node.packages.renderer(listing) if listing else None
-        if listing is None or (renderer and not renderer.work):
+        if listing is None or (renderer and not work_of(renderer)):
             raise ScoresyncError("only staff notation can be edited")
         is_whole = session_view.journal.tip == session_view.states[-1].edits
-        return renderer.work if renderer and is_whole and session_view.journal.work else None
+        return work_of(renderer) if is_whole and session_view.journal.work else None
 
-    session_view = wait_for(node, lambda session_view: work_of(session_view) is not None)
-    work = work_of(session_view)
+    session_view = wait_for(node, lambda session_view: whole_work(session_view) is not None)
+    work = whole_work(session_view)
     assert work
     return work, work.archive(session_view.journal)
 

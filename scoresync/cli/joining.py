@@ -13,7 +13,7 @@ from scoresync.protocol.endpoints import parse_endpoint
 
 if TYPE_CHECKING:
     from scoresync.net.node_thread import NodeThread
-    from scoresync.session.interfaces import Tap
+    from scoresync.session.config import Tap
 
 
 @contextmanager

@@ -40,7 +40,7 @@ from scoresync.protocol.endpoints import DEFAULT_PORT, Endpoint, is_loopback
 from scoresync.protocol.itl import ITL_PORT, SCORE_TYPE
 from scoresync.protocol.sync import MAX_SET_LIST, Listing
 from scoresync.renderer.loading import Opus, open_opus, same_name
-from scoresync.session.interfaces import NodeConfig, StartingPoint, Tap
+from scoresync.session.config import NodeConfig, StartingPoint, Tap
 from scoresync.stores.ink_store import InkStore
 from scoresync.stores.journal_store import JournalStore
 from scoresync.stores.link_secret import link_secret
@@ -131,7 +131,7 @@ def running(launch: Launch) -> Iterator[NodeThread]:
             if launch.starting_point
             else None,
             tap=launch.tap,
-            itl_port=listeners.itl.getsockname()[1]
+            score_port=listeners.itl.getsockname()[1]
             if listeners and listeners.itl
             else launch.itl_port,
             send_to={host.lower(): _address_of(host) for host in launch.send_to},

@@ -9,9 +9,9 @@ from scoresync.ink.overlay import inked
 from scoresync.paint.pictures import Pictures
 from scoresync.paint.still import to_png
 from scoresync.paint.svg import to_svg
-from scoresync.renderer.base import Renderer
 from scoresync.renderer.conditions import Conditions, View
 from scoresync.renderer.guard import attempt
+from scoresync.renderer.hosted import HostedRenderer
 from scoresync.scene.track import Instant
 
 
@@ -22,7 +22,7 @@ def check_picture_name(output: Path) -> None:
 
 def write_picture(
     output: Path,
-    renderer: Renderer,
+    renderer: HostedRenderer,
     conditions: Conditions,
     view: View,
     instant: Instant,

@@ -86,8 +86,9 @@ def replay(
     from scoresync.cli.launch import Launch, running
     from scoresync.cli.serve_and_play import invite
     from scoresync.formats.numbers import clock_text
-    from scoresync.session.interfaces import StartingPoint
-    from scoresync.session.log.state import State, applied
+    from scoresync.session.config import StartingPoint
+    from scoresync.session.log.changes import applied
+    from scoresync.session.log.state import State
 
     with suppress(KeyboardInterrupt), reporting(), _unpacked(path) as (recording, folder):
         recorded = recording.recorded

@@ -156,6 +156,7 @@ def snapshot(
     """Join a session, write what a screen shows now, and leave."""
     from scoresync.cli.launch import Launch, running
     from scoresync.cli.pictures import check_picture_name, write_picture
+    from scoresync.renderer.abilities.parts import part_in
     from scoresync.renderer.conditions import View
 
     check_picture_name(output)
@@ -189,7 +190,7 @@ def snapshot(
             renderer = (
                 node.packages.renderer(moment.state.listing) if moment.state.listing else None
             )
-        number = renderer.part_in(part, moment.conditions)
+        number = part_in(renderer, part, moment.conditions)
         view = View(*screen, number, node.config.name, is_picture=True)
         write_picture(
             output,

@@ -41,6 +41,8 @@ def render(
     from scoresync.cli.recordings import rerun_of
     from scoresync.formats.rule_files import read_rules
     from scoresync.formats.sources import is_bare
+    from scoresync.renderer.abilities.duration import fit_duration
+    from scoresync.renderer.abilities.parts import part_in
     from scoresync.renderer.conditions import Conditions, View
     from scoresync.rig.footage import Playthrough
     from scoresync.rig.recording import SUFFIX
@@ -52,7 +54,7 @@ def render(
     screen, own_rules = options.screen_size(size), read_rules(tuple(rules or ()))
 
     def view_of(shot: "Shot") -> "View":
-        number = shot.renderer.part_in(part, shot.conditions)
+        number = part_in(shot.renderer, part, shot.conditions)
         return View(*screen, number, rules=own_rules, is_picture=True)
 
     with ExitStack() as cleanup:
@@ -61,7 +63,7 @@ def render(
             footage = cleanup.enter_context(rerun_of(path))
         else:
             renderer, seconds = load(path, description, score).renderers[0], description.duration
-            edited = seconds and not is_bare(path) and renderer.fit_duration(seconds)
+            edited = seconds and not is_bare(path) and fit_duration(renderer, seconds)
             footage = Playthrough(renderer, Conditions(edited or renderer.duration, seed))
         cleanup.enter_context(naming(path))
         first = footage.at(start)

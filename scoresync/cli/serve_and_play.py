@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from scoresync.net.ensemble_file_sync import EnsembleFileSync
     from scoresync.net.node_thread import NodeThread
     from scoresync.protocol.sync import Listing
-    from scoresync.session.interfaces import StartingPoint
+    from scoresync.session.config import StartingPoint
     from scoresync.stores.saved_session import SavedSession
 
 
@@ -98,6 +98,7 @@ def play(
     """Show the score. Joins the session that it finds, or else leads one."""
     from scoresync.cli.launch import running
     from scoresync.player.window import Appearance, Window, open_display
+    from scoresync.renderer.abilities.parts import part_number
 
     appearance = Appearance(
         options.screen_size(size), fullscreen, dark, part, _watch(rules), label(role)
@@ -116,7 +117,7 @@ def play(
         node = cleanup.enter_context(running(launch))
         own = [node.packages.renderer(listing) for listing in node.config.scores]
         if len(own) == 1 and own[0] and not connect and own[0].score.identity.type != SCORE_TYPE:
-            own[0].part_number(part)  # a mistyped part is better refused now than found on stage
+            part_number(own[0], part)  # a mistyped part is better refused now than found on stage
         logging.getLogger("scoresync").info(
             "%s is listening on port %d. Press H in the window for the keys.",
             node.config.name,
@@ -145,8 +146,8 @@ def introduce(node: "NodeThread", *, discovery: bool, port_was_chosen: bool) -> 
             + ("; parts: " if parts else "")
             + ", ".join(f"{n} {part}" for n, part in parts)
         )
-    if config.itl_port and config.scores and config.scores[0].identity.type == SCORE_TYPE:
-        lines.append(f"Taking /ITL messages on UDP port {config.itl_port}.")
+    if config.score_port and config.scores and config.scores[0].identity.type == SCORE_TYPE:
+        lines.append(f"Taking /ITL messages on UDP port {config.score_port}.")
     if not config.scores:
         lines.append("No score is open: the first player to join with a file brings it.")
     steps = [
@@ -222,6 +223,8 @@ def _keep_serving(
     saved_session: "SavedSession | None" = None,
 ) -> None:
     """The server's rules are every stand's. They are given again to each score that is loaded."""
+    from scoresync.renderer.abilities.editing import work_of
+
     given: object = None
     while not node.session_view.fatal:
         if news := watch.review(time.monotonic()):
@@ -229,7 +232,7 @@ def _keep_serving(
         state = node.session_view.states[-1]
         renderer = node.packages.renderer(state.listing) if state.listing else None
         wanted = (state.session, state.seed, watch.sources)
-        if watch.sources and renderer and renderer.is_conducted and given != wanted:
+        if watch.sources and work_of(renderer) and given != wanted:
             given = wanted
             node.send("/Renderer/Rules", *(text for source in watch.sources for text in source))
         if file_sync:

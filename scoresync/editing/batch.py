@@ -1,7 +1,6 @@
-"""A batch of requests, heard one after another against the journal as it grows."""
+"""A batch of requests, judged one after another against the journal as it grows."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import msgspec
 from msgspec.structs import replace
@@ -13,44 +12,34 @@ from scoresync.editing.journal import MAX_RECORDS, Journal, UnmergedRecord, link
 from scoresync.editing.judge import Request, check_playable, judged
 from scoresync.editing.operations import EditError
 from scoresync.editing.records import Do, Record, SetEnsemble, Undo
+from scoresync.editing.requests import EditRequest, token_of
 from scoresync.editing.work import Work
 from scoresync.errors import ScoresyncError
-from scoresync.protocol.sync import Answer, Ask
-
-
-class EditRequest(NamedTuple):
-    """`role` has been proved, by a link or by where the ask came from. A patch's is the file's."""
-
-    ask: Ask
-    time: float
-    role: str = ""
-    by_link: bool = False
-    is_patch: bool = False
-    is_unvouched: bool = False
-
-
-def token_of(case: EditRequest | UnmergedRecord) -> str:
-    return case.ask.token if isinstance(case, EditRequest) else case.record.token
+from scoresync.protocol.sync import Answer
 
 
 def judge_batch(
-    work: Work, journal: Journal, cases: Sequence[EditRequest | UnmergedRecord]
+    work: Work, journal: Journal, requests: Sequence[EditRequest | UnmergedRecord]
 ) -> tuple[Journal, list[Answer]]:
-    """One that has been heard before gets the same answer, and changes nothing."""
+    """One that has been judged before gets the same answer, and changes nothing."""
     errors: dict[str, str] = {}
     chained: list[bytes] = []
     link = journal.tip.link
-    for case in cases:
-        if isinstance(case, UnmergedRecord) and case.after == link and not case.record.is_unvouched:
-            chained.append(case.data)
-            link = link_after(link, case.data)
+    for request in requests:
+        if (
+            isinstance(request, UnmergedRecord)
+            and request.after == link
+            and not request.record.is_unvouched
+        ):
+            chained.append(request.data)
+            link = link_after(link, request.data)
             continue
         journal, chained = journal.extended(chained) if chained else journal, []
         try:
-            if token_of(case) not in journal.archive.seen:
-                journal = _with(work, journal, case)
+            if token_of(request) not in journal.archive.seen:
+                journal = _with(work, journal, request)
         except ScoresyncError as error:
-            errors[token_of(case)] = str(error)
+            errors[token_of(request)] = str(error)
         link = journal.tip.link
     journal = journal.extended(chained) if chained else journal
     work.edited_score(journal.archive.version)
@@ -58,19 +47,19 @@ def judge_batch(
         Answer(token, errors[token])
         if token in errors
         else reports.answer_to(work, journal.archive, token)
-        for token in map(token_of, cases)
+        for token in map(token_of, requests)
     ]
 
 
-def _with(work: Work, journal: Journal, case: EditRequest | UnmergedRecord) -> Journal:
+def _with(work: Work, journal: Journal, request: EditRequest | UnmergedRecord) -> Journal:
     if len(journal.records) >= MAX_RECORDS:
         raise EditError(
             f"a score's journal has at most {MAX_RECORDS} records: export it and go on from that"
         )
     record = (
-        _fresh(work, journal, case)
-        if isinstance(case, EditRequest)
-        else _again(work, journal, case.record)
+        _fresh(work, journal, request)
+        if isinstance(request, EditRequest)
+        else _again(work, journal, request.record)
     )
     longer = journal.extended([msgspec.json.encode(record)])
     check_playable(work, journal.archive, longer.archive)

@@ -25,87 +25,89 @@ class HistoryRequest(NamedTuple):
     words: list[str]
 
 
-def undo(case: HistoryRequest) -> records.Undo:
+def undo(request: HistoryRequest) -> records.Undo:
     """Others than the archivist may undo only their own last, while nothing leans on it."""
-    version, word = case.version, case.words[0] if case.words else "last"
-    is_own = word == "mine" or not case.seat.profile.manages
+    version, word = request.version, request.words[0] if request.words else "last"
+    is_own = word == "mine" or not request.seat.profile.manages
     last = next(
         (
             each
             for token, each in reversed(version.commands.items())
-            if token not in version.solid and (not is_own or each.record.author == case.author)
+            if token not in version.solid and (not is_own or each.record.author == request.author)
         ),
         None,
     )
-    command = last if word in ("last", "mine") else command_named(case.archive, version, word)
+    command = last if word in ("last", "mine") else command_named(request.archive, version, word)
     if command is None:
         raise EditError("there is nothing to undo")
     if is_own and command is not last:
-        raise EditError(f"a {case.seat.role} may undo only their own last change")
-    undoing = history.undoing(version, case.work.edited_score(version), [command.token])
+        raise EditError(f"a {request.seat.role} may undo only their own last change")
+    undoing = history.undoing(version, request.work.edited_score(version), [command.token])
     if is_own and (others := [*undoing.commands[1:], *undoing.anchors]):
         other = version.commands[others[0]]
         raise EditError(
             f"command {other.number}, by {other.record.author}, depends on it: ask the archivist"
         )
     if (
-        not case.seat.profile.manages
-        and case.seat.profile.verdict(command.decision.family) == "refused"
+        not request.seat.profile.manages
+        and request.seat.profile.verdict(command.decision.family) == "refused"
     ):
-        raise EditError(f"a {case.seat.role} may not change {command.decision.family}")
-    case.words[:] = [f"@{command.token}"]
+        raise EditError(f"a {request.seat.role} may not change {command.decision.family}")
+    request.words[:] = [f"@{command.token}"]
     return undoing
 
 
-def validate(case: HistoryRequest) -> records.SetStatus:
-    version = case.version
+def validate(request: HistoryRequest) -> records.SetStatus:
+    version = request.version
     chosen = (
-        version.pending if case.words == ["all"] else history.with_grounds(version, _tokens(case))
+        version.pending
+        if request.words == ["all"]
+        else history.with_grounds(version, _tokens(request))
     )
     return records.SetStatus(history.in_order(version, chosen & version.pending), is_pending=False)
 
 
-def invalidate(case: HistoryRequest) -> records.SetStatus:
-    chosen = history.with_dependants(case.version, _tokens(case))
-    return records.SetStatus(history.in_order(case.version, chosen), is_pending=True)
+def invalidate(request: HistoryRequest) -> records.SetStatus:
+    chosen = history.with_dependants(request.version, _tokens(request))
+    return records.SetStatus(history.in_order(request.version, chosen), is_pending=True)
 
 
-def flush(case: HistoryRequest) -> records.Flush:
-    if case.work.ensemble(case.archive).is_protected:
+def flush(request: HistoryRequest) -> records.Flush:
+    if request.work.ensemble(request.archive).is_protected:
         raise EditError("this score is protected, so its changes must stay apart from it")
     return records.Flush()
 
 
-def filter_into(case: HistoryRequest) -> records.Copy:
-    name, version = _new_name(case, case.words[0]), case.version
-    edited_score = case.work.edited_score(version)
-    kept = {command.token for command in selected(version, edited_score, case.words[1:])}
+def filter_into(request: HistoryRequest) -> records.Copy:
+    name, version = _new_name(request, request.words[0]), request.version
+    edited_score = request.work.edited_score(version)
+    kept = {command.token for command in selected(version, edited_score, request.words[1:])}
     others = (command.token for command in version.listed() if command.token not in kept)
     return records.Copy(name, history.undoing(version, edited_score, others))
 
 
-def save(case: HistoryRequest) -> records.Copy:
-    return records.Copy(_new_name(case, " ".join(case.words)), records.Undo(()))
+def save(request: HistoryRequest) -> records.Copy:
+    return records.Copy(_new_name(request, " ".join(request.words)), records.Undo(()))
 
 
-def derive(case: HistoryRequest) -> records.Derive:
-    if count := len(case.version.pending):
-        raise EditError(f"a base must be all valid, and {case.version.name} has {count} pending")
-    return records.Derive(_new_name(case, " ".join(case.words)))
+def derive(request: HistoryRequest) -> records.Derive:
+    if count := len(request.version.pending):
+        raise EditError(f"a base must be all valid, and {request.version.name} has {count} pending")
+    return records.Derive(_new_name(request, " ".join(request.words)))
 
 
-def set_mode(case: HistoryRequest) -> records.SetMode:
-    match case.words[0].lower():
+def set_mode(request: HistoryRequest) -> records.SetMode:
+    match request.words[0].lower():
         case "editing":
             return records.SetMode("editing")
         case "execution":
             return records.SetMode("execution")
-    raise EditError(f"the modes are editing and execution, not {shown(case.words[0])}")
+    raise EditError(f"the modes are editing and execution, not {shown(request.words[0])}")
 
 
-def set_ensemble(case: HistoryRequest) -> records.SetEnsemble:
-    text = case.words.pop()
-    ensemble_of(text, case.work.parts, case.work.neutral.rights)
+def set_ensemble(request: HistoryRequest) -> records.SetEnsemble:
+    text = request.words.pop()
+    ensemble_of(text, request.work.parts, request.work.neutral.rights)
     return records.SetEnsemble(text)
 
 
@@ -136,20 +138,20 @@ def command_named(archive: Archive, version: Version, word: str) -> Command:
     return found
 
 
-def _tokens(case: HistoryRequest) -> list[str]:
-    tokens = [command_named(case.archive, case.version, word).token for word in case.words]
-    case.words[:] = [f"@{token}" for token in tokens]
+def _tokens(request: HistoryRequest) -> list[str]:
+    tokens = [command_named(request.archive, request.version, word).token for word in request.words]
+    request.words[:] = [f"@{token}" for token in tokens]
     return tokens
 
 
-def _new_name(case: HistoryRequest, typed: str) -> str:
+def _new_name(request: HistoryRequest, typed: str) -> str:
     name = " ".join(typed.split())
     if not (0 < len(name) <= _MOST_NAME and name.isprintable()) or "=" in name:
         raise EditError(f"a version needs a name, of up to {_MOST_NAME} characters and without =")
-    if name.casefold() in map(str.casefold, case.archive.versions):
+    if name.casefold() in map(str.casefold, request.archive.versions):
         raise EditError(f"there is a version {shown(name)} already")
-    if len(case.archive.versions) >= MAX_VERSIONS:
+    if len(request.archive.versions) >= MAX_VERSIONS:
         raise EditError(f"a score has at most {MAX_VERSIONS} versions")
-    if case.version.name == NEUTRAL and case.words[1:]:
+    if request.version.name == NEUTRAL and request.words[1:]:
         raise EditError("the Neutral Version has no commands to choose from")
     return name

@@ -7,12 +7,15 @@ from scoresync.editing import operations as op
 from scoresync.editing import records, selection
 from scoresync.editing.archive import Archive, Version
 from scoresync.editing.history_commands import command_named
+from scoresync.editing.operations import EditError
 from scoresync.editing.records import Do
 from scoresync.editing.typed_notes import figure_text, pitch_text
 from scoresync.editing.work import Work
 from scoresync.protocol.sync import Answer
 
 Json = dict[str, object]
+
+_MOST_BARS_SHOWN = 8
 
 
 def answer_to(work: Work, archive: Archive, token: str) -> Answer:
@@ -111,3 +114,20 @@ def contents(work: Work, version: Version, words: list[str], part: int) -> list[
             row = {"bar": bar.label, "id": name, "part": number, "flag": flag}
             rows += [{**row, "figures": figures, "others": others}] * (part in (0, number))
     return rows
+
+
+def figures_shown(
+    work: Work, version: Version, words: list[str]
+) -> list[tuple[str, int, str, str]]:
+    """For a bar or a few, and perhaps a part: each figure's bar, part, id and words."""
+    if not 0 < len(words) < 3:
+        raise EditError("expected a bar and perhaps a part, of staff notation")
+    finder, part = work.finder(version), work.part_number("".join(words[1:]))
+    bars = [finder.score.bars[finder.places[name]] for name in finder.bars(words[:1])]
+    return [
+        (bar.label, number, figure.id, figure_text(figure))
+        for bar in bars[:_MOST_BARS_SHOWN]
+        for number, cell in enumerate(bar.cells, 1)
+        if part in (0, number)
+        for figure in cell.figures
+    ]

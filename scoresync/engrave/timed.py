@@ -6,7 +6,7 @@ from scoresync.engrave import barlines, signatures
 from scoresync.engrave.layout import Layout
 from scoresync.engrave.line.row import Slot
 from scoresync.engrave.line.system import System, draw_system
-from scoresync.notation.playing import Visit
+from scoresync.musical_time.written import Visit
 
 _CROWDED_SHARE = 0.97
 

@@ -224,7 +224,7 @@ def _meant(alias: Alias, call: Call) -> list[Call]:
 
 def _is_for_us(run: Run, call: Call) -> bool:
     """Such a message never leaves, so that a loop through it is bounded like any other."""
-    ports = (run.settings.port or queries.USUAL_PORT, run.desk.surroundings.port)
+    ports = (run.settings.port or queries.USUAL_PORT, run.desk.primary.port)
     return call.port in ports and (call.host == "localhost" or is_loopback(call.host))
 
 

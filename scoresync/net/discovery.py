@@ -28,7 +28,7 @@ from scoresync.protocol.service_names import (
     host_name,
     instance_name,
 )
-from scoresync.session.interfaces import NodeConfig
+from scoresync.session.config import NodeConfig
 
 logger = logging.getLogger("scoresync")
 

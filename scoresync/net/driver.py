@@ -16,9 +16,10 @@ from scoresync.net.connection import Connection
 from scoresync.net.score_port import ScorePort
 from scoresync.net.sockets import Listeners
 from scoresync.protocol.endpoints import Endpoint
-from scoresync.session.interfaces import JournalDisk, NodeConfig, Packages
+from scoresync.session.config import NodeConfig
+from scoresync.session.interfaces import JournalDisk, Packages
 from scoresync.session.node import Node
-from scoresync.session.timers import RateLimit
+from scoresync.timing.rate_limit import RateLimit
 
 if TYPE_CHECKING:
     from scoresync.net.keys import Key
@@ -71,7 +72,9 @@ class Driver:
         self.watchers: list[Callable[[], None]] = []
         self.advertised: str | None = None
         self.advert_changed = asyncio.Event()
-        self._itl = ScorePort(config.host, listeners.itl if listeners else None, self._hear_itl)
+        self._score_port = ScorePort(
+            config.host, listeners.itl if listeners else None, self._hear_score_port
+        )
         self._node = Node(config, self, packages, journal_disk, clock())
         self.session_view = self._node.session_view()
         """Replaced whole after each batch of events, so any thread may read it."""
@@ -90,7 +93,7 @@ class Driver:
             self._server.close()
         self.deliver(Node.leave)
         self._is_stopped = True
-        self._itl.close()
+        self._score_port.close()
         if self._listeners:
             self._loop.remove_reader(self._listeners.udp)
             self._listeners.udp.close()
@@ -162,9 +165,9 @@ class Driver:
             connection.dialling = None
             self.lost(connection, sockets.reason_of(error))
 
-    def _hear_itl(self, datagrams: list[tuple[str, bytes]]) -> None:
+    def _hear_score_port(self, datagrams: list[tuple[str, bytes]]) -> None:
         for host, run in itertools.groupby(datagrams, itemgetter(0)):
-            self.deliver(partial(_itl, host, tuple(packet for _, packet in run)))
+            self.deliver(partial(_score_datagrams, host, tuple(packet for _, packet in run)))
 
     def _drain_datagrams(self) -> None:
         """A burst must leave the socket faster than it can be obeyed, so it queues here."""
@@ -224,7 +227,7 @@ class Driver:
         for connection in written:
             connection.flush()
         self._wake_at(self._clock() + 0.01 if due is None else due)
-        self._itl.keep_on(self._node.itl_port())
+        self._score_port.keep_on(self._node.score_port())
         self.session_view = self._node.session_view()
         for watcher in self.watchers:
             watcher()
@@ -251,8 +254,8 @@ def _host_of(source: tuple[Any, ...]) -> str:
     return sockets.endpoint_of(source).host
 
 
-def _itl(host: str, packets: tuple[bytes, ...], node: Node, now: float) -> None:
-    node.itl(host, packets, now)
+def _score_datagrams(host: str, packets: tuple[bytes, ...], node: Node, now: float) -> None:
+    node.score_datagrams(host, packets, now)
 
 
 def _datagrams(host: str, packets: tuple[bytes, ...], node: Node, now: float) -> None:

@@ -12,6 +12,7 @@ from scoresync.formats.ensemble_file import read_ensemble, write_ensemble
 from scoresync.net.node_thread import NodeThread
 from scoresync.protocol.roles import link_key
 from scoresync.protocol.sync import Answer, Ask
+from scoresync.renderer.abilities.editing import work_of
 
 logger = logging.getLogger("scoresync")
 
@@ -28,9 +29,10 @@ class EnsembleFileSync:
         self._seen: str | None = None
         self._is_asking, self._trouble = False, ""
         first = node.packages.renderer(node.config.scores[0]) if node.config.scores else None
-        self._has_work = bool(first and first.work)
-        if path.exists() and first and first.work:
-            self._check(read_ensemble(path), first.work)
+        work = work_of(first)
+        self._has_work = work is not None
+        if path.exists() and work:
+            self._check(read_ensemble(path), work)
 
     def settle(self) -> None:
         """So that nobody joins under other permissions than the file's."""
@@ -54,7 +56,7 @@ class EnsembleFileSync:
         node, session_view = self._node, self._node.session_view
         state, archive = session_view.states[-1], session_view.journal.archive
         renderer = node.packages.renderer(state.listing) if state.listing else None
-        work = renderer.work if renderer else None
+        work = work_of(renderer)
         if work is None or self._is_asking or session_view.journal.work != work.key:
             return
         theirs, ours = (

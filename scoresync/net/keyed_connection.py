@@ -12,7 +12,7 @@ from scoresync.protocol import refusals, sync
 from scoresync.protocol.admission import Admission
 from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.framing import frame
-from scoresync.session.timers import RateLimit
+from scoresync.timing.rate_limit import RateLimit
 
 logger = logging.getLogger("scoresync")
 

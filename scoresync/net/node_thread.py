@@ -14,7 +14,7 @@ from scoresync.net.sockets import Listeners
 from scoresync.protocol.osc import Message, Value, message
 from scoresync.protocol.service_names import Sighting
 from scoresync.protocol.sync import Answer, Ask, Device, Listing
-from scoresync.session.interfaces import NodeConfig
+from scoresync.session.config import NodeConfig
 from scoresync.session.node import Node
 from scoresync.session.session_view import SessionView
 from scoresync.stores.ink_replica import InkReplica

@@ -1,37 +1,17 @@
 """The order in which bars are played, and when."""
 
-from bisect import bisect_right
 from fractions import Fraction
-from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from scoresync.musical_time.written import Meter, Visit, WrittenBar, WrittenTime
+from scoresync.notation import settings
 from scoresync.notation.draft import NotationError
 from scoresync.notation.model import Bar, Score
 
 USUAL_PACE = 100.0
 MAX_PLAYED_BARS = 50_000
 FERMATA_STRETCH = 1.5
-
-
-class Visit(NamedTuple):
-    """One playing of a bar. `keys` lead from offsets in it to seconds in the piece."""
-
-    bar: int
-    keys: tuple[tuple[float, float], ...]
-
-    @property
-    def start(self) -> float:
-        return self.keys[0][1]
-
-    @property
-    def end(self) -> float:
-        return self.keys[-1][1]
-
-    def seconds_at(self, offset: float) -> float:
-        index = min(max(bisect_right(self.keys, (offset, self.end)), 1), len(self.keys) - 1)
-        (first, start), (last, end) = self.keys[index - 1 : index + 1]
-        return start + (end - start) * (min(offset, last) - first) / (last - first)
 
 
 def unfolded(bars: tuple[Bar, ...]) -> list[int]:
@@ -91,6 +71,19 @@ def tempo_map(score: Score, known: Shapes | None = None) -> list[Visit]:
         visits.append(Visit(index, tuple([(at, clock + after) for at, after in shapes[index]])))
         clock = visits[-1].end
     return visits
+
+
+def written_time(score: Score, visits: list[Visit]) -> WrittenTime:
+    """For the musical map. `visits` are from `tempo_map`, and the meters are the top part's."""
+    bars, meter = [], None
+    for bar in score.bars:
+        for change in bar.cells[0].changes:
+            if isinstance(change.to, settings.Meter):
+                unit = max((value for _, value in change.to.terms), default=0)
+                meter = Meter(int(change.to.length * unit), unit) if unit else None
+        marks = tuple(sign.text for sign in bar.signs if sign.kind == "rehearsal" and sign.text)
+        bars.append(WrittenBar(bar.id, bar.label, meter, marks))
+    return WrittenTime(visits[-1].end, bars, visits)
 
 
 def has_same_times(one: Score, other: Score) -> bool:

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from scoresync.player.pencil import Choice
-from scoresync.renderer.base import CONTROL_STRIP, Renderer
+from scoresync.renderer.abilities.preface import earliest_position
+from scoresync.renderer.hosted import HostedRenderer
+from scoresync.renderer.layout import CONTROL_STRIP
 from scoresync.session.session_view import Moment, SessionView
 
 Panel = Literal["", "devices", "scores", "parts", "marks", "instructions", "help"]
@@ -16,7 +18,7 @@ class FrameState:
     height: int
     session_view: SessionView
     moment: Moment
-    renderer: Renderer | None
+    renderer: HostedRenderer | None
     name: str = ""
     parts: tuple[str, ...] = ()
     part: int = 0
@@ -43,4 +45,4 @@ class FrameState:
     @property
     def earliest(self) -> float:
         """The left end of the slider."""
-        return self.renderer.earliest(self.moment.state.conditions) if self.renderer else 0.0
+        return earliest_position(self.renderer, self.moment.state.conditions)

@@ -8,7 +8,7 @@ from scoresync.player.widgets import AMBER, BRIGHT, DIM, GREEN, RED, SLATE, box,
 from scoresync.scene.fonts import shortened, text_width, wrapped
 from scoresync.scene.nodes import Colour, Group, Node
 from scoresync.session.log.state import NOTE_SECONDS
-from scoresync.session.role import Health
+from scoresync.session.session_view import Health
 
 CUE_SECONDS = 1.5
 _CUE_FADE_SECONDS = 0.6

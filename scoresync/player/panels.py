@@ -126,11 +126,14 @@ def _table(now: FrameState) -> _Table | None:
         ]
         return _Table("Part on this stand", 300, (0, 0.12), rows)
     if now.panel == "marks" and now.renderer:
-        places = now.renderer.landmarks(now.moment.conditions)
-        rows = [_Row((name, clock_text(at)), f"go {at!r}") for at, name in places]
-        return _Table(
-            "Go to, for everybody", 300, (0, 0.7), [_Row(("Start", "0:00"), "go 0"), *rows]
-        )
+        musical_map = now.renderer.musical_map(now.moment.conditions)
+        rows = [
+            _Row((name, where, clock_text(at + 0.01)), f"go {at!r}")
+            for at, name, _, where in musical_map.landmarks
+        ]
+        rows += [_Row((mark.name, "its bar is cut"), colour=DIM) for mark in musical_map.unplaced]
+        start = _Row(("Start", "", "0:00"), "go 0")
+        return _Table("Go to, for everybody", 440, (0, 0.36, 0.84), [start, *rows])
     if now.panel == "scores":
         rows = [
             _Row(

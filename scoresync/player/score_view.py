@@ -13,9 +13,9 @@ from scoresync.ink.marks import Mark
 from scoresync.ink.overlay import inked, takes_ink
 from scoresync.paint.pictures import Pictures
 from scoresync.paint.raster import RasterPainter
-from scoresync.renderer.base import Renderer
 from scoresync.renderer.conditions import Conditions, View
 from scoresync.renderer.guard import attempt
+from scoresync.renderer.hosted import HostedRenderer
 from scoresync.scene.colours import is_dark
 from scoresync.scene.nodes import Bounds, Scene
 from scoresync.scene.track import Instant
@@ -45,7 +45,7 @@ class ScoreView:
     A renderer that fails is reported, and its last good scene stays.
     """
 
-    def __init__(self, renderer: Renderer, report: Callable[[str], None]) -> None:
+    def __init__(self, renderer: HostedRenderer, report: Callable[[str], None]) -> None:
         self.renderer, self._report = renderer, report
         self.pictures = Pictures(renderer.score.files, strict=False)
         self.painter = RasterPainter(self.pictures)

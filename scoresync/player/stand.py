@@ -1,5 +1,6 @@
 """One performer's choices, and what their actions do. Knows nothing of pygame."""
 
+import logging
 import math
 from collections.abc import Callable
 from functools import partial
@@ -15,13 +16,18 @@ from scoresync.player.pencil import InkSource, InkTarget, Pencil
 from scoresync.player.widgets import SLATE
 from scoresync.protocol.osc import Message, Value
 from scoresync.protocol.sync import Answer, Ask, Listing
-from scoresync.renderer.base import Renderer
+from scoresync.renderer.abilities.editing import work_of
+from scoresync.renderer.abilities.parts import first_part, part_in, parts_in
+from scoresync.renderer.abilities.preface import opening_position
 from scoresync.renderer.conditions import Conditions, View
+from scoresync.renderer.hosted import HostedRenderer
 from scoresync.scene.actions import LOOK_SECONDS, look_of, message_of
 from scoresync.scene.nodes import Scene
-from scoresync.session.core import logger
 from scoresync.session.log.state import NEVER
 from scoresync.session.session_view import SessionView
+
+logger = logging.getLogger("scoresync")
+
 
 BAR_SECONDS = 3.0
 _BAR_FADE_SECONDS = 0.4
@@ -33,7 +39,7 @@ _SEEK_INTERVAL = 1 / 30
 
 
 class Scores(Protocol):
-    def renderer(self, listing: Listing) -> Renderer | None: ...
+    def renderer(self, listing: Listing) -> HostedRenderer | None: ...
 
     def problem(self, listing: Listing) -> str | None: ...
 
@@ -71,7 +77,7 @@ class Stand:
         """Whether the scene on the screen has anything to write on."""
         self._wanted_part, self._part = part, 0
         self._parts: tuple[str, ...] = ()
-        self._renderer: Renderer | None = None
+        self._renderer: HostedRenderer | None = None
         self._playhead, self._was_running = True, False
         self._switches: frozenset[str] = frozenset()
         self.rules: tuple[tuple[str, str], ...] = ()
@@ -112,7 +118,7 @@ class Stand:
         is_new = renderer is not self._renderer
         if is_new:
             self._open(renderer)
-        parts = renderer.parts_in(moment.conditions) if renderer else ()
+        parts = parts_in(renderer, moment.conditions) if renderer else ()
         if renderer and (is_new or parts != self._parts):
             self._find_part(renderer, parts, moment.conditions, complains=is_new)
         self._parts = parts
@@ -236,8 +242,8 @@ class Stand:
             self._set_panel("")
         elif verb == "pick" and not running:
             self._editor.choose(argument)
-        elif verb == "edit" and self._renderer and self._renderer.work:
-            self._editor.edit(action, tapped, self._part, self._renderer.work.key)
+        elif verb == "edit" and (work := work_of(self._renderer)):
+            self._editor.edit(action, tapped, self._part, work.key)
         elif verb == "switch":
             self._switches ^= {argument}
         elif verb == "send":
@@ -285,7 +291,7 @@ class Stand:
 
     def _choose_part(self, choice: str) -> None:
         """A number, or `+1` and `-1`, which wrap."""
-        parts, first = (self._parts, self._renderer.first_part) if self._renderer else ((), 0)
+        parts, first = (self._parts, first_part(self._renderer)) if self._renderer else ((), 0)
         if len(parts) < 2:
             return
         part = int(choice)
@@ -305,7 +311,7 @@ class Stand:
             self._session.watch_devices(panel == "devices")
         self._panel, self._scroll = panel, 0.0
 
-    def _open(self, renderer: Renderer | None) -> None:
+    def _open(self, renderer: HostedRenderer | None) -> None:
         """The choice of part carries over to the next score of the set list."""
         self._renderer, self._part, self._playhead = renderer, 0, True
         self._switches, self._look = frozenset(), None
@@ -315,12 +321,17 @@ class Stand:
             self._set_panel("")
 
     def _find_part(
-        self, renderer: Renderer, parts: tuple[str, ...], conditions: Conditions, *, complains: bool
+        self,
+        renderer: HostedRenderer,
+        parts: tuple[str, ...],
+        conditions: Conditions,
+        *,
+        complains: bool,
     ) -> None:
         try:
-            self._part = renderer.part_in(self._wanted_part, conditions)
+            self._part = part_in(renderer, self._wanted_part, conditions)
         except ScoresyncError as error:
-            self._part = renderer.first_part
+            self._part = first_part(renderer)
             if complains:
                 self.report(f"{error}. Showing {parts[self._part]}.")
         self._session.show_part(parts[self._part])
@@ -333,6 +344,6 @@ class Stand:
             and now.moment.state.commanded_at == NEVER
         )
         if now.renderer and is_own:
-            position = now.renderer.opening(now.moment.conditions, self.view)
+            position = opening_position(now.renderer, now.moment.conditions, self.view)
             if position < 0:
                 self._seek(position, finished=True)

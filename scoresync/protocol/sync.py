@@ -1,6 +1,6 @@
 """The `/Sync` extension, which only scoresync nodes speak to each other.
 
-Each message is `/Sync/<class name>` with one blob of JSON. Unknown messages and fields are
+Each message has an address in `_ADDRESSES`, and one blob of JSON. Unknown messages and fields are
 ignored, so a later version may add both; anything else needs a new VERSION.
 """
 
@@ -21,6 +21,8 @@ from scoresync.protocol.osc import Message, ProtocolError
 VERSION = 1
 MAX_PIECE_BYTES = 512 * 1024
 MAX_SET_LIST = 256
+LINE_LENGTH = 16
+"""The most successors that a `Line` names."""
 MAX_WORD = 32_000
 MAX_RECORDS_AT_ONCE = 500
 
@@ -222,8 +224,8 @@ class Relay(Sync, frozen=True):
     packet: bytes
 
 
-class RelayItl(Sync, frozen=True):
-    """Datagrams that came to a follower's INScore port."""
+class RelayToScore(Sync, frozen=True):
+    """Datagrams that came to the score's own port on a follower."""
 
     host: Name
     packets: tuple[bytes, ...]
@@ -316,7 +318,9 @@ class Kept(Sync, frozen=True):
     tip: Tip
 
 
-_DECODERS = {f"/Sync/{kind.__name__}": msgspec.json.Decoder(kind) for kind in Sync.__subclasses__()}
+_ADDRESSES = {kind: f"/Sync/{kind.__name__}" for kind in Sync.__subclasses__()}
+_ADDRESSES[RelayToScore] = "/Sync/RelayItl"
+_DECODERS = {address: msgspec.json.Decoder(kind) for kind, address in _ADDRESSES.items()}
 
 _DEFLATED_FROM_BYTES = 2048
 
@@ -327,7 +331,7 @@ def pack(note: Sync) -> Message:
     data = msgspec.json.encode(note)
     if isinstance(note, Commit | Welcome) and len(data) > _DEFLATED_FROM_BYTES:
         data = zlib.compress(data, 1)
-    return Message(f"/Sync/{type(note).__name__}", (data,))
+    return Message(_ADDRESSES[type(note)], (data,))
 
 
 def unpack(incoming: Message) -> Sync | None:

@@ -10,6 +10,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from scoresync.editing.journal import NO_JOURNAL, Journal
+from scoresync.musical_time.places import ConsoleMark
 from scoresync.protocol.osc import Value
 from scoresync.protocol.sync import Count, Digest
 from scoresync.renderer.board import EMPTY, Board, Table
@@ -53,6 +54,8 @@ class Conditions(Struct, frozen=True):
     """For a renderer with `scene_seconds`: the position from which this scene is needed."""
     journal: Journal = NO_JOURNAL
     """The edits of staff notation, as far as they have reached this device."""
+    marks: tuple[ConsoleMark, ...] = ()
+    """The rehearsal marks that were added in the console."""
 
     def chance(self, *purpose: object) -> random.Random:
         """The same numbers on every device for one purpose. Include `take` to draw afresh."""

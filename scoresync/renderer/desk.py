@@ -23,8 +23,8 @@ Sender = Literal["patch", "stand", "ipad", "master", "session"]
 """`master` is an iPad that leads the session, and `session` a change of transport."""
 
 
-class Surroundings(NamedTuple):
-    """The primary's address and INScore port, and the folder that the score came from."""
+class PrimaryInfo(NamedTuple):
+    """The primary's address, the score's own port there, and the score's folder."""
 
     address: str = ""
     port: int = 0
@@ -38,7 +38,7 @@ class Surroundings(NamedTuple):
         return self.folder.relative(path) if self.folder else None
 
 
-_NOWHERE = Surroundings()
+_NOWHERE = PrimaryInfo()
 _encode = msgspec.json.Encoder().encode
 
 
@@ -55,12 +55,17 @@ class Desk:
         self.for_ipads: list[Message] | None = None
         self.answers: list[Message] = []
         self.has_steered = False
-        self.surroundings = _NOWHERE
+        self.primary = _NOWHERE
         self.datagrams: list[tuple[str, int, Message]] = []
         self.faults: list[str] = []
         """What went wrong without undoing the rest."""
         self.remarks: list[str] = []
         """For the server's log."""
+
+    @property
+    def is_untouched(self) -> bool:
+        told = self.for_externals or self.answers or self.datagrams or self.for_ipads is not None
+        return not (self.writes or self.has_steered or told)
 
     def put(self, table: str, key: str, value: object) -> None:
         """`value` is anything that msgspec writes as JSON. None deletes the key."""
@@ -113,7 +118,7 @@ class Desk:
         self.for_externals += messages
 
     def send(self, host: str, port: int, outgoing: Message) -> None:
-        """With no host, to the last sender of INScore's messages."""
+        """With no host, to the last sender to the score's own port."""
         self.datagrams.append((host, port, outgoing))
 
     def tell_ipads(self, *messages: Message) -> None:

@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from scoresync.renderer.base import CONTROL_STRIP
 from scoresync.renderer.conditions import View
 from scoresync.scene.nodes import Bounds, Colour, Group, Image, Node
 
+CONTROL_STRIP = 52
+"""Pixels at the foot of the screen that are kept free for the transport bar."""
 IPAD = (1024, 768)
 ORANGE: Colour = (255, 128, 0)
 """What marks the present moment, in every type."""

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
+from typing import cast
 
 from scoresync.formats.findings import Findings, ScoreError
 from scoresync.formats.images import image_size, verify_image
@@ -12,15 +13,17 @@ from scoresync.formats.score_files import Files
 from scoresync.protocol.decibel import Identity
 from scoresync.protocol.osc import ProtocolError
 from scoresync.protocol.sync import MAX_SET_LIST
-from scoresync.renderer.base import Renderer
-from scoresync.renderer.guard import Guarded, attempt
+from scoresync.renderer.abilities.ipads import ForgivesPrefs
+from scoresync.renderer.guard import attempt
+from scoresync.renderer.hosted import HostedRenderer
+from scoresync.renderer.plugin_defaults import with_defaults
 
 ENTRY_POINT_GROUP = "scoresync.renderers"
 
 
 @dataclass
 class Opus:
-    renderers: list[Renderer]
+    renderers: list[HostedRenderer]
     findings: Findings
 
     def verify_images(self) -> None:
@@ -57,7 +60,7 @@ def same_name(name: str, typed: str) -> bool:
     return Identity(name.casefold()).matches(Identity(typed.casefold()))
 
 
-def _open_score(settings: Settings, index: int) -> Renderer:
+def _open_score(settings: Settings, index: int) -> HostedRenderer:
     score_type = settings.text("type")
     if score_type not in _installed():
         playable, hint = ", ".join(sorted(_installed())), "A plugin can add another"
@@ -65,9 +68,10 @@ def _open_score(settings: Settings, index: int) -> Renderer:
             "type", f"{score_type!r} cannot be played; the types are: {playable}. {hint}"
         )
 
-    def make() -> Renderer:
-        kind = _installed()[score_type].load()
-        return Guarded(kind(read_score(settings, index, forgive_prefs=kind.plays_without_prefs)))
+    def make() -> HostedRenderer:
+        kind = with_defaults(_installed()[score_type].load())
+        forgives = ForgivesPrefs in kind.__mro__ and cast(ForgivesPrefs, kind).plays_without_prefs
+        return HostedRenderer(kind(read_score(settings, index, forgive_prefs=forgives)))
 
     try:
         renderer = attempt(score_type, make)

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 from typing import Protocol
 
+from scoresync.musical_time.rates import LEAST_RATE, MOST_RATE
 from scoresync.protocol.osc import Message, message
 from scoresync.rig.pulse import Pulse
-from scoresync.score_types.notation.pace import LEAST_RATE, MOST_RATE
 from scoresync.session.session_view import Moment
 
 _SLOWEST, _FASTEST = 20.0, 999.0

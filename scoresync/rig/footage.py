@@ -9,17 +9,18 @@ from msgspec.structs import replace
 from scoresync.editing.journal import NO_JOURNAL
 from scoresync.ink.marks import TABLE, Mark
 from scoresync.protocol.sync import Listing
-from scoresync.renderer.base import Renderer
+from scoresync.renderer.abilities.timed_events import run_up_to
 from scoresync.renderer.board import Board
 from scoresync.renderer.conditions import Blobs, Conditions
-from scoresync.renderer.offline_events import run_up_to
+from scoresync.renderer.hosted import HostedRenderer
 from scoresync.scene.track import Instant
+from scoresync.session.log.changes import applied
 from scoresync.session.log.recorded_log import RecordedLog
-from scoresync.session.log.state import State, applied
+from scoresync.session.log.state import State
 
 
 class Shot(NamedTuple):
-    renderer: Renderer
+    renderer: HostedRenderer
     conditions: Conditions
     instant: Instant
     marks: tuple[Mark, ...] = ()
@@ -36,7 +37,7 @@ class Footage(Protocol):
 
 
 class Playthrough:
-    def __init__(self, renderer: Renderer, conditions: Conditions) -> None:
+    def __init__(self, renderer: HostedRenderer, conditions: Conditions) -> None:
         self._renderer, self._conditions = renderer, conditions
         self.seconds = max(conditions.duration, 0)
 
@@ -47,7 +48,7 @@ class Playthrough:
 
 
 class Rerun:
-    def __init__(self, recorded: RecordedLog, renderers: Mapping[Listing, Renderer]) -> None:
+    def __init__(self, recorded: RecordedLog, renderers: Mapping[Listing, HostedRenderer]) -> None:
         self._recorded, self._renderers, self.seconds = (
             recorded,
             renderers,

@@ -2,10 +2,8 @@
 
 from typing import NamedTuple
 
-from scoresync.renderer.base import Renderer
+from scoresync.renderer.hosted import HostedRenderer
 from scoresync.session.session_view import Moment
-
-_GLANCE_SECONDS = 0.01
 
 
 class Pulse(NamedTuple):
@@ -18,16 +16,10 @@ class Pulse(NamedTuple):
     rate: float | None = None
 
 
-def pulse_of(moment: Moment, renderer: Renderer | None, usual_tempo: float) -> Pulse:
-    """Staff notation has its own beats. Any other score is counted at the usual tempo."""
-    position, is_playing, conditions = (
-        max(moment.position, 0),
-        moment.motion == "playing",
-        moment.conditions,
-    )
-    here = renderer.beat_at(conditions, position) if renderer else None
-    ahead = renderer.beat_at(conditions, position + _GLANCE_SECONDS) if renderer else None
-    if here is None or ahead is None:
+def pulse_of(moment: Moment, renderer: HostedRenderer | None, usual_tempo: float) -> Pulse:
+    """A score without bars is counted at the usual tempo."""
+    position, is_playing = max(moment.position, 0), moment.motion == "playing"
+    beat = renderer.musical_map(moment.conditions).beat_at(position) if renderer else None
+    if beat is None:
         return Pulse(is_playing, position, position * usual_tempo / 60, usual_tempo)
-    tempo = round((ahead[0] - here[0]) * 60 / _GLANCE_SECONDS, 3) or usual_tempo
-    return Pulse(is_playing, position, here[0], tempo, here[1])
+    return Pulse(is_playing, position, beat.quarters, round(beat.tempo, 3), beat.rate)

@@ -16,9 +16,9 @@ from msgspec.structs import replace
 from scoresync.editing.journal import NO_JOURNAL, Journal
 from scoresync.errors import ScoresyncError
 from scoresync.protocol.sync import Digest, Listing, Time, Tip
+from scoresync.session.log.changes import Become, Hold, Journalled, Load, Release, SetList
 from scoresync.session.log.recorded_log import RecordedLog
 from scoresync.session.log.session_log import Entry, Snapshot, from_wire, to_wire
-from scoresync.session.log.state import Become, Hold, Journalled, Load, Release, SetList
 
 SUFFIX, VERSION = ".take", 1
 MAX_BYTES, PIECE_BYTES = 2**31, 2**20

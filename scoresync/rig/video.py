@@ -16,9 +16,9 @@ from scoresync.ink.overlay import inked
 from scoresync.paint.pictures import Pictures
 from scoresync.paint.raster import RasterPainter
 from scoresync.protocol.arguments import label
-from scoresync.renderer.base import Renderer
 from scoresync.renderer.conditions import Conditions, View
 from scoresync.renderer.guard import attempt
+from scoresync.renderer.hosted import HostedRenderer
 from scoresync.rig.footage import Shot
 from scoresync.scene.nodes import Scene
 
@@ -75,12 +75,12 @@ def _paint(
     write: Callable[[bytes], object],
 ) -> None:
     @cache
-    def painter_of(renderer: Renderer) -> RasterPainter:
+    def painter_of(renderer: HostedRenderer) -> RasterPainter:
         return RasterPainter(Pictures(renderer.score.files), is_patient=True)
 
     @lru_cache(maxsize=1)
     def scene_of(
-        renderer: Renderer, conditions: Conditions, view: View, marks: tuple[Mark, ...]
+        renderer: HostedRenderer, conditions: Conditions, view: View, marks: tuple[Mark, ...]
     ) -> Scene:
         return inked(renderer.scene(conditions, view), filter(Reader("", view.part).sees, marks))
 

@@ -19,8 +19,12 @@ from scoresync.inscore.scene_drawing import KEY, POINTER, Drawing, Kept
 from scoresync.inscore.verbs import clocks, contents, events, watching
 from scoresync.protocol import arguments
 from scoresync.protocol.decibel import MAX_DURATION
-from scoresync.protocol.itl import ERROR, WRAPPED
+from scoresync.protocol.itl import ERROR, ITL_PORT
 from scoresync.protocol.osc import Message, ProtocolError, message
+from scoresync.protocol.score_port import WRAPPED
+from scoresync.renderer.abilities.parts import ChangesParts
+from scoresync.renderer.abilities.score_port import HasScorePort
+from scoresync.renderer.abilities.timed_events import HasTimedEvents
 from scoresync.renderer.base import Event, Renderer
 from scoresync.renderer.conditions import Conditions, View
 from scoresync.renderer.desk import Desk
@@ -34,10 +38,11 @@ _POINTER_EVENTS = dict(
 )
 
 
-class AugmentedRenderer(Renderer):
+class AugmentedRenderer(Renderer, ChangesParts, HasScorePort, HasTimedEvents):
     """The script runs once, as the score opens. The primary copies what it made to the board."""
 
     differs_by_device = False
+    usual_port = ITL_PORT
 
     def __init__(self, score: Score) -> None:
         super().__init__(score)
@@ -62,7 +67,7 @@ class AugmentedRenderer(Renderer):
     def parts_in(self, conditions: Conditions) -> tuple[str, ...]:
         return tuple(self._state(conditions).scenes()) or ("scene",)
 
-    def itl_port(self, conditions: Conditions) -> int:
+    def port_asked_for(self, conditions: Conditions) -> int:
         return self._state(conditions).settings.port
 
     def scene(self, conditions: Conditions, view: View) -> Scene:
@@ -107,11 +112,11 @@ class AugmentedRenderer(Renderer):
             self._work(run, follow_transport, catches_up=False)
         self._report(run)
 
-    def alarm(self, conditions: Conditions) -> Instant | None:
+    def next_event(self, conditions: Conditions) -> Instant | None:
         state = ScoreState(conditions, self.score.files, _START)
         return clocks.alarm(state) if state.settings.is_started else Instant(math.inf, -math.inf)
 
-    def wake(self, desk: Desk) -> None:
+    def run_events(self, desk: Desk) -> None:
         run = self._run(desk)
         self._work(run, lambda: None)
         self._report(run)

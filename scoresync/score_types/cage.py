@@ -8,6 +8,8 @@ from typing import NamedTuple
 from scoresync.formats.opus import Score
 from scoresync.protocol import arguments
 from scoresync.protocol.osc import Message, ProtocolError, Value
+from scoresync.renderer.abilities.duration import LimitsDuration
+from scoresync.renderer.abilities.options import HasOptions
 from scoresync.renderer.base import Renderer
 from scoresync.renderer.conditions import Conditions, View
 from scoresync.renderer.layout import IPAD, ORANGE, fitted
@@ -36,7 +38,7 @@ class Sound(NamedTuple):
     number: float
 
 
-class CageRenderer(Renderer):
+class CageRenderer(Renderer, HasOptions, LimitsDuration):
     scene_seconds = 30.0
     option_fields = (
         ("Variation", _VARIATION, _VARIATION),

@@ -1,6 +1,7 @@
 """The Radar type: a line that sweeps round an image."""
 
 from scoresync.formats.opus import Score
+from scoresync.renderer.abilities.musical_time import Stretches
 from scoresync.renderer.base import Renderer
 from scoresync.renderer.conditions import Conditions, View
 from scoresync.renderer.layout import ORANGE, above_controls, fit_box, image_in, screen_factor
@@ -11,7 +12,9 @@ from scoresync.scene.track import Track
 _LINE_WIDTH = 4
 
 
-class RadarRenderer(Renderer):
+class RadarRenderer(Renderer, Stretches):
+    stretches = True
+
     def __init__(self, score: Score) -> None:
         super().__init__(score)
         need_image(score)

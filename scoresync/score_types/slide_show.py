@@ -5,6 +5,8 @@ from scoresync.formats.opus import Score
 from scoresync.formats.opus_settings import Settings
 from scoresync.protocol import arguments
 from scoresync.protocol.osc import Message, ProtocolError, message
+from scoresync.renderer.abilities.duration import LimitsDuration
+from scoresync.renderer.abilities.ipads import CatchesUp
 from scoresync.renderer.base import Renderer
 from scoresync.renderer.conditions import Conditions, View
 from scoresync.renderer.desk import Desk
@@ -20,7 +22,7 @@ REQUEST, CURRENT = "/Renderer/SlideNumberRequest", "/Renderer/CurrentSlide"
 _DIVIDER = 4
 
 
-class SlideShowRenderer(Renderer):
+class SlideShowRenderer(Renderer, CatchesUp, LimitsDuration):
     differs_by_device = False
 
     def __init__(self, score: Score) -> None:

@@ -1,6 +1,16 @@
 """The device list in words, for a terminal and a screen alike."""
 
+from typing import NamedTuple
+
 from scoresync.protocol.sync import Device
+
+
+class LocalScreens(NamedTuple):
+    """This node's own rows: the part in its window, and the browsers that it serves."""
+
+    part: str = ""
+    browsers: tuple[Device, ...] = ()
+
 
 HEADINGS = ("Name", "Role", "Part", "Delay", "Clock error")
 

@@ -3,6 +3,8 @@
 After any event, call `poll`, which says when it must be called again.
 """
 
+import logging
+import random
 from collections.abc import Callable
 
 from msgspec.structs import replace
@@ -10,32 +12,35 @@ from msgspec.structs import replace
 from scoresync.protocol import osc, sync
 from scoresync.protocol.arguments import label
 from scoresync.protocol.endpoints import Endpoint
-from scoresync.protocol.itl import ITL_PORT, SCORE_TYPE
-from scoresync.protocol.osc import Message, ProtocolError
+from scoresync.protocol.osc import Message
 from scoresync.protocol.service_names import Sighting
-from scoresync.renderer.conditions import Blobs
-from scoresync.session.connections import externals
-from scoresync.session.connections.dial import Dial
-from scoresync.session.connections.incoming import Lobby
-from scoresync.session.connections.link import Link
-from scoresync.session.connections.relays import is_relayed
-from scoresync.session.core import Core, logger
-from scoresync.session.follower.election import MOST_PATIENCE, Target
+from scoresync.renderer.abilities.score_port import has_score_port, score_port
+from scoresync.session.clock import NodeClock
+from scoresync.session.config import NodeConfig, StartingPoint
+from scoresync.session.connections.dial import Dial, Dialler
+from scoresync.session.connections.externals import UNREGISTER, Externals
+from scoresync.session.connections.incoming import Acceptor
+from scoresync.session.connections.link import Links
+from scoresync.session.device_table import LocalScreens
+from scoresync.session.follower.election import MOST_PATIENCE, Candidate
 from scoresync.session.follower.follower import Follower
-from scoresync.session.interfaces import JournalDisk, Network, NodeConfig, Packages, StartingPoint
+from scoresync.session.interfaces import JournalDisk, Network, Packages
+from scoresync.session.log.cue_progress import CueProgress
 from scoresync.session.log.session_log import SessionLog, Snapshot
-from scoresync.session.log.state import State
+from scoresync.session.log.state import State, new_seed
+from scoresync.session.notices import Notices
 from scoresync.session.primary.primary import Primary
-from scoresync.session.role import Inheritance, Role
+from scoresync.session.reader import SessionReader
+from scoresync.session.role import Handover, LastingParts, Role
 from scoresync.session.session_view import SessionView
-from scoresync.session.transfer.blob_transfer import Porter
-from scoresync.session.transfer.journal_replica import Copyist
-from scoresync.session.transfer.package_transfer import Courier
-from scoresync.timing.clock import SessionClock
+from scoresync.session.transfer.blob_transfer import BlobTransfer
+from scoresync.session.transfer.journal_replica import JournalReplica
+from scoresync.session.transfer.package_transfer import PackageTransfer
 from scoresync.timing.timeline import Timeline
 
-_STALL_SECONDS = 0.3
-_DEVICE_LIST_SECONDS = 0.25
+logger = logging.getLogger("scoresync")
+
+_REVIEW_SECONDS = 0.25
 _MOST_SIGHTINGS = 64
 
 
@@ -45,49 +50,81 @@ class Node:
         config: NodeConfig,
         network: Network,
         packages: Packages,
-        journal_disk: JournalDisk,
+        disk: JournalDisk,
         now: float,
     ) -> None:
-        core = self._core = Core(config, network, packages, journal_disk, now)
-        self._lobby = Lobby(core)
-        porter = Porter(core, lambda: self._role.blob_sources())
-        self._courier = Courier(core, lambda listing: self._role.source_of(listing), porter)
-        self._copyist = Copyist(core, lambda: self._role.channel(), lambda: self._role.review())
+        start = (None if config.connect else config.starting_point) or StartingPoint(None, 0.0)
+        chance = random.Random(config.node)
+        first_state = State() if config.connect else _first_state(config, start.state, chance)
+        self._config = config
+        self._screens, self._sightings = LocalScreens(), dict[str, Sighting]()
         self._watches_devices = False
         self._gateways: tuple[tuple[Endpoint, bool], ...] = ()
         self._devices: tuple[sync.Device, ...] = ()
-        self._peers = config.starting_point.peers if config.starting_point else ()
-        core.agenda().every(_DEVICE_LIST_SECONDS, self._look_around)
+        self._peers = start.peers
+
+        clock = self._clock = NodeClock(now, start.session_time, network.wall_time)
+        notices = self._notices = Notices(clock)
+        log = self._log = SessionLog(Snapshot(state=first_state))
+        session = self._session = SessionReader(
+            log, clock, packages, lambda: self._blobs.blobs, lambda: self._journal.journal
+        )
+        links = self._links = Links(network, clock, notices)
+        externals = self._externals = Externals(config, network, links, notices)
+        self._acceptor = Acceptor(config, clock, notices, externals.lets_in)
+        self._blobs: BlobTransfer = BlobTransfer(
+            config, clock, session, start.blobs, lambda: self._role.blob_sources()
+        )
+        self._packages = PackageTransfer(
+            config, clock, session, packages, lambda listing: self._role.source_of(listing)
+        )
+        self._journal: JournalReplica = JournalReplica(
+            config,
+            clock,
+            notices,
+            session,
+            disk,
+            channel=lambda: self._role.journal_channel(),
+            loaded=lambda: self._role.review(),
+        )
+        self._parts = LastingParts(
+            config,
+            network,
+            disk,
+            chance,
+            clock,
+            notices,
+            log,
+            session,
+            CueProgress(start.session_time),
+            self._acceptor,
+            Dialler(config, clock, links),
+            externals,
+            self._packages,
+            self._blobs,
+            self._journal,
+            lambda: self._screens,
+            self._sightings,
+        )
+
+        clock.timer_group().every(_REVIEW_SECONDS, self._review)
         if config.connect:
-            first = Target(config.connect, 0.0, eager=False)
-            self._become(Follower(core, self._lobby, self._courier, self._copyist, self, first))
+            self._become(Follower(self._parts, self, Candidate(config.connect, 0.0, eager=False)))
         else:
-            starting_point = config.starting_point or StartingPoint(None, 0.0)
-            core.ledger = SessionLog(Snapshot(state=self._first_state(starting_point.state)))
-            core.clock, core.cued_until = (
-                SessionClock(now, starting_point.session_time),
-                starting_point.session_time,
-            )
-            core.blobs, core.recorded = Blobs(starting_point.blobs), starting_point.recorded
-            inheritance = Inheritance(starting_point.peers, is_restarted=bool(starting_point.peers))
-            self._become(
-                Primary(core, self._lobby, self._courier, self._copyist, self, inheritance)
-            )
+            handover = Handover(start.peers, is_restarted=bool(start.peers), replay=start.recorded)
+            self._become(Primary(self._parts, self, handover))
 
     # The only two changes of role.
 
-    def lead(self, inheritance: Inheritance) -> None:
-        core = self._core
-        core.clock = core.clock.held(core.now)
-        core.ledger.term, core.recorded = core.ledger.term + 1, None
-        logger.info("Taking over as the server, on port %d.", core.config.port)
-        self._become(Primary(core, self._lobby, self._courier, self._copyist, self, inheritance))
+    def lead(self, handover: Handover) -> None:
+        self._clock.hold()
+        self._log.begin_term()
+        logger.info("Taking over as the server, on port %d.", self._config.port)
+        self._become(Primary(self._parts, self, handover))
 
     def follow(self, dial: Dial, missing: tuple[sync.Contact, ...]) -> None:
-        first = Target(dial.endpoint, MOST_PATIENCE / 2, eager=bool(dial.node), dial=dial)
-        self._become(
-            Follower(self._core, self._lobby, self._courier, self._copyist, self, first, missing)
-        )
+        first = Candidate(dial.endpoint, MOST_PATIENCE / 2, eager=bool(dial.node), dial=dial)
+        self._become(Follower(self._parts, self, first, missing))
 
     # Events from the network.
 
@@ -95,76 +132,46 @@ class Node:
         self, number: int, peer: Endpoint, local_host: str, now: float, is_keyed: bool = False
     ) -> None:
         self._advance(now)
-        link = self._core.new_link(number, peer)
-        link.local_host, link.is_keyed = local_host, is_keyed
-        self._lobby.admit(link)
+        self._acceptor.admit(self._links.accepted(number, peer, local_host, is_keyed))
 
     def connected(
         self, number: int, peer: Endpoint, local_host: str, now: float, is_keyed: bool = False
     ) -> None:
         self._advance(now)
-        if link := self._core.links.get(number):
-            link.peer, link.local_host = peer, local_host
-            link.is_keyed, link.heard_at = is_keyed, now
-            link.owner.link_opened()
+        self._links.connected(number, peer, local_host, is_keyed)
 
     def received(self, number: int, data: bytes, now: float) -> None:
         self._advance(now)
-        link = self._core.links.get(number)
-        if link is None:
-            return
-        link.heard_at = now
-        try:
-            for packet in link.deframer.feed(data):
-                if link.is_open:
-                    self._deliver(link, packet)
-        except ProtocolError as error:
-            self._core.complain(link.peer, error)
-            link.drop(str(error))
+        self._links.received(number, data)
 
     def closed(self, number: int, reason: str, now: float) -> None:
         self._advance(now)
-        if link := self._core.links.pop(number, None):
-            link.owner.link_closed(reason)
+        self._links.closed(number, reason)
 
     def datagrams(self, host: str, packets: tuple[bytes, ...], now: float) -> None:
         self._advance(now)
         if self._lets_in(host):
             self._role.datagrams(host, packets)
 
-    def itl(self, host: str, packets: tuple[bytes, ...], now: float) -> None:
+    def score_datagrams(self, host: str, packets: tuple[bytes, ...], now: float) -> None:
+        """Those that came to the score's own port."""
         self._advance(now)
         if self._lets_in(host):
-            self._role.itl(host, packets)
-
-    def itl_port(self) -> int | None:
-        """Where to listen for INScore's messages now, if at all."""
-        core, chosen = self._core, self._core.config.itl_port
-        listing, renderer = core.state.listing, core.renderer
-        if (
-            not (listing and listing.identity.type == SCORE_TYPE and core.config.port)
-            or core.recorded
-        ):
-            return None
-        if chosen is None and not isinstance(self._role, Primary):
-            return None
-        asked = renderer.itl_port(core.conditions) if renderer else 0
-        return asked or (ITL_PORT if chosen is None else chosen)
+            self._role.score_datagrams(host, packets)
 
     def flooded(self, now: float) -> None:
         """Datagrams come faster than they can be obeyed, and the network is about to drop some."""
         self._advance(now)
-        core, text = self._core, "messages are coming too fast, and some may be lost: slow down"
-        core.complain("Externals", text)
-        for endpoint in core.externals:
-            externals.send(core, endpoint, osc.message("/External/Error", text))
+        text = "messages are coming too fast, and some may be lost: slow down"
+        self._notices.complain("Externals", text)
+        self._externals.send_to_all(osc.message("/External/Error", text))
 
     def sighted(self, name: str, sighting: Sighting | None, now: float) -> None:
         """Discovery found a session, or with None saw it go."""
         self._advance(now)
-        self._core.sightings.pop(name, None)
-        if sighting and len(self._core.sightings) < _MOST_SIGHTINGS:
-            self._core.sightings[name] = sighting
+        self._sightings.pop(name, None)
+        if sighting and len(self._sightings) < _MOST_SIGHTINGS:
+            self._sightings[name] = sighting
             self._role.review()
 
     # Events from this device.
@@ -175,124 +182,113 @@ class Node:
 
     def ask(self, ask: sync.Ask, done: Callable[[sync.Answer], None], now: float) -> None:
         self._advance(now)
-        self._copyist.ask(ask, done)
+        self._journal.ask(ask, done)
 
     def resume(self, done: Callable[[], None], now: float) -> None:
-        """The vault has finished a task."""
+        """The journal's disk has finished a task."""
         self._advance(now)
         done()
 
     def show_part(self, name: str, now: float) -> None:
-        self._core.part = label(name)
+        self._screens = self._screens._replace(part=label(name))
         self.packages_changed(now)
 
     def list_browsers(self, browsers: tuple[sync.Device, ...], now: float) -> None:
         self._advance(now)
-        self._core.browsers = browsers
+        self._screens = self._screens._replace(browsers=browsers)
 
     def watch_devices(self, watching: bool, now: float) -> None:
         self._advance(now)
         self._watches_devices = watching
-        self._look_around()
+        self._review()
 
     def packages_changed(self, now: float) -> None:
         self._advance(now)
         self._role.review()
-        self._courier.review()
-        self._copyist.review()
+        self._packages.review()
+        self._journal.review()
 
     def leave(self, now: float) -> None:
         self._advance(now)
         self._role.leave()
-        for link in list(self._core.links.values()):
-            link.close()
+        self._links.close_all()
+
+    # What the driver asks after each batch of events.
 
     def poll(self, now: float) -> float:
         """Does what is due, and gives the local time of the next thing."""
         self._advance(now)
-        self._core.timers.fire_due()
+        next_due = self._clock.fire_timers()
         # A frame that is being drawn may stand for a moment just past.
-        self._core.ledger.settle(self._core.session_now - 0.1 - max(self._core.config.trim, 0))
-        return self._core.timers.next_due
+        self._log.settle(self._clock.session_now - 0.1 - max(self._config.trim, 0))
+        return next_due
+
+    def score_port(self) -> int | None:
+        """Where to listen for messages in the score's own language now, if at all."""
+        renderer = self._session.renderer
+        if not (renderer and has_score_port(renderer) and self._role.opens_score_port):
+            return None
+        return score_port(renderer, self._session.conditions, self._config.score_port)
 
     def session_view(self) -> SessionView:
-        core, listing = self._core, self._core.state.listing
-        fetching = listing and core.config.needs_score and not core.holds(listing)
+        listing = self._log.head.listing
+        fetching = listing and self._config.needs_score and not self._session.holds(listing)
         return SessionView(
-            core.clock,
-            core.ledger.states(),
+            self._clock.session,
+            self._log.states(),
             self._role.connection(),
             self._devices,
-            self._courier.progress(listing) if listing and fetching else None,
-            core.notice,
-            core.fatal,
-            core.blobs,
+            self._packages.progress(listing) if listing and fetching else None,
+            self._notices.latest,
+            self._notices.fatal,
+            self._blobs.blobs,
             self._gateways,
-            core.journal,
+            self._journal.journal,
             self._peers,
         )
 
     def _lets_in(self, host: str) -> bool:
-        if not (is_let_in := self._core.lets_in(host)):
-            self._core.complain(host, self._core.config.admission.rule)
+        if not (is_let_in := self._externals.lets_in(host)):
+            self._notices.complain(host, self._config.admission.rule)
         return is_let_in
 
     def _become(self, role: Role) -> None:
-        self._role = self._lobby.host = role
+        self._role = self._acceptor.handler = role
         role.start()
-        self._copyist.review()
-
-    def _first_state(self, resumed: State | None) -> State:
-        config = self._core.config
-        if resumed:
-            session = resumed.session or config.node
-            return replace(
-                resumed, session=session, set_list=config.scores, link_secret=config.link_secret
-            )
-        first = config.scores[0] if config.scores else None
-        return State(
-            session=config.node,
-            casual=not config.is_server,
-            set_list=config.scores,
-            listing=first,
-            timeline=Timeline(first.duration if first else 0.0),
-            seed=self._core.new_seed(),
-            link_secret=config.link_secret,
-        )
+        self._journal.review()
 
     def _advance(self, now: float) -> None:
-        """A timer long overdue means that we were not running, so others' silence means nothing."""
-        core = self._core
-        overdue = now - max(core.timers.next_due, core.now)
-        core.timers.now = max(now, core.now)
-        if overdue > _STALL_SECONDS:
-            core.awake_since = now
-            for link in core.links.values():
-                link.heard_at = now
-            self._role.stalled(overdue)
+        """If this process was not running, the others' silence means nothing."""
+        if stall := self._clock.advance(now):
+            self._links.forget_silence()
+            self._role.stalled(stall)
 
-    def _deliver(self, link: Link, packet: bytes) -> None:
-        """A bad packet costs only itself."""
-        try:
-            for due, message in osc.decode(packet):
-                incoming = sync.unpack(message) if message.family == "Sync" else message
-                if incoming is not None and link.is_open:
-                    link.owner.link_message(incoming, due)
-        except ProtocolError as error:
-            self._core.complain(link.peer, error)
-
-    def _look_around(self) -> None:
-        core = self._core
-        for host, port in [
-            e for e in core.externals if is_relayed(e.host) and not core.relay_of(e)
-        ]:
-            self._role.datagrams(host, (osc.encode(osc.message(externals.UNREGISTER, port)),))
-        self._courier.review()
-        self._courier.porter.tidy()
-        self._copyist.review()
+    def _review(self) -> None:
+        for host, port in self._externals.behind_lost_links():
+            self._role.datagrams(host, (osc.encode(osc.message(UNREGISTER, port)),))
+        self._packages.review()
+        self._blobs.tidy()
+        self._journal.review()
         self._gateways, self._peers = self._role.gateways(), self._role.peers()
         # A program that holds the key has no other heartbeat, nor any other word of who is next.
-        for link in {core.relay_of(endpoint) for endpoint in core.externals}:
-            if link and not link.keeps_time:
-                link.send_line(sync.Line(self._peers, (), ()))
+        for link in self._externals.links_of_programs():
+            link.send_line(sync.Line(self._peers, (), ()))
         self._devices = self._role.devices() if self._watches_devices else ()
+
+
+def _first_state(config: NodeConfig, resumed: State | None, chance: random.Random) -> State:
+    if resumed:
+        session = resumed.session or config.node
+        return replace(
+            resumed, session=session, set_list=config.scores, link_secret=config.link_secret
+        )
+    first = config.scores[0] if config.scores else None
+    return State(
+        session=config.node,
+        casual=not config.is_server,
+        set_list=config.scores,
+        listing=first,
+        timeline=Timeline(first.duration if first else 0.0),
+        seed=new_seed(chance),
+        link_secret=config.link_secret,
+    )

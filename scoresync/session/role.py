@@ -1,54 +1,85 @@
-"""What a node asks of its role, and what a role may ask of the node."""
+"""A node is a primary or a follower. This is what passes between it and its role."""
 
-from collections.abc import Iterable
+import random
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.osc import Message
+from scoresync.protocol.service_names import Sighting
 from scoresync.protocol.sync import Contact, Device, Listing
-from scoresync.session.connections.dial import Dial
-from scoresync.session.connections.incoming import Host
+from scoresync.session.clock import NodeClock
+from scoresync.session.config import NodeConfig
+from scoresync.session.connections.dial import Dial, Dialler
+from scoresync.session.connections.externals import Externals
+from scoresync.session.connections.incoming import Acceptor, ClientHandler
 from scoresync.session.connections.link import Link
-from scoresync.session.transfer.journal_replica import Channel
+from scoresync.session.device_table import LocalScreens
+from scoresync.session.interfaces import JournalDisk, Network
+from scoresync.session.log.cue_progress import CueProgress
+from scoresync.session.log.recorded_log import RecordedLog
+from scoresync.session.log.session_log import SessionLog
+from scoresync.session.notices import Notices
+from scoresync.session.reader import SessionReader
+from scoresync.session.session_view import ConnectionStatus
+from scoresync.session.transfer.blob_transfer import BlobTransfer
+from scoresync.session.transfer.journal_replica import JournalChannel, JournalReplica
+from scoresync.session.transfer.package_transfer import PackageTransfer
 
-Health = Literal["leading", "cut off", "good", "weak", "lost", "searching"]
 
+class LastingParts(NamedTuple):
+    """Those that outlast a change of role. Only a role gets this; it hands on what each needs."""
 
-class ConnectionStatus(NamedTuple):
-    """How this node stands with the others. `cut off` is leading after losing them all."""
-
-    health: Health
-    leader: str = ""
-    delay: float | None = None
-    detail: str = ""
+    config: NodeConfig
+    network: Network
+    journal_disk: JournalDisk
+    chance: random.Random
+    clock: NodeClock
+    notices: Notices
+    log: SessionLog
+    session: SessionReader
+    cue_progress: CueProgress
+    acceptor: Acceptor
+    dialler: Dialler
+    externals: Externals
+    packages: PackageTransfer
+    blobs: BlobTransfer
+    journal: JournalReplica
+    screens: Callable[[], LocalScreens]
+    sightings: Mapping[str, Sighting]
 
 
 @dataclass(frozen=True)
-class Inheritance:
+class Handover:
     """What a new primary takes over besides the log."""
 
     missing: tuple[Contact, ...] = ()
     externals: tuple[Endpoint, ...] = ()
     commands: tuple[Message, ...] = ()
     is_restarted: bool = False
+    replay: RecordedLog | None = None
 
 
-class Role(Host, Protocol):
+class Role(ClientHandler, Protocol):
+    @property
+    def opens_score_port(self) -> bool:
+        """Whether to listen on the score's own port, if it has one."""
+
     def start(self) -> None: ...
 
     def command(self, command: Message) -> None:
         """From the person at this device."""
 
     def review(self) -> None:
-        """The shelf, the sightings or the chosen part have changed."""
+        """The packages, the sightings or the chosen part have changed."""
 
     def stalled(self, seconds: float) -> None:
         """This process did not run for a while: it was frozen, or the machine slept."""
 
     def source_of(self, listing: Listing) -> Link | None: ...
 
-    def channel(self) -> Channel | None: ...
+    def journal_channel(self) -> JournalChannel | None: ...
 
     def blob_sources(self) -> list[Link]: ...
 
@@ -66,6 +97,14 @@ class Role(Host, Protocol):
     def leave(self) -> None: ...
 
 
+class RoleChanges(Protocol):
+    """The only two."""
+
+    def lead(self, handover: Handover) -> None: ...
+
+    def follow(self, dial: Dial, missing: tuple[Contact, ...]) -> None: ...
+
+
 def gateways_of(
     leader: Contact | None, others: Iterable[Contact]
 ) -> tuple[tuple[Endpoint, bool], ...]:
@@ -74,9 +113,3 @@ def gateways_of(
         for contact in (leader, *others)
         if contact and contact.web_port
     )
-
-
-class Transitions(Protocol):
-    def lead(self, inheritance: Inheritance) -> None: ...
-
-    def follow(self, dial: Dial, missing: tuple[Contact, ...]) -> None: ...

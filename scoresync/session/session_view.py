@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from msgspec.structs import replace
 
@@ -13,11 +13,21 @@ from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.sync import Contact, Device
 from scoresync.renderer.conditions import BLOBS, NO_BLOBS, BlobName, Blobs, Conditions
 from scoresync.scene.track import Instant
-from scoresync.session.core import Notice
 from scoresync.session.log.state import State
-from scoresync.session.role import ConnectionStatus
+from scoresync.session.notices import Notice
 from scoresync.session.transfer.package_transfer import Progress
 from scoresync.timing.clock import SessionClock
+
+Health = Literal["leading", "cut off", "good", "weak", "lost", "searching"]
+
+
+class ConnectionStatus(NamedTuple):
+    """Of this node to the others. `cut off` is leading after losing them all."""
+
+    health: Health
+    leader: str = ""
+    delay: float | None = None
+    detail: str = ""
 
 
 class Moment(NamedTuple):

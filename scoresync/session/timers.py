@@ -7,15 +7,15 @@ from collections.abc import Callable
 
 
 class Timer:
-    def __init__(self, agenda: "TimerGroup", action: Callable[[], object]) -> None:
-        self._agenda = agenda
+    def __init__(self, group: "TimerGroup", action: Callable[[], object]) -> None:
+        self._group = group
         self._action: Callable[[], object] | None = action
 
     def cancel(self) -> None:
         self._action = None
 
     def fire(self) -> None:
-        if self._action and not self._agenda.closed:
+        if self._action and not self._group.closed:
             self._action()
 
 
@@ -63,19 +63,3 @@ class TimerGroup:
 
     def close(self) -> None:
         self.closed = True
-
-
-class RateLimit:
-    """A rate limit: so many a second, with a reserve for bursts."""
-
-    def __init__(self, per_second: float, burst: float) -> None:
-        self._per_second, self._burst = per_second, burst
-        self._left, self._at = burst, -math.inf
-
-    def take(self, now: float) -> bool:
-        self._left = min(self._left + (now - self._at) * self._per_second, self._burst)
-        self._at = now
-        if self._left < 1:
-            return False
-        self._left -= 1
-        return True

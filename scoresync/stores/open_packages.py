@@ -16,7 +16,7 @@ from scoresync.formats.score_files import check_package_size, zip_files
 from scoresync.formats.sources import is_package
 from scoresync.protocol.arguments import label
 from scoresync.protocol.sync import Listing
-from scoresync.renderer.base import Renderer
+from scoresync.renderer.hosted import HostedRenderer
 from scoresync.renderer.loading import Opus, open_opus
 from scoresync.stores.package_store import PackageStore, PartialPackage
 
@@ -37,7 +37,7 @@ class OpenPackages:
     def __init__(self, store: PackageStore) -> None:
         self._store = store
         self._worker = ThreadPoolExecutor(1, "scoresync-shelf")
-        self._opened: dict[str, dict[int, Renderer]] = {}
+        self._opened: dict[str, dict[int, HostedRenderer]] = {}
         self._looked_for: set[str] = set()
         self._busy: set[str] = set()
         self._failures: dict[str, _Failure] = {}
@@ -73,7 +73,7 @@ class OpenPackages:
             return "busy"
         return "absent"
 
-    def renderer(self, listing: Listing) -> Renderer | None:
+    def renderer(self, listing: Listing) -> HostedRenderer | None:
         return self._opened.get(listing.digest, {}).get(listing.index)
 
     def problem(self, listing: Listing) -> str | None:

@@ -14,7 +14,7 @@ from msgspec.structs import replace
 from scoresync.protocol.osc import ProtocolError
 from scoresync.protocol.sync import Contact, Listing, Time
 from scoresync.renderer.conditions import BLOBS, BlobName
-from scoresync.session.interfaces import StartingPoint
+from scoresync.session.config import StartingPoint
 from scoresync.session.log.session_log import Snapshot, from_wire, to_wire
 from scoresync.session.log.state import State
 from scoresync.session.session_view import SessionView

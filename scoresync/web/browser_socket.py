@@ -12,7 +12,7 @@ from scoresync.protocol.roles import Role
 from scoresync.protocol.sync import Device
 from scoresync.renderer.conditions import View
 from scoresync.scene.nodes import Scene
-from scoresync.session.timers import RateLimit
+from scoresync.timing.rate_limit import RateLimit
 from scoresync.web.requests import Report, Show
 
 REQUESTS_PER_SECOND, REQUEST_BURST = 400, 800

@@ -10,6 +10,8 @@ from scoresync.editing.archive import UNEDITED
 from scoresync.errors import ScoresyncError
 from scoresync.net.node_thread import NodeThread
 from scoresync.protocol.sync import Device
+from scoresync.renderer.abilities.editing import work_of
+from scoresync.renderer.abilities.parts import parts_in
 from scoresync.session.session_view import SessionView
 from scoresync.web import edit_history, request_handlers, requests, session_updates
 from scoresync.web.browser_socket import REQUESTS_PER_SECOND, BrowserSocket, packed
@@ -97,22 +99,22 @@ class Browsers:
         node, state = self._node, session_view.states[-1]
         renderer = node.packages.renderer(state.listing) if state.listing else None
         problem = node.packages.problem(state.listing) if state.listing else None
-        marks = node.ink.marks(state)
         about = (
             state.listing,
             state.set_list,
             state.options,
             state.timeline.duration,
             renderer,
-            renderer and renderer.parts_in(state.conditions),
+            renderer and parts_in(renderer, state.conditions),
             problem,
-            id(marks),
+            state.conditions.marks,
+            renderer and renderer.is_conducted and state.board,
             session_view.journal,
         )
         if about != self._programme[0]:
             self._programme = (
                 about,
-                session_updates.programme(state, renderer, problem, marks, session_view.journal),
+                session_updates.programme(state, renderer, problem, session_view.journal),
             )
         news = {
             "transport": session_updates.transport(
@@ -121,7 +123,7 @@ class Browsers:
             "programme": self._programme[1],
             "whereabouts": session_updates.whereabouts(session_view),
         }
-        work = renderer.work if renderer else None
+        work = work_of(renderer)
         for browser in self.sockets:
             if browser.told != news:
                 for kind, update in news.items():

@@ -3,7 +3,7 @@
 from scoresync.net.discovery import local_addresses
 from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.roles import CONDUCTING, Role, link_key
-from scoresync.session.interfaces import NodeConfig
+from scoresync.session.config import NodeConfig
 
 DEFAULT_WEB_PORT = 8514
 

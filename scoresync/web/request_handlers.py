@@ -8,11 +8,13 @@ from msgspec.structs import asdict, replace
 
 from scoresync.errors import ScoresyncError
 from scoresync.ink import eraser
+from scoresync.ink.console_marks import lacks_place, placed_now
 from scoresync.ink.marks import Mark, Reader, score_key
 from scoresync.net.node_thread import NodeThread
 from scoresync.protocol.osc import Message
 from scoresync.protocol.roles import CONDUCTING, link_key
 from scoresync.protocol.sync import Answer, Ask, Listing
+from scoresync.renderer.abilities.editing import work_of
 from scoresync.scene.actions import POINT, message_of
 from scoresync.scene.nodes import Group, Node
 from scoresync.web import requests
@@ -115,7 +117,17 @@ def _write(node: NodeThread, browser: BrowserSocket, write: requests.Write) -> N
             _may_change(browser, mark) and _may_change(browser, node.ink.find(listing, mark.id))
         ):
             raise ScoresyncError("A player writes for themselves or for their own part.")
-    node.ink.put(listing, marks)
+    node.ink.put(listing, _with_places(node, listing, marks))
+
+
+def _with_places(node: NodeThread, listing: Listing, marks: list[Mark]) -> list[Mark]:
+    """A console knows the position of a new rehearsal mark, and only a node knows its bar."""
+    moment, renderer = node.session_view.at(node.clock()), node.packages.renderer(listing)
+    is_open = moment.state.listing == listing and moment.state.timeline.duration > 0
+    if not (renderer and is_open and any(map(lacks_place, marks))):
+        return marks
+    musical_map = renderer.musical_map(moment.conditions)
+    return [placed_now(mark, musical_map) if lacks_place(mark) else mark for mark in marks]
 
 
 def _erase(node: NodeThread, browser: BrowserSocket, stroke: requests.Erase) -> None:
@@ -126,7 +138,7 @@ def _erase(node: NodeThread, browser: BrowserSocket, stroke: requests.Erase) -> 
         seen = list(filter(reader.sees, node.ink.marks(state)))
         touched = eraser.touched(seen, stroke.paper, stroke.size, *line)
         renderer = node.packages.renderer(listing)
-        if renderer and renderer.work and browser.scenes:
+        if work_of(renderer) and browser.scenes:
             instant = node.session_view.at(node.clock()).instant
             touched = eraser.touched_on(browser.scenes[-1], instant, seen, stroke.paper, *line)
         gone = [mark for mark in touched if _may_change(browser, mark)]

@@ -17,6 +17,7 @@ from scoresync.net.key_attempts import KeyAttempts
 from scoresync.net.node_thread import NodeThread
 from scoresync.protocol.endpoints import is_nearby, plain_host
 from scoresync.protocol.roles import CONDUCTING, Role, link_key, role_of
+from scoresync.renderer.abilities.editing import work_of
 from scoresync.scene.fonts import Style, font_path
 from scoresync.session.log.state import NEVER
 from scoresync.web import access
@@ -167,7 +168,7 @@ class Routes:
         session_view, kind = self._node.session_view, request.match_info["kind"]
         listing, version = session_view.states[-1].listing, request.query.get("version", "")
         renderer = self._node.packages.renderer(listing) if listing else None
-        if not (listing and renderer and (work := renderer.work)):
+        if not (listing and (work := work_of(renderer))):
             raise ScoresyncError("Only staff notation can be exported.")
         archive, part = work.archive(session_view.journal), request.query.get("part", "")
         async with self._exporting:

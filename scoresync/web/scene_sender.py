@@ -9,9 +9,10 @@ from scoresync.ink.marks import Mark, Reader
 from scoresync.ink.overlay import inked, takes_ink
 from scoresync.milla.rules import rules_of
 from scoresync.protocol.sync import Listing
-from scoresync.renderer.base import Renderer
+from scoresync.renderer.abilities.parts import first_part, part_in, parts_in
 from scoresync.renderer.conditions import Conditions, Pick, View
 from scoresync.renderer.guard import attempt
+from scoresync.renderer.hosted import HostedRenderer
 from scoresync.scene.nodes import Scene
 from scoresync.scene.outlines import Outline, path_data
 from scoresync.web.browser_socket import BrowserSocket, packed
@@ -26,7 +27,7 @@ class SceneInputs(NamedTuple):
     """All that the scenes of one moment have in common. `at` is when they are to show."""
 
     listing: Listing
-    renderer: Renderer
+    renderer: HostedRenderer
     conditions: Conditions
     marks: tuple[Mark, ...]
     at: float
@@ -87,9 +88,9 @@ class SceneSender:
         if (last and last[0].listing != inputs.listing) or len(browser.letters) > _MOST_LETTERS:
             browser.scenes.clear()  # files of the same names are other images now
             browser.letters.clear()
-        parts = inputs.renderer.parts_in(inputs.conditions)
+        parts = parts_in(inputs.renderer, inputs.conditions)
         is_new = last is None or last[0].listing != inputs.listing or last[1].part != show.part
-        is_new = is_new or bool(last and parts != last[0].renderer.parts_in(last[0].conditions))
+        is_new = is_new or bool(last and parts != parts_in(last[0].renderer, last[0].conditions))
         part = (
             self._part(inputs, browser, show) if is_new or not browser.view else browser.view.part
         )
@@ -120,10 +121,10 @@ class SceneSender:
 
     def _part(self, inputs: SceneInputs, browser: BrowserSocket, show: Show) -> int:
         try:
-            return inputs.renderer.part_in(show.part, inputs.conditions)
+            return part_in(inputs.renderer, show.part, inputs.conditions)
         except ScoresyncError as error:
             browser.send(packed("refusal", text=f"{error}."))
-            return inputs.renderer.first_part
+            return first_part(inputs.renderer)
 
     def _rules(self, browser: BrowserSocket, show: Show) -> tuple[tuple[str, str], ...]:
         """A file with a fault leaves those that the page had."""

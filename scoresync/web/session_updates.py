@@ -5,9 +5,13 @@ from itertools import groupby
 from msgspec.structs import replace
 
 from scoresync.editing.journal import Journal
-from scoresync.ink.marks import ACROSS, Mark, score_key
+from scoresync.ink.marks import score_key
 from scoresync.protocol.endpoints import is_loopback
-from scoresync.renderer.base import Renderer
+from scoresync.renderer.abilities.editing import work_of
+from scoresync.renderer.abilities.options import default_options, option_fields
+from scoresync.renderer.abilities.parts import first_part, parts_in
+from scoresync.renderer.abilities.preface import earliest_position
+from scoresync.renderer.hosted import HostedRenderer
 from scoresync.session.log.state import NEVER, State
 from scoresync.session.session_view import SessionView
 from scoresync.web.browser_socket import packed
@@ -28,35 +32,30 @@ def transport(session_view: SessionView, session_time: float) -> bytes:
 
 
 def programme(
-    state: State,
-    renderer: Renderer | None,
-    problem: str | None,
-    marks: tuple[Mark, ...],
-    journal: Journal,
+    state: State, renderer: HostedRenderer | None, problem: str | None, journal: Journal
 ) -> bytes:
+    """The open score and the set list."""
     listing, conditions, score = state.listing, replace(state.conditions, journal=journal), None
     if listing:
-        duration = max(conditions.duration, 0)
-        own = [
-            (m.steps[0] / ACROSS * duration, m.text, m.id) for m in marks if m.tool == "landmark"
-        ]
-        given = [(at, name, "") for at, name in renderer.landmarks(conditions)] if renderer else []
+        work, musical_map = work_of(renderer), renderer and renderer.musical_map(conditions)
         score = {
             "key": score_key(listing.identity),
             "identity": listing.identity,
             "problem": problem,
-            "parts": renderer.parts_in(conditions) if renderer else (),
-            "firstPart": renderer.first_part if renderer else 0,
-            "isConducted": bool(renderer and renderer.is_conducted),
-            "work": renderer.work.key if renderer and renderer.work else "",
-            "earliest": renderer.earliest(conditions) if renderer else 0,
-            "optionFields": renderer.option_fields if renderer else (),
+            "parts": parts_in(renderer, conditions) if renderer else (),
+            "firstPart": first_part(renderer) if renderer else 0,
+            "isConducted": bool(renderer and renderer.has_rate),
+            "hasBars": bool(musical_map and musical_map.has_bars),
+            "work": work.key if work else "",
+            "earliest": earliest_position(renderer, conditions),
+            "optionFields": option_fields(renderer) if renderer else (),
             "options": [
                 value
-                for value in conditions.options or (renderer.default_options if renderer else ())
+                for value in conditions.options or default_options(renderer)
                 if not isinstance(value, bytes)
             ],
-            "landmarks": sorted(own + given),
+            "landmarks": musical_map.landmarks if musical_map else (),
+            "unplacedMarks": [(m.name, m.id) for m in musical_map.unplaced] if musical_map else (),
         }
     set_list = [{"identity": each.identity, "duration": each.duration} for each in state.set_list]
     return packed("programme", score=score, setList=set_list)

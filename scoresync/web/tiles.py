@@ -12,7 +12,7 @@ from scoresync.errors import ScoresyncError
 from scoresync.paint.cache import Cache
 from scoresync.paint.pictures import Pictures
 from scoresync.protocol.sync import Listing
-from scoresync.renderer.base import Renderer
+from scoresync.renderer.hosted import HostedRenderer
 from scoresync.scene.nodes import Image
 
 # static/js/tiles.js has the same three.
@@ -49,11 +49,11 @@ class TileCutter:
     def __init__(self) -> None:
         self._images = Cache[tuple[Image, Pictures]](_IMAGES_KNOWN, lambda i: len(i[0].data) + 4096)
         self._made = Cache[bytes](_CACHED_BYTES, len)
-        self._pictures: tuple[Renderer, Pictures] | None = None
+        self._pictures: tuple[HostedRenderer, Pictures] | None = None
         self._worker = ThreadPoolExecutor(2, "scoresync-web-tiles")
         self._waiting: dict[TileRequest, asyncio.Future[bytes]] = {}
 
-    def key_of(self, listing: Listing, renderer: Renderer, node: Image) -> str:
+    def key_of(self, listing: Listing, renderer: HostedRenderer, node: Image) -> str:
         """The same on every node, so that a page keeps its tiles through a takeover."""
         if self._pictures is None or self._pictures[0] is not renderer:
             self._pictures = renderer, Pictures(renderer.score.files, strict=False)

@@ -35,7 +35,7 @@ def commands(driver):
 def scene_of(library, view):
     renderer = opened(package())
     journal = type(library.journal)(
-        renderer.work.key, library.journal.records, library.journal.archive
+        renderer.inner.work.key, library.journal.records, library.journal.archive
     )
     return renderer.scene(Conditions(renderer.duration, journal=journal), view)
 
@@ -70,7 +70,7 @@ def test_notes_are_typed_faster_than_they_are_answered():
     for letter in "e4f+A":
         driver.inputs.handle(pygame.Event(pygame.KEYDOWN, key=0, mod=0, unicode=letter))
     driver.wait()
-    work, archive = driver.now.renderer.work, driver.machine.session_view.journal.archive
+    work, archive = driver.now.renderer.inner.work, driver.machine.session_view.journal.archive
     figures = work.edited_score(archive.version).score.bars[0].cells[0].figures[2:]
     assert [(f.value * 8, [h.pitch for h in f.heads]) for f in figures] == [
         (1, [(37, 0)]),

@@ -12,10 +12,10 @@ from scoresync.cli.recordings import rerun_of
 from scoresync.errors import ScoresyncError
 from scoresync.formats.sources import open_files
 from scoresync.protocol import osc
+from scoresync.renderer.abilities.timed_events import run_up_to
 from scoresync.renderer.conditions import Conditions, View
 from scoresync.renderer.guard import RendererFault
 from scoresync.renderer.loading import open_opus
-from scoresync.renderer.offline_events import run_up_to
 from scoresync.scene.placement import place
 from scoresync.scene.track import Instant
 from tests.fuzz import samples

@@ -15,7 +15,7 @@ CURSOR = "~m set rect 1 0.5; ~m duration 4; ~c set rect 0.1 0.1; ~c color red; ~
 
 
 def say(patch, node, address, *args):
-    node.handle("itl", patch.host, (wire.packet(address, *args),))
+    node.handle("score_datagrams", patch.host, (wire.packet(address, *args),))
     patch.world.run(0.1)
 
 

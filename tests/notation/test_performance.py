@@ -120,7 +120,8 @@ def test_going_to_a_bar_or_a_mark():
     for args, seconds in (((5,), 8), (("a",), 20), (("A", 2), 60), ((12.0,), 62), (("B",), 100)):
         offline.send("/Renderer/GoTo", *args)
         assert offline.position == pytest.approx(seconds)
-    assert [name for _, name in study().landmarks(offline.conditions)] == ["A", "A (2)", "B"]
+    landmarks = study().musical_map(offline.conditions).landmarks
+    assert [each.name for each in landmarks] == ["A", "A (2)", "B"]
 
 
 def test_a_rate_curve_is_kept_at_a_reset_and_replayed():

@@ -24,6 +24,7 @@ from scoresync.net.key_attempts import FREE_FAILURES
 from scoresync.net.keys import Key, Tunnel
 from scoresync.protocol import refusals
 from scoresync.protocol.endpoints import Endpoint
+from scoresync.renderer.abilities.parts import parts_in
 from tests.support import wire
 from tests.support.processes import ROOT, eventually
 from tests.support.sockets import TcpPeer, UdpPatch
@@ -108,11 +109,11 @@ def test_without_the_key_no_port_says_or_does_anything(start_node):
             wire.packet("/Server/RegisterExternal", wire.version(), patch.getsockname()[1]),
             address(place),
         )
-        patch.sendto(wire.packet("/ITL/stranger", "new"), ("127.0.0.1", config.itl_port))
+        patch.sendto(wire.packet("/ITL/stranger", "new"), ("127.0.0.1", config.score_port))
         with pytest.raises(TimeoutError):
             patch.recv(999)
         assert [heard.address for heard in ipad.heard] == ["/Sync/Locked"]
-    assert place.renderer.parts_in(place.moment.conditions) == ("scene",)
+    assert parts_in(place.renderer, place.moment.conditions) == ("scene",)
     site = place.link("viewer").partition("?")[0]
     paths = ("", "console", "socket", "tile/a/light/1/1/0/0", "invitation", "export.pdf")
     assert {get(site + path) for path in paths} == {403}

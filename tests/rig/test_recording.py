@@ -12,11 +12,13 @@ from scoresync.cli.recordings import rerun_of
 from scoresync.cli.rendering import render
 from scoresync.errors import ScoresyncError
 from scoresync.protocol.sync import Listing
+from scoresync.renderer.abilities.parts import first_part
 from scoresync.renderer.conditions import View
 from scoresync.rig.recording import Recorder, read_recording
 from scoresync.score_types.canvas.objects import OBJECTS, CanvasObject
-from scoresync.session.interfaces import StartingPoint
-from scoresync.session.log.state import State, applied
+from scoresync.session.config import StartingPoint
+from scoresync.session.log.changes import applied
+from scoresync.session.log.state import State
 from scoresync.stores import saved_session
 from tests.score_types.canvas.conftest import BLANK
 from tests.session.test_failover import is_one_session
@@ -81,7 +83,7 @@ def test_a_recording_shows_again_what_was_shown(tmp_path, package, perform):
         for time, expected in shown:
             renderer, conditions, instant, _ = rerun.at(time - recorded.start)
             assert alike(
-                picture(renderer, instant, (400, 300), renderer.first_part, conditions=conditions),
+                picture(renderer, instant, (400, 300), first_part(renderer), conditions=conditions),
                 expected,
                 1e-4,
             )

@@ -5,6 +5,7 @@ import pytest
 
 from scoresync.formats.findings import ScoreError
 from scoresync.protocol.osc import ProtocolError, message
+from scoresync.renderer.abilities.options import default_options, options_set_by
 from scoresync.renderer.conditions import Conditions, View
 from scoresync.scene.nodes import Rectangle, Text
 from scoresync.scene.placement import place
@@ -111,14 +112,19 @@ def test_each_stand_has_its_own_realisation_unless_it_chooses_a_players():
 
 def test_cage_options():
     piece = cage("<variation2><minevent>200</minevent><density>1</density></variation2>")
-    assert piece.default_options == (2, 200, 5000, 1)
-    assert piece.options(message("/Control/SetOptions", 2.0, 100.0, 900.0, 6.0)) == (2, 100, 900, 6)
+    assert default_options(piece) == (2, 200, 5000, 1)
+    assert options_set_by(piece, message("/Control/SetOptions", 2.0, 100.0, 900.0, 6.0)) == (
+        2,
+        100,
+        900,
+        6,
+    )
     for args, cause in (
         ((1, 500, 900, 3), "Variations I cannot"),
         ((2, 500, 400, 3), "from 500 to 10000"),
     ):
         with pytest.raises(ProtocolError, match=cause):
-            piece.options(message("/Control/SetOptions", *args))
+            options_set_by(piece, message("/Control/SetOptions", *args))
 
 
 @pytest.mark.parametrize(

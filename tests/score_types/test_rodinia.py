@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from scoresync.protocol.osc import ProtocolError
+from scoresync.renderer.abilities.parts import part_number
 from scoresync.renderer.conditions import View
 from scoresync.scene.nodes import Text
 from scoresync.scene.placement import place
@@ -181,7 +182,7 @@ def test_what_is_out_of_range_is_refused(piece, bad):
 
 def test_views_have_names(piece):
     names = ("", "audience", "performer", "red", "conductor", "conductor green")
-    assert [piece.renderer.part_number(name) for name in names] == [0, 0, 1, 3, 5, 8]
+    assert [part_number(piece.renderer, name) for name in names] == [0, 0, 1, 3, 5, 8]
 
 
 def test_who_hears_of_a_touch_and_of_each_step():

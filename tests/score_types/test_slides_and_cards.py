@@ -7,6 +7,7 @@ from PIL import Image
 
 from scoresync.formats.findings import ScoreError
 from scoresync.protocol.osc import ProtocolError
+from scoresync.renderer.abilities.duration import fit_duration
 from scoresync.renderer.conditions import Conditions, View
 from scoresync.scene.nodes import Glyph, Text
 from scoresync.scene.placement import place
@@ -67,7 +68,7 @@ def test_slides_may_be_png_or_jpeg_and_stop_at_a_gap():
     renderer = scores.open_typed("SlideShow", None, files | {"s_4.png": scores.plain(9, 9)})
     assert renderer.images == ["s_1.png", "s_2.jpg"]
     with pytest.raises(ProtocolError, match="cannot be changed"):
-        renderer.fit_duration(50)
+        fit_duration(renderer, 50)
 
 
 def test_linked_slides_turn_together_without_wrapping():

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from scoresync.protocol.osc import ProtocolError
+from scoresync.renderer.abilities.options import default_options
 from scoresync.score_types.talking_board.movement import Movement
 from scoresync.score_types.talking_board.plan import draw_plan
 from tests.support import scores
@@ -119,7 +120,7 @@ def test_colours_margins_a_small_collage_and_the_fade():
 
 def test_damaged_prefs_are_reported_and_the_piece_plays():
     opus = scores.open_content(scores.typed("TalkingBoard", "<planchettes>2", COLLAGE))
-    assert opus.renderers[0].default_options == (4,)
+    assert default_options(opus.renderers[0]) == (4,)
     assert "prefs.xml is not well-formed" in opus.findings.problems[0]
 
 

@@ -287,7 +287,7 @@ def test_a_patch_on_the_servers_own_machine_is_passed_on_by_its_real_address(wor
 
 def test_but_a_secondary_on_that_same_machine_is_given_loopback(world, server):
     ipad = Ipad(world, server, answers=(*GREETING, "/Server/MakeSecondary"))
-    server.program._lobby.guests[0].link.peer = Endpoint(server.host, 50_000)
+    server.program._acceptor.clients[0].link.peer = Endpoint(server.host, 50_000)
     request = wire.packet("/Server/RegisterExternal", wire.version(), 9)
     server.hear("127.0.0.1", request)
     world.run(0.1)

@@ -2,8 +2,9 @@
 
 import shlex
 
-from scoresync.protocol.itl import ERROR, WRAPPED
-from scoresync.renderer.offline_events import run_up_to
+from scoresync.protocol.itl import ERROR
+from scoresync.protocol.score_port import WRAPPED
+from scoresync.renderer.abilities.timed_events import run_up_to
 from tests.support import scores
 from tests.support.offline_score import OfflineScore, typed_value
 from tests.support.pixels import box_of, where

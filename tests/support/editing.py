@@ -5,10 +5,11 @@ import shlex
 from functools import partial
 
 from scoresync.editing import reports
-from scoresync.editing.batch import EditRequest, judge_batch
+from scoresync.editing.batch import judge_batch
 from scoresync.editing.edited_score import EditedScore
 from scoresync.editing.journal import Journal, new_token
 from scoresync.editing.operations import EditError
+from scoresync.editing.requests import EditRequest
 from scoresync.editing.typed_notes import figure_text
 from scoresync.editing.work import Work
 from scoresync.protocol.roles import link_key
@@ -124,7 +125,7 @@ class Orchestra:
 
     def __init__(self, folder, stands, seed=0, source=SLIPWAY):
         self.world, self.folder, self.package = World(seed), folder, package(source)
-        self.work, self.chance = opened(self.package).work, self.world.chance
+        self.work, self.chance = opened(self.package).inner.work, self.world.chance
         self.answers = {}
         self.machines = [self.start("server")]
         for number in range(stands):  # in turn, so that the first is the secondary

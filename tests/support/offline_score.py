@@ -5,6 +5,7 @@ from contextlib import suppress
 from msgspec.structs import replace
 
 from scoresync.protocol.osc import message
+from scoresync.renderer.abilities.parts import first_part
 from scoresync.renderer.conditions import Blobs, Conditions
 from scoresync.renderer.desk import Desk
 from scoresync.scene.track import Instant
@@ -39,7 +40,7 @@ class OfflineScore:
         return self._at_desk(self.renderer.changed, name, sender)
 
     def picture(self, part=None, **options):
-        part = self.renderer.first_part if part is None else part
+        part = first_part(self.renderer) if part is None else part
         instant = Instant(self.position, self.live)
         return picture(self.renderer, instant, part=part, conditions=self.conditions, **options)
 

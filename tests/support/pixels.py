@@ -3,6 +3,7 @@ import pygame
 
 from scoresync.paint.pictures import Pictures
 from scoresync.paint.raster import STILL_PHASES, RasterPainter
+from scoresync.renderer.abilities.parts import first_part
 from scoresync.renderer.conditions import Conditions, View
 from scoresync.scene.track import Instant
 
@@ -39,7 +40,7 @@ def screen(machine, part=None, size=(1024, 768), **view):
     """What a node of the virtual network shows now."""
     moment = machine.moment
     renderer = machine.packages.renderer(moment.state.listing)
-    part = renderer.first_part if part is None else part
+    part = first_part(renderer) if part is None else part
     return picture(renderer, moment.instant, size, part, conditions=moment.conditions, **view)
 
 

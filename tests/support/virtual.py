@@ -16,7 +16,7 @@ from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.osc import message
 from scoresync.protocol.service_names import Sighting, instance_name
 from scoresync.protocol.sync import Listing
-from scoresync.session.interfaces import NodeConfig
+from scoresync.session.config import NodeConfig
 from scoresync.session.node import Node
 from scoresync.stores.journal_store import JournalStore
 from scoresync.stores.journal_worker import JournalWorker
@@ -310,7 +310,7 @@ class NodeMachine(Machine):
         super().__init__(world, **options)
         self.name = name or f"stand-{self.host.rsplit('.')[-1]}"
         self.packages = MemoryPackages(
-            packages, lambda: world.at(world.now, partial(self.handle, "shelf_changed"))
+            packages, lambda: world.at(world.now, partial(self.handle, "packages_changed"))
         )
         self.config = NodeConfig(
             node=f"{world.chance.getrandbits(64):016x}",

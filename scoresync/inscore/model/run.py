@@ -60,7 +60,7 @@ class Run(ScoreState):
 
     def path_of(self, address: str, reference: str, *, is_root: bool = False) -> str:
         """Within the score's folder."""
-        path = self.desk.surroundings.relative(reference)
+        path = self.desk.primary.relative(reference)
         if path is None:
             scene = scene_of(address)
             own = self.item(scene).root if scene != APPLICATION else None
@@ -76,7 +76,7 @@ class Run(ScoreState):
     def file(self, address: str, reference: str) -> str:
         """The name to read it by. One that is new, or has changed on disk, goes to every stand."""
         path = self.path_of(address, reference)
-        name, fresh = self.files.find(path), self.desk.surroundings.read(path)
+        name, fresh = self.files.find(path), self.desk.primary.read(path)
         if fresh is None and name is None and not self.is_blob(path):
             raise Misfit(f"there is no file {path[:80]!r} in the score's folder")
         name = name or path

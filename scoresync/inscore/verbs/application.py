@@ -29,7 +29,7 @@ _LINES_KEPT = 24
 
 
 def obey(run: Run, verb: str, args: Args) -> None:
-    settings, here = run.settings, run.desk.surroundings
+    settings, here = run.settings, run.desk.primary
     if verb == "hello":
         ports = (settings.port or here.port or USUAL_PORT, settings.outport, settings.errport)
         run.replies.append(Call(APPLICATION, (here.address, *ports)))

@@ -89,7 +89,7 @@ def _known(run: Run, target: Target) -> dict[str, Args]:
             "version": (VERSION,),
             "compatibility": (settings.compatibility,),
             "rootPath": (settings.root,),
-            "port": (settings.port or run.desk.surroundings.port or USUAL_PORT,),
+            "port": (settings.port or run.desk.primary.port or USUAL_PORT,),
             "outport": (settings.outport,),
             "errport": (settings.errport,),
             "duration": (run.conditions.duration,),

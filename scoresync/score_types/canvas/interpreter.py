@@ -94,7 +94,7 @@ class Interpreter:
             verb.run(command, *values)
         except ScoresyncError as error:
             raise ProtocolError(f"{name} {word}: {error}; expected {verb.signature}") from None
-        if not desk.surroundings.has_ipads:
+        if not desk.primary.has_ipads:
             return
         if command.translation is not None:
             desk.tell_ipads(*command.translation)

@@ -2,6 +2,9 @@
 
 from scoresync.formats.opus import Score
 from scoresync.protocol.osc import Message, ProtocolError
+from scoresync.renderer.abilities.batches import TakesBatches
+from scoresync.renderer.abilities.ipads import CatchesUp, ForgivesPrefs
+from scoresync.renderer.abilities.parts import HasFirstPart
 from scoresync.renderer.base import Event, Renderer
 from scoresync.renderer.conditions import Conditions, View
 from scoresync.renderer.desk import Desk
@@ -16,7 +19,7 @@ from scoresync.score_types.canvas.package import Package
 from scoresync.score_types.canvas.tree import Tree
 
 
-class CanvasRenderer(Renderer):
+class CanvasRenderer(Renderer, CatchesUp, ForgivesPrefs, HasFirstPart, TakesBatches):
     differs_by_device = False
     plays_without_prefs = True
 
@@ -42,10 +45,10 @@ class CanvasRenderer(Renderer):
     def receive(self, incoming: Message, desk: Desk) -> None:
         Interpreter(self._package, desk).obey(incoming)
 
-    def receive_run(self, run: list[Message], desk: Desk) -> None:
-        if not all(incoming.address.startswith(PREFIX) for incoming in run):
+    def receive_batch(self, batch: list[Message], desk: Desk) -> None:
+        if not all(incoming.address.startswith(PREFIX) for incoming in batch):
             raise ProtocolError("only commands to objects can be run together")
-        Interpreter(self._package, desk).run(run)
+        Interpreter(self._package, desk).run(batch)
 
     def changed(self, event: Event, desk: Desk) -> None:
         interpreter = Interpreter(self._package, desk)

@@ -6,6 +6,8 @@ from msgspec.structs import replace
 
 from scoresync.formats.opus import Score
 from scoresync.protocol.osc import Message
+from scoresync.renderer.abilities.duration import LimitsDuration
+from scoresync.renderer.abilities.ipads import CatchesUp
 from scoresync.renderer.base import Event, Renderer
 from scoresync.renderer.conditions import Conditions, View
 from scoresync.renderer.desk import Desk
@@ -22,7 +24,7 @@ _CARD_SHARE = 0.8
 _Cards = tuple[Card, ...]
 
 
-class FlashCardsRenderer(Renderer):
+class FlashCardsRenderer(Renderer, CatchesUp, LimitsDuration):
     def __init__(self, score: Score) -> None:
         super().__init__(score)
         need_image(score)

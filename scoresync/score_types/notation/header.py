@@ -1,12 +1,12 @@
 """The strip along the top of a stand: what is open, and this screen's own switches."""
 
+from scoresync.musical_time.rates import Rates
 from scoresync.renderer.conditions import View
 from scoresync.renderer.layout import ORANGE
 from scoresync.scene.actions import LOOKS_BACK, flips, sends
 from scoresync.scene.fonts import shortened, text_width
 from scoresync.scene.nodes import WHITE, Colour, Group, Node, Rectangle, Text
 from scoresync.scene.track import steps
-from scoresync.score_types.notation.pace import Pace
 
 ONE_LINE, CONCERT_PITCH = "one line", "concert pitch"
 _LEAST_SIZE, _MOST_SIZE = -2, 3
@@ -29,7 +29,7 @@ def size_step(view: View) -> int:
 
 
 def header(
-    view: View, title: str, pace: Pace, since: float, page: str | None, transposes: bool
+    view: View, title: str, rates: Rates, since: float, page: str | None, transposes: bool
 ) -> Group:
     """`page` names the one that is shown while the player looks away."""
     height, step, is_wide = header_height(view), size_step(view), view.width >= _NARROW
@@ -49,11 +49,11 @@ def header(
         )
         return x + width / 2
 
-    has_rate = any(rate != 1 for _, rate in pace.curve)
+    has_rate = any(rate != 1 for _, rate in rates.curve)
     if view.is_picture:
         if has_rate:
             x -= 4 * size
-            nodes.append(_rate(pace, since, x + 2 * size, height))
+            nodes.append(_rate(rates, since, x + 2 * size, height))
     elif page is not None:
         key("Back to the music", LOOKS_BACK, is_lit=True)
         title = f"Page {page}" if page else title
@@ -72,7 +72,7 @@ def header(
             key("+", sends("/Renderer/Faster"))
         if view.part == 0 or has_rate:
             centre = key("", sends("/Renderer/Rate", 1) if view.part == 0 else "", room="100%")
-            nodes.append(_rate(pace, since, centre, height))
+            nodes.append(_rate(rates, since, centre, height))
         if view.part == 0:
             key("\u2212", sends("/Renderer/Slower"))
     text = shortened(title, size * 1.1, x - 24)
@@ -80,12 +80,14 @@ def header(
     return Group(id="header", children=tuple(nodes))
 
 
-def _rate(pace: Pace, since: float, x: float, height: float) -> Node:
-    first = max((n for n, (at, _) in enumerate(pace.curve) if at <= pace.written(since)), default=0)
-    curve = pace.curve[first : first + 100]
+def _rate(rates: Rates, since: float, x: float, height: float) -> Node:
+    first = max(
+        (n for n, (at, _) in enumerate(rates.curve) if at <= rates.written(since)), default=0
+    )
+    curve = rates.curve[first : first + 100]
     texts = (
         Text(x=x, y=height * 0.64, text=f"{rate:.0%}", size=height * 0.4, bold=True, align="centre")
         for _, rate in curve
     )
-    changes = ((pace.position(at) - 1e-6, float(n)) for n, (at, _) in enumerate(curve))
+    changes = ((rates.position(at) - 1e-6, float(n)) for n, (at, _) in enumerate(curve))
     return Group(id="rate", children=tuple(texts), only=steps(0, changes))

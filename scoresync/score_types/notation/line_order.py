@@ -9,7 +9,7 @@ from typing import NamedTuple
 from scoresync.engrave.breaking import Widths, line_breaks
 from scoresync.engrave.layout import Layout
 from scoresync.engrave.line.system import System
-from scoresync.notation.playing import Visit
+from scoresync.musical_time.written import Visit
 
 _SHORT_REPEAT, _SHORT_SKIP = 2, 4
 _LEAST_FULL, _MOST_FULL = 0.6, 1.3

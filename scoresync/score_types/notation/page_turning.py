@@ -13,14 +13,14 @@ from typing import NamedTuple
 from scoresync.engrave.layout import Layout
 from scoresync.engrave.line.system import System
 from scoresync.engrave.measures import Measure
-from scoresync.notation.playing import Visit
+from scoresync.musical_time.rates import Rates
+from scoresync.musical_time.written import Visit
 from scoresync.scene.nodes import Bounds, Group, Node, Rectangle
 from scoresync.scene.track import Track, steps
 from scoresync.score_types.notation import overlays
 from scoresync.score_types.notation.edit_overlay import DrawnLine, EditOverlay, drawn_line
 from scoresync.score_types.notation.line_order import LineVisit, cursor_keys, runs_of, stays_of
-from scoresync.score_types.notation.overlays import DIVIDER, EARLY
-from scoresync.score_types.notation.pace import Pace
+from scoresync.score_types.notation.overlays import DIVIDER, EARLY, Marks
 
 _SAMPLES = 6
 _LINE_GAP, _USUAL_STAFF = 1.0, 9.5
@@ -73,30 +73,32 @@ class PageTurning:
             dict(earlier._drawn) if earlier and is_heir else {}
         )
 
-    def following(self, pace: Pace, since: float, until: float, chosen: str) -> list[Node]:
+    def following(
+        self, rates: Rates, since: float, until: float, chosen: str, marks: Marks
+    ) -> list[Node]:
         """Right between those two positions."""
-        first, last = (self._stay_at(pace.written(position)) for position in (since, until))
+        first, last = (self._stay_at(rates.written(position)) for position in (since, until))
         last_page = self._page_of(len(self._stays) - 1)
         start = min(max(first - 1, 0), last_page)
         shown = range(start, min(last + self._rows + 1, len(self._stays)))
-        nodes = [self._stay(number, pace, chosen) for number in shown]
+        nodes = [self._stay(number, rates, chosen, marks) for number in shown]
         turned = range(start, min(last + 1, last_page))
         if self._wipes:
-            return [*nodes, *(self._wiper(number, pace) for number in turned)]
-        return [*nodes, self._divider(turned, pace)] if turned else nodes
+            return [*nodes, *(self._wiper(number, rates) for number in turned)]
+        return [*nodes, self._divider(turned, rates)] if turned else nodes
 
     def page(
-        self, pace: Pace, position: float, pages_on: int, chosen: str
+        self, rates: Rates, position: float, pages_on: int, chosen: str, marks: Marks
     ) -> tuple[list[Node], float, str]:
         """A whole page that stands still, with its first position and its number."""
-        wanted = self._stay_at(pace.written(position)) // self._rows + pages_on
+        wanted = self._stay_at(rates.written(position)) // self._rows + pages_on
         count = (len(self._stays) - 1) // self._rows + 1
         first = min(max(wanted, 0), count - 1) * self._rows
         numbers = range(first, min(first + self._rows, len(self._stays)))
-        nodes: list[Node] = [self._row(number, pace, chosen) for number in numbers]
+        nodes: list[Node] = [self._row(number, rates, chosen, marks) for number in numbers]
         return (
             nodes,
-            pace.position(self._starts[first]) + EARLY,
+            rates.position(self._starts[first]) + EARLY,
             f"{first // self._rows + 1} of {count}",
         )
 
@@ -138,19 +140,19 @@ class PageTurning:
             self._drawn.pop(stale, None)
         return drawn
 
-    def _row(self, number: int, pace: Pace, chosen: str) -> Group:
+    def _row(self, number: int, rates: Rates, chosen: str, marks: Marks) -> Group:
         stay, space = self._stays[number], self.space
         system, overlaid, music, _, _, known, _ = self._line(stay.line, stay.ends_run)
-        start, end = (round(pace.position(at) - EARLY, 4) for at in (stay.start, stay.end))
+        start, end = (round(rates.position(at) - EARLY, 4) for at in (stay.start, stay.end))
         end = _FOR_EVER if number == len(self._stays) - 1 else end
-        timing = pace.curve, pace.stretch, *stay.visits
+        timing = rates.curve, rates.stretch, *stay.visits
         if timing not in known:
             if len(known) >= _TIMINGS_KEPT:
                 known.clear()
             veils = overlays.veils(system, stay.visits, space)
             known[timing] = (
-                overlays.cursor(system, stay.visits, pace, space),
-                (*veils, *overlays.rest_counts(system, stay.visits, pace, space)),
+                overlays.cursor(system, stay.visits, rates, space),
+                (*veils, *overlays.rest_counts(system, stay.visits, rates, space)),
             )
         line, over = known[timing]
         cursor = Group(id="now", opacity=steps(0.0, [(start, 1.0), (end, 0.0)]), children=(line,))
@@ -160,37 +162,39 @@ class PageTurning:
         y = top + (self._pitch - sum(system.staves) * scale) / 2
         y = max(min(y, top + self._pitch - system.bottom * scale - 2), top - system.top * scale + 2)
         x = self._area[0] + self._margin
+        if marks:
+            over = (*over, *overlays.mark_flags(system, stay.visits, marks, space, top - y - space))
         return Group(id=f"line {number}", x=x, y=round(y), children=(cursor, music, *over))
 
-    def _stay(self, number: int, pace: Pace, chosen: str) -> Node:
-        row, before = self._row(number, pace, chosen), number - self._rows
+    def _stay(self, number: int, rates: Rates, chosen: str, marks: Marks) -> Node:
+        row, before = self._row(number, rates, chosen, marks), number - self._rows
         stays_on = number >= self._page_of(len(self._stays) - 1)
         if not self._wipes:
-            shown = self._leaves_at(before, pace) if before >= 0 else -_FOR_EVER
-            hidden = _FOR_EVER if stays_on else self._leaves_at(number, pace)
+            shown = self._leaves_at(before, rates) if before >= 0 else -_FOR_EVER
+            hidden = _FOR_EVER if stays_on else self._leaves_at(number, rates)
             return Group(
                 id=row.id, opacity=steps(0.0, [(shown, 1.0), (hidden, 0.0)]), children=(row,)
             )
         width, gap = self._area[2], round(0.8 * self.space)
         if not stays_on:
-            row = _cut(row, self._wipe(number, pace), (0, -1e4, 2 * width, 1e4))
+            row = _cut(row, self._wipe(number, rates), (0, -1e4, 2 * width, 1e4))
         if before >= 0:
-            row = _cut(row, self._wipe(before, pace), (-2 * width, -1e4, -2 * gap, 1e4))
+            row = _cut(row, self._wipe(before, rates), (-2 * width, -1e4, -2 * gap, 1e4))
         return row
 
-    def _leaves_at(self, number: int, pace: Pace) -> float:
+    def _leaves_at(self, number: int, rates: Rates) -> float:
         """A moment after the line's end, since eyes may lag."""
         after = self._stays[number + 1]
-        start, end = pace.position(after.start), pace.position(after.end)
+        start, end = rates.position(after.start), rates.position(after.end)
         return round(start + min(_LINGER_SECONDS, (end - start) / 4), 4)
 
-    def _divider(self, turned: range, pace: Pace) -> Node:
+    def _divider(self, turned: range, rates: Rates) -> Node:
         heights, shown = (
             list[tuple[float, float]](),
             [(-_FOR_EVER, float(turned[0] % self._rows > 0))],
         )
         for number in turned:
-            at, row = self._leaves_at(number, pace), number % self._rows
+            at, row = self._leaves_at(number, rates), number % self._rows
             at = max(at, heights[-1][0]) if heights else at
             top = self._area[1] + row * self._pitch
             heights += [(at, round(top)), (at + _GLIDE_SECONDS, round(top + self._pitch))]
@@ -205,19 +209,19 @@ class PageTurning:
             opacity=steps(0.0, shown),
         )
 
-    def _wipe(self, number: int, pace: Pace) -> list[tuple[float, float]]:
+    def _wipe(self, number: int, rates: Rates) -> list[tuple[float, float]]:
         stay = self._stays[number]
         drawn, timing = (
             self._line(stay.line, stay.ends_run),
-            (pace.curve, pace.stretch, *stay.visits),
+            (rates.curve, rates.stretch, *stay.visits),
         )
         if timing not in drawn.wipes:
             if len(drawn.wipes) >= _TIMINGS_KEPT:
                 drawn.wipes.clear()
-            drawn.wipes[timing] = self._moves(stay, drawn.system, pace)
+            drawn.wipes[timing] = self._moves(stay, drawn.system, rates)
         return drawn.wipes[timing]
 
-    def _moves(self, stay: LineVisit, system: System, pace: Pace) -> list[tuple[float, float]]:
+    def _moves(self, stay: LineVisit, system: System, rates: Rates) -> list[tuple[float, float]]:
         """When the divider moves, and where to. It never covers what has yet to be played."""
         is_alone = self._rows == 1
         scale, left = self.space * system.scale, self._area[0] + self._margin
@@ -233,11 +237,11 @@ class PageTurning:
             ]
             if behind and behind[-1] + 1 < len(keys):
                 passed = min(keys[behind[-1] + 1][0] + _LINGER_SECONDS / 2, stay.end)
-                moves.append((round(pace.position(passed) - EARLY, 4), round(left + edge * scale)))
-        return [*moves, (round(pace.position(stay.end) - EARLY, 4), 2 * self._area[2] - 1)]
+                moves.append((round(rates.position(passed) - EARLY, 4), round(left + edge * scale)))
+        return [*moves, (round(rates.position(stay.end) - EARLY, 4), 2 * self._area[2] - 1)]
 
-    def _wiper(self, number: int, pace: Pace) -> Node:
-        moves, top = self._wipe(number, pace), self._area[1] + number % self._rows * self._pitch
+    def _wiper(self, number: int, rates: Rates) -> Node:
+        moves, top = self._wipe(number, rates), self._area[1] + number % self._rows * self._pitch
         keys, last = [(-_FOR_EVER, -4.0)], -4.0
         for at, x in moves:
             keys += [

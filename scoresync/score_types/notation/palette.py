@@ -12,8 +12,8 @@ from scoresync.editing.finder import Finder, Found
 from scoresync.editing.operations import EditError
 from scoresync.editing.typed_notes import figure_text
 from scoresync.editing.work import Work
-from scoresync.renderer.base import CONTROL_STRIP
 from scoresync.renderer.conditions import Pick, View
+from scoresync.renderer.layout import CONTROL_STRIP
 from scoresync.scene import smufl
 from scoresync.scene.actions import TAPPED_ID, edits, picks
 from scoresync.scene.fonts import shortened, text_width

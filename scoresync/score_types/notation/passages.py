@@ -7,9 +7,10 @@ from scoresync.errors import ScoresyncError
 from scoresync.formats.notation_files import read_notation
 from scoresync.protocol import arguments
 from scoresync.protocol.osc import Message, ProtocolError, message
+from scoresync.renderer.abilities.musical_time import map_with_bars
 from scoresync.renderer.conditions import Conditions
+from scoresync.renderer.conducting import keep_time
 from scoresync.renderer.desk import Desk
-from scoresync.score_types.notation.conducting import retime
 from scoresync.score_types.notation.revision import Passage, Revision
 
 COMMANDS = ("Replace", "Extend", "Restore", "Upload")
@@ -33,14 +34,14 @@ def receive(
         desk.put(_UPLOADS, name, zlib.compress(_within_limit(incoming, data)))
         desk.tell_externals(message("/External/Uploaded", name))
         return
-    before = revision_of(desk.conditions)
+    before = map_with_bars(revision_of(desk.conditions).time, desk.conditions).rates
     try:
         if verb == "Restore":
             desk.clear(_PASSAGES, _UPLOADS)
         else:
             part = max(part_number(arguments.text(incoming, 0, "part")) - 1, 0)
             _add(incoming, desk, part, verb == "Replace", old)
-        retime(desk, before, revision_of(desk.conditions))
+        keep_time(desk, before, before.curve, revision_of(desk.conditions).time.seconds)
     except ProtocolError:
         raise
     except ScoresyncError as error:

@@ -1,15 +1,15 @@
 """The Notation type."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache, partial
 from typing import NamedTuple
 
-from msgspec.structs import replace
-
 from scoresync.editing.archive import FIRST_VERSION, Archive
-from scoresync.editing.journal import Journal
+from scoresync.editing.batch import judge_batch
+from scoresync.editing.journal import Journal, UnmergedRecord
 from scoresync.editing.operations import EditError
-from scoresync.editing.reports import whereabouts
+from scoresync.editing.reports import figures_shown, whereabouts
+from scoresync.editing.requests import EditRequest
 from scoresync.editing.work import Work
 from scoresync.engrave.layout import Layout
 from scoresync.engrave.style import Style, style_of
@@ -18,19 +18,26 @@ from scoresync.formats.findings import ScoreError
 from scoresync.formats.notation_files import check_notation_size, remembered_notation
 from scoresync.formats.opus import Score
 from scoresync.milla.rules import Source, rules_of
+from scoresync.musical_time.rates import Rates
+from scoresync.musical_time.written import WrittenTime
 from scoresync.notation.finding import part_names
 from scoresync.protocol import arguments
 from scoresync.protocol.decibel import MAX_DURATION
 from scoresync.protocol.osc import Message, ProtocolError, message
-from scoresync.renderer.base import CONTROL_STRIP, Cue, Event, Renderer
+from scoresync.protocol.sync import Answer
+from scoresync.renderer import conducting
+from scoresync.renderer.abilities.editing import Editable, HasWork
+from scoresync.renderer.abilities.musical_time import DrawsMarks, HasBars, map_with_bars
+from scoresync.renderer.abilities.parts import part_by_name
+from scoresync.renderer.base import Event, Renderer
 from scoresync.renderer.conditions import Conditions, View
 from scoresync.renderer.desk import Desk
+from scoresync.renderer.layout import CONTROL_STRIP
 from scoresync.scene.actions import looks
 from scoresync.scene.nodes import WHITE, Scene
-from scoresync.score_types.notation import conducting, header, passages
+from scoresync.score_types.notation import header, overlays, passages
 from scoresync.score_types.notation.edit_overlay import EditOverlay, edit_overlay_of
 from scoresync.score_types.notation.line_order import runs_of, steady_lines
-from scoresync.score_types.notation.pace import Pace
 from scoresync.score_types.notation.page_turning import PageTurning
 from scoresync.score_types.notation.palette import palette_for, with_palette
 from scoresync.score_types.notation.revision import Revision, Revisions
@@ -43,8 +50,6 @@ _AHEAD_SECONDS = 24.0
 _SPACES_IN_SCREEN, _SCORE_SHARE, _SIZE_STEP = 84, 0.85, 1.17
 _LEAST_SPACE = 6.0
 _STANDS_KEPT = 24
-_CLEAR_OF_ROUNDING = 2e-5
-"""So that a jump or a new rate at the very bar line cannot lose a cue."""
 
 
 class _Stand(NamedTuple):
@@ -58,12 +63,12 @@ def _style(sources: tuple[Source, ...]) -> Style:
     return style_of(rules_of(sources))
 
 
-class NotationRenderer(Renderer):
-    """The board holds the rates, the session's rules, and the passages that patches have sent."""
+class NotationRenderer(Renderer, DrawsMarks, Editable, HasBars, HasWork):
+    """The board holds the session's rules and the passages that patches have sent."""
 
     scene_seconds = 8.0
     differs_by_device = False
-    is_conducted = True
+    draws_marks = True
 
     def __init__(self, score: Score) -> None:
         super().__init__(score)
@@ -72,13 +77,14 @@ class NotationRenderer(Renderer):
         data = score.files.read(name)
         music = remembered_notation(data)
         self.work: Work = Work(music, data)
+        self.journal_key, self.journal_title = self.work.key, music.title
         try:
             self._revisions = Revisions(music)
         except ScoresyncError as error:
             raise ScoreError(str(error)) from None
         self.parts, self.duration = (
             ("Full score", *part_names(music)),
-            self._revisions.first.seconds,
+            self._revisions.first.time.seconds,
         )
         if self.duration > MAX_DURATION:
             raise ScoreError(f"it lasts longer than the limit of {MAX_DURATION} seconds")
@@ -90,7 +96,8 @@ class NotationRenderer(Renderer):
 
     def scene(self, conditions: Conditions, view: View) -> Scene:
         revision = self._revision(conditions)
-        pace, since = conducting.pace_of(conditions, revision), conditions.since
+        musical_map, since = map_with_bars(revision.time, conditions), conditions.since
+        rates, marks = musical_map.rates, overlays.marks_by_bar(musical_map)
         style = _style((*session_rules(conditions), *view.rules))
         archive = self.work.archive(conditions.journal)
         plain = view._replace(look=None, rules=(), playhead=True, pick=None)
@@ -98,18 +105,18 @@ class NotationRenderer(Renderer):
         pick, look = view.pick, view.look
         chosen = pick.words.partition(" ")[0] if pick else ""
         if chosen.startswith("#"):
-            chosen, look = self._sought(archive, chosen[1:], revision, pace)
+            chosen, look = self._sought(archive, chosen[1:], revision, rates)
             look, pick = view.look or look, None
         palette = pick and palette_for(self.work, archive, pick, view.part)
         chosen = chosen if palette or not pick else ""
         if look is None:
-            nodes = stand.following(pace, since, since + _AHEAD_SECONDS, chosen)
+            nodes = stand.following(rates, since, since + _AHEAD_SECONDS, chosen, marks)
             position, page = None, None
         else:
-            nodes, position, page = stand.page(pace, *look, chosen)
+            nodes, position, page = stand.page(rates, *look, chosen, marks)
         title = f"{self.parts[view.part]} \u00b7 {self.score.identity.name}"
         title += f" \u00b7 {archive.open}" if archive.open != FIRST_VERSION else ""
-        nodes.append(header.header(view, title, pace, since, page, revision.transposes))
+        nodes.append(header.header(view, title, rates, since, page, revision.transposes))
         browses = looks(-1, position), looks(1, position)
         scene = Scene(view.width, view.height, WHITE, tuple(nodes), browses=browses)
         return with_palette(scene, palette, view) if palette else scene
@@ -117,10 +124,8 @@ class NotationRenderer(Renderer):
     def receive(self, incoming: Message, desk: Desk) -> None:
         verb = incoming.address.removeprefix("/Renderer/")
         desk.tell_ipads()
-        if verb in conducting.COMMANDS:
-            conducting.conduct(incoming, desk, self._revision(desk.conditions))
-        elif verb in passages.COMMANDS:
-            passages.receive(incoming, desk, self._revision, self.part_number)
+        if verb in passages.COMMANDS:
+            passages.receive(incoming, desk, self._revision, partial(part_by_name, self))
         elif incoming.address == SET_RULES:
             count = len(incoming.args)
             texts = [arguments.text(incoming, n, "name or text") for n in range(count + count % 2)]
@@ -128,53 +133,33 @@ class NotationRenderer(Renderer):
             _style(sources)
             desk.set(_RULES, sources)
         else:
-            known = ", ".join((*conducting.COMMANDS, *passages.COMMANDS, "Rules"))
+            known = ", ".join((*conducting.VERBS, *passages.COMMANDS, "Rules"))
             raise ProtocolError(f"{incoming.address}: notation expects one of {known}")
 
     def changed(self, event: Event, desk: Desk) -> None:
-        if event == "Reset":
-            conducting.start_afresh(desk, self._revision(desk.conditions))
+        """A Reset keeps the board."""
 
-    def edited(self, before: Journal | None, desk: Desk) -> None:
-        old = self._revision(replace(desk.conditions, journal=before)) if before else None
-        conducting.follow_edits(desk, old, self._revision(desk.conditions))
+    def written_time(self, conditions: Conditions) -> WrittenTime:
+        return self._revision(conditions).time
 
-    def cues(self, conditions: Conditions, start: float, end: float) -> Iterator[Cue]:
-        revision = self._revision(conditions)
-        pace = conducting.pace_of(conditions, revision)
-        first, last = (revision.visit_at(pace.written(position)) for position in (start, end))
-        for index in range(first, last + 1):
-            visit = revision.visits[index]
-            label = revision.score.bars[visit.bar].label
-            told = message(
-                "/External/Bar",
-                int(label) if label.isdecimal() and len(label) < 9 else label,
-                revision.turns[index],
-            )
-            yield round(pace.position(visit.start), 5) + _CLEAR_OF_ROUNDING, told
+    def prepare_edits(self, journal: Journal) -> None:
+        self.work.edited_score(journal.archive.version)
 
-    def positions_of(self, conditions: Conditions, when: float | tuple[str, str]) -> list[float]:
-        revision = self._revision(conditions)
-        pace = conducting.pace_of(conditions, revision)
-        times = revision.starts_of(*when) if isinstance(when, tuple) else [when]
-        return [round(pace.position(time), 5) + _CLEAR_OF_ROUNDING for time in times]
+    def judge_edits(
+        self, journal: Journal, requests: Sequence[EditRequest | UnmergedRecord]
+    ) -> tuple[Journal, list[Answer]]:
+        return judge_batch(self.work, journal, requests)
 
-    def beat_at(self, conditions: Conditions, position: float) -> tuple[float, float]:
-        revision = self._revision(conditions)
-        pace = conducting.pace_of(conditions, revision)
-        written = pace.written(position)
-        return revision.beat_at(written), pace.rate_at(written)
-
-    def landmarks(self, conditions: Conditions) -> Iterable[tuple[float, str]]:
-        revision = self._revision(conditions)
-        return conducting.landmarks(revision, conducting.pace_of(conditions, revision))
+    def show_for_editing(self, journal: Journal, words: list[str]) -> list[Message]:
+        figures = figures_shown(self.work, self.work.archive(journal).version, words)
+        return [message("/External/Figure", *figure) for figure in figures]
 
     def _revision(self, conditions: Conditions) -> Revision:
         edited = self.work.edited_score(self.work.archive(conditions.journal).version).score
         return self._revisions.of(edited, passages.passages_of(conditions))
 
     def _sought(
-        self, archive: Archive, number: str, revision: Revision, pace: Pace
+        self, archive: Archive, number: str, revision: Revision, rates: Rates
     ) -> tuple[str, tuple[float, int] | None]:
         """The note that a command changed, and where to look for it."""
         try:
@@ -184,7 +169,7 @@ class NotationRenderer(Renderer):
         visits = (
             each for each in revision.visits if revision.score.bars[each.bar].id == found["at"]
         )
-        return str(found["figure"]), next(((pace.position(v.start), 0) for v in visits), None)
+        return str(found["figure"]), next(((rates.position(v.start), 0) for v in visits), None)
 
     def _stand(
         self, revision: Revision, overlay: EditOverlay, style: Style, view: View

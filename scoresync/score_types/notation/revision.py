@@ -1,10 +1,7 @@
 """The score as it stands, with its edits and passages; and all that is worked out from it."""
 
 import zlib
-from bisect import bisect_right
-from collections import Counter
 from functools import cached_property
-from itertools import accumulate
 
 from msgspec import Struct
 
@@ -12,12 +9,12 @@ from scoresync.engrave.layout import Layout
 from scoresync.engrave.measures import Setter
 from scoresync.engrave.style import Style
 from scoresync.formats.notation_files import read_notation
+from scoresync.musical_time.written import Visit, WrittenTime
 from scoresync.notation.model import Score
-from scoresync.notation.playing import Shapes, Visit, has_same_times, tempo_map
+from scoresync.notation.playing import Shapes, has_same_times, tempo_map, written_time
 from scoresync.notation.settings import Transposition
 from scoresync.notation.splicing import Growing, spliced
 from scoresync.notation.transposing import at_concert_pitch
-from scoresync.scene.track import Track
 
 _REVISIONS_KEPT, _STYLES_KEPT, _LAYOUTS_KEPT = 3, 6, 64
 
@@ -44,51 +41,17 @@ class Revision:
         self.visits: list[Visit] = (
             earlier.visits if earlier and is_in_time else tempo_map(self.score, self._shapes)
         )
-        self.seconds = self.visits[-1].end
-        self._starts = [visit.start for visit in self.visits]
+        # No edit changes a meter, but a passage may.
+        is_alike = earlier and is_in_time and earlier.passages == passages
+        self.time: WrittenTime = (
+            earlier.time if earlier and is_alike else written_time(self.score, self.visits)
+        )
         self._setters: dict[tuple[Style, bool], Setter] = {}
         self._layouts: dict[tuple[Style, bool, int], Layout] = {}
         self._inherited: dict[tuple[Style, bool, int], Layout] = {}
         if earlier:
             recent = [*earlier._inherited.items(), *earlier._layouts.items()]
             self._inherited = dict(recent[-_LAYOUTS_KEPT:])
-
-    def visit_at(self, seconds: float) -> int:
-        return max(bisect_right(self._starts, seconds + 1e-4) - 1, 0)
-
-    def starts_of(self, kind: str, name: str) -> list[float]:
-        """Each time that it is played."""
-        return self._places.get((kind, name.strip().casefold()), [])
-
-    def beat_at(self, seconds: float) -> float:
-        index = max(bisect_right(self._starts, seconds) - 1, 0)
-        offsets, times = zip(*self.visits[index].keys, strict=True)
-        return 4 * (
-            self._lengths_before[index] + Track(tuple(zip(times, offsets, strict=True))).at(seconds)
-        )
-
-    @cached_property
-    def _lengths_before(self) -> list[float]:
-        return list(accumulate((visit.keys[-1][0] for visit in self.visits), initial=0.0))
-
-    @cached_property
-    def _places(self) -> dict[tuple[str, str], list[float]]:
-        places: dict[tuple[str, str], list[float]] = {}
-        for visit in self.visits:
-            bar = self.score.bars[visit.bar]
-            marks = (("mark", sign.text) for sign in bar.signs if sign.kind == "rehearsal")
-            for kind, name in (("bar", bar.label), *marks):
-                places.setdefault((kind, name.casefold()), []).append(visit.start)
-        return places
-
-    @cached_property
-    def turns(self) -> list[int]:
-        """For each visit: how often its bar has been played, with this time."""
-        counts, turns = Counter[int](), []
-        for visit in self.visits:
-            counts[visit.bar] += 1
-            turns.append(counts[visit.bar])
-        return turns
 
     @cached_property
     def transposes(self) -> bool:

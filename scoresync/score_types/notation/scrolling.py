@@ -10,14 +10,14 @@ from scoresync.engrave.layout import Layout
 from scoresync.engrave.line.system import System
 from scoresync.engrave.marks import Mark
 from scoresync.engrave.scenes import marks_nodes
-from scoresync.notation.playing import Visit
+from scoresync.musical_time.rates import Rates
+from scoresync.musical_time.written import Visit
 from scoresync.scene.nodes import WHITE, Bounds, Group, Node, Rectangle
 from scoresync.scene.track import Track, steps
 from scoresync.score_types.notation import overlays
 from scoresync.score_types.notation.edit_overlay import EditOverlay, drawn_line
 from scoresync.score_types.notation.line_order import cursor_keys, runs_of
-from scoresync.score_types.notation.overlays import EARLY
-from scoresync.score_types.notation.pace import Pace
+from scoresync.score_types.notation.overlays import EARLY, Marks
 
 _READING_SHARE, _PAGE_SHARE = 0.3, 0.7
 _BETWEEN_RUNS = 3.0
@@ -54,33 +54,36 @@ class Scrolling:
         )
         self._reading = round(area[0] + _READING_SHARE * (area[2] - area[0]))
 
-    def following(self, pace: Pace, since: float, until: float, chosen: str) -> list[Node]:
-        start, end = pace.written(since), pace.written(until)
+    def following(
+        self, rates: Rates, since: float, until: float, chosen: str, marks: Marks
+    ) -> list[Node]:
+        start, end = rates.written(since), rates.written(until)
         keys = self._keys[
             max(bisect_right(self._times, start) - 2, 0) : bisect_right(self._times, end) + 2
         ]
         shift = Track(
-            tuple((round(pace.position(at) - EARLY, 4), self._reading - x) for at, x in keys)
+            tuple((round(rates.position(at) - EARLY, 4), self._reading - x) for at, x in keys)
         )
-        return self._shown(pace, shift, (start, end), [x for _, x in keys], chosen)
+        return self._shown(rates, shift, (start, end), [x for _, x in keys], chosen, marks)
 
     def page(
-        self, pace: Pace, position: float, pages_on: int, chosen: str
+        self, rates: Rates, position: float, pages_on: int, chosen: str, marks: Marks
     ) -> tuple[list[Node], float, str]:
-        here = max(bisect_right(self._times, pace.written(position)) - 1, 0)
+        here = max(bisect_right(self._times, rates.written(position)) - 1, 0)
         wanted = self._keys[here][1] + pages_on * _PAGE_SHARE * (self._area[2] - self._area[0])
         side = self._keys[here + 2 :] if pages_on > 0 else self._keys[: here + (not pages_on)]
         at, x = min(side or self._keys[here : here + 1], key=lambda key: abs(key[1] - wanted))
-        nodes = self._shown(pace, float(round(self._reading - x)), (at, at), [x], chosen)
-        return nodes, pace.position(at) + EARLY, ""
+        nodes = self._shown(rates, float(round(self._reading - x)), (at, at), [x], chosen, marks)
+        return nodes, rates.position(at) + EARLY, ""
 
     def _shown(
         self,
-        pace: Pace,
+        rates: Rates,
         shift: Track | float,
         times: tuple[float, float],
         xs: list[float],
         chosen: str,
+        marks: Marks,
     ) -> list[Node]:
         low, high = min(xs) - self._area[2], max(xs) + self._area[2]
         stretches, panels, changes = [], list[Node](), []
@@ -95,17 +98,20 @@ class Scrolling:
                 if visit.end >= times[0] - 1e-3 and visit.start <= times[1] + 1e-3
             ]
             cursor = (
-                overlays.cursor(strip, near, pace, self.space)
+                overlays.cursor(strip, near, rates, self.space)
                 if near and isinstance(shift, Track)
                 else None
             )
             over = [
                 *self._overlaid(index).ring(chosen, self.space),
                 *overlays.veils(strip, visits, self.space),
-                *overlays.rest_counts(strip, near, pace, self.space),
+                *overlays.mark_flags(strip, visits, marks, self.space, self._area[1] - y),
+                *overlays.rest_counts(strip, near, rates, self.space),
             ]
             if cursor:
-                start, end = (pace.position(at) - EARLY for at in (visits[0].start, visits[-1].end))
+                start, end = (
+                    rates.position(at) - EARLY for at in (visits[0].start, visits[-1].end)
+                )
                 is_last = index == len(self._runs) - 1
                 seen.insert(
                     0, replace(cursor, opacity=steps(0, [(start, 0.7), (end, 0.7 * is_last)]))
@@ -116,7 +122,7 @@ class Scrolling:
                 number = bisect_right(firsts, visit.bar) - 1
                 panel = self._panel(strip, number, y)
                 if not panels or panel != panels[-1]:
-                    changes.append((pace.position(visit.start) - EARLY, float(len(panels))))
+                    changes.append((rates.position(visit.start) - EARLY, float(len(panels))))
                     panels.append(panel)
         held = Group(
             id="held",

@@ -1,5 +1,6 @@
 """The Pages type."""
 
+from bisect import bisect_right
 from collections.abc import Iterator
 from functools import cache, partial
 from itertools import accumulate, pairwise
@@ -8,10 +9,13 @@ from scoresync.formats import pdf
 from scoresync.formats.opus import Score
 from scoresync.protocol import arguments
 from scoresync.protocol.osc import Message, ProtocolError, Value, message
+from scoresync.renderer.abilities.musical_time import DrawsMarks, Stretches, map_without_bars
+from scoresync.renderer.abilities.options import HasOptions
 from scoresync.renderer.base import Cue, Event, Renderer
 from scoresync.renderer.conditions import Conditions, View
 from scoresync.renderer.desk import Desk
 from scoresync.renderer.layout import ORANGE, Picture, screen_factor
+from scoresync.renderer.mark_flags import flag_height, mark_flag
 from scoresync.renderer.numbered_images import numbered
 from scoresync.renderer.opus_checks import need_image
 from scoresync.scene.actions import sends
@@ -26,11 +30,12 @@ _WHOLE_TURNS = {"/Renderer/NextPage": 2, "/Renderer/PreviousPage": -2}
 _CURSOR_WIDTH = 4
 
 
-class PagesRenderer(Renderer):
+class PagesRenderer(Renderer, DrawsMarks, HasOptions, Stretches):
     """The board holds each part's place in half pages, counted from 0."""
 
     option_fields = (("Half turns", 0, 1),)
     differs_by_device = False
+    draws_marks = stretches = True
 
     def __init__(self, score: Score) -> None:
         super().__init__(score)
@@ -137,6 +142,7 @@ class PagesRenderer(Renderer):
         times = list(pairwise(_starts(sweeps, conditions.duration)))
         tops = {sweep.page: sweep.box for sweep in reversed(sweeps)}
         sheets, cursors = [], []
+        flags = self._flags(conditions, view, spread) if conditions.marks else []
         for sweep, after, (start, end) in zip(sweeps, (*sweeps[1:], None), times, strict=True):
             left, top, right, bottom = spread.on_screen(sweep.page, sweep.box)
             x = Track(((start, left - width / 2), (end, right - width / 2)))
@@ -148,17 +154,37 @@ class PagesRenderer(Renderer):
             # During a page's last system, the next page's first is there to be read ahead.
             turns = after is not None and after.page != sweep.page and self._halves(conditions)
             room = sweep.box[1] - tops[sweep.page + 1][3] if turns else 0
+            # A fold hides the page above its last system.
+            shown_flags = [
+                flag for on, flag in flags if on is sweep or (on.page == sweep.page and room <= 0)
+            ]
             if room > 0:
                 margin = min(room / 2, 0.02)
                 fold, shown = sweep.box[1] - margin, tops[sweep.page + 1][3] + margin
-                sheets.append(spread.folded(sweep.page, fold, shown))
+                sheet = spread.folded(sweep.page, fold, shown)
             else:
-                sheets.append(spread.whole(sweep.page))
+                sheet = spread.whole(sweep.page)
+            sheets.append(Group(children=(sheet, *shown_flags)) if shown_flags else sheet)
         now = steps(0, ((start, index) for index, (start, _) in enumerate(times)))
         return (
             Group(id="page", children=tuple(sheets), only=now),
             Group(id="cursor", children=tuple(cursors), only=now),
         )
+
+    def _flags(
+        self, conditions: Conditions, view: View, spread: Spread
+    ) -> list[tuple[Sweep, Node]]:
+        """The console's marks, each over the place that this part's cursor has at its time."""
+        sweeps, height, flags = self._sweeps[view.part], 0.7 * flag_height(view), []
+        starts = _starts(sweeps, conditions.duration)
+        for mark in map_without_bars(self, conditions).added_landmarks:
+            index = min(bisect_right(starts, mark.position + 1e-3), len(sweeps)) - 1
+            left, top, right, bottom = spread.on_screen(sweeps[index].page, sweeps[index].box)
+            x = Track(((starts[index], left), (starts[index + 1], right))).at(mark.position)
+            y = max(top - height, 0)
+            flag: Node = mark_flag(mark.name, x, y, height, bottom - y - height)
+            flags.append((sweeps[index], flag))
+        return flags
 
 
 def _starts(sweeps: list[Sweep], duration: float) -> list[float]:

@@ -6,6 +6,8 @@ from scoresync.formats.opus import Score
 from scoresync.protocol import arguments
 from scoresync.protocol.osc import Message, ProtocolError, message
 from scoresync.renderer import base
+from scoresync.renderer.abilities.duration import LimitsDuration
+from scoresync.renderer.abilities.parts import FindsParts, part_by_name
 from scoresync.renderer.base import Cue, Renderer
 from scoresync.renderer.conditions import Conditions, View
 from scoresync.renderer.desk import Desk
@@ -24,7 +26,7 @@ _LAP_SECONDS = LAP_STEPS * STEP_SECONDS
 _Events = tuple[Event, ...]
 
 
-class RodiniaRenderer(Renderer):
+class RodiniaRenderer(Renderer, FindsParts, LimitsDuration):
     scene_seconds = 2.0
     differs_by_device = False
 
@@ -39,7 +41,7 @@ class RodiniaRenderer(Renderer):
 
     def part_number(self, choice: str) -> int:
         first = {"performer": 1, "conductor": FIRST_PANEL_PART}
-        return first.get(choice.lower()) or super().part_number(choice)
+        return first.get(choice.lower()) or part_by_name(self, choice)
 
     def scene(self, conditions: Conditions, view: View) -> Scene:
         since, until = conditions.since, conditions.since + self.scene_seconds

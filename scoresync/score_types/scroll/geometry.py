@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from scoresync.renderer.base import CONTROL_STRIP
 from scoresync.renderer.conditions import View
-from scoresync.renderer.layout import screen_factor
+from scoresync.renderer.layout import CONTROL_STRIP, screen_factor
 from scoresync.scene.nodes import Group, Node
 
 

@@ -3,9 +3,14 @@
 from scoresync.formats.opus import Score
 from scoresync.protocol.decibel import whole_second
 from scoresync.protocol.osc import Message
+from scoresync.renderer.abilities.duration import LimitsDuration
+from scoresync.renderer.abilities.ipads import CatchesUp
+from scoresync.renderer.abilities.musical_time import DrawsMarks, Stretches, map_without_bars
+from scoresync.renderer.abilities.preface import HasPreface
 from scoresync.renderer.base import Event, Renderer
 from scoresync.renderer.conditions import Conditions, View
 from scoresync.renderer.desk import Desk
+from scoresync.renderer.mark_flags import flag_height, mark_flag
 from scoresync.renderer.opus_checks import need_duration, need_image
 from scoresync.scene.nodes import Ellipse, Group, Image, Node, Scene
 from scoresync.scene.track import Track
@@ -21,7 +26,7 @@ _Fragments = tuple[fragments.Fragment, ...]
 _Spots = tuple[fade.Spot, ...]
 
 
-class ScrollRenderer(Renderer):
+class ScrollRenderer(Renderer, CatchesUp, DrawsMarks, HasPreface, LimitsDuration, Stretches):
     def __init__(self, score: Score) -> None:
         super().__init__(score)
         settings, prefs = score.settings, score.prefs
@@ -49,6 +54,9 @@ class ScrollRenderer(Renderer):
             self.duration = self._palindrome.evened(score.duration)
             if self.duration <= self._palindrome.middle:
                 raise prefs.error("middleduration", "must be shorter than the score's <duration>")
+        self.stretches = not (self._palindrome or self._layer)
+        # In a palindrome one column passes at several times.
+        self.draws_marks = not self._palindrome
         extras = (self._playhead.image, self._layer.image if self._layer else None)
         self.images += [tile.file for strip in (*self._strips, extras) for tile in strip if tile]
 
@@ -73,11 +81,11 @@ class ScrollRenderer(Renderer):
         height = strip[0].height
         scale = geometry.scale(height)
         earliest, duration = self.earliest(conditions), conditions.duration
-        marks: list[Node] = []
+        dots: list[Node] = []
         if self._palindrome:
             middle = self._fragments(self._palindrome, conditions, view.device)
             columns = self._palindrome.columns(middle, duration, earliest)
-            marks.append(_dot(geometry, self._palindrome.dot(middle, duration)))
+            dots.append(_dot(geometry, self._palindrome.dot(middle, duration)))
         else:
             columns = Track(((earliest, min(self._start, 0)), (duration, self._width)))
         left = columns.mapped(-scale, geometry.playhead)
@@ -96,13 +104,26 @@ class ScrollRenderer(Renderer):
             ]
         if self._layer:
             music += self._layer.nodes(conditions.chance("layer", view.device), duration, scale)
+        if self.draws_marks and conditions.marks:
+            size = flag_height(view)
+            top = max(-size, -geometry.top(height))
+            music += (
+                mark_flag(
+                    mark.name,
+                    columns.at(mark.position) * scale,
+                    top,
+                    size,
+                    height * scale - top - size,
+                )
+                for mark in map_without_bars(self, conditions).added_landmarks
+            )
         nodes: list[Node] = [
             Group(id="strip", x=left, y=geometry.top(height), children=tuple(music))
         ]
         if view.playhead:
             nodes.append(self._playhead.node(geometry))
         return Scene(
-            view.width, view.height, self.score.background, (geometry.turned(tuple(nodes)), *marks)
+            view.width, view.height, self.score.background, (geometry.turned(tuple(nodes)), *dots)
         )
 
     def catch_up_request(self) -> Message | None:

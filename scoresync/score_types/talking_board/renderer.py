@@ -7,6 +7,9 @@ from functools import lru_cache
 from scoresync.formats.opus import Score
 from scoresync.protocol import arguments
 from scoresync.protocol.osc import Message, ProtocolError, Value
+from scoresync.renderer.abilities.duration import LimitsDuration
+from scoresync.renderer.abilities.ipads import CatchesUp, ForgivesPrefs
+from scoresync.renderer.abilities.options import HasOptions
 from scoresync.renderer.base import Cue, Event, Renderer
 from scoresync.renderer.board import Table
 from scoresync.renderer.conditions import Conditions, View
@@ -27,7 +30,7 @@ _LINE_WIDTH = 5
 _FADE_SECONDS = 5
 
 
-class TalkingBoardRenderer(Renderer):
+class TalkingBoardRenderer(Renderer, CatchesUp, ForgivesPrefs, HasOptions, LimitsDuration):
     option_fields = (("Rings", 1, RINGS),)
     differs_by_device = False
     plays_without_prefs = True

@@ -5,27 +5,31 @@ from functools import partial
 
 from scoresync.editing.journal import Journal
 from scoresync.protocol.osc import Message, ProtocolError
-from scoresync.renderer.base import Event, Renderer
+from scoresync.renderer.abilities.batches import receive_batch
+from scoresync.renderer.abilities.timed_events import run_events
+from scoresync.renderer.base import Event
 from scoresync.renderer.board import Board, Write
 from scoresync.renderer.conditions import Conditions
-from scoresync.renderer.desk import Desk, Sender, Surroundings
-from scoresync.session.log.state import Change, Edit, Load, Move, Options, State
+from scoresync.renderer.desk import Desk, PrimaryInfo, Sender
+from scoresync.renderer.hosted import HostedRenderer
+from scoresync.session.log.changes import Change, Edit, Load, Move, Options
+from scoresync.session.log.state import State
 from scoresync.timing.timeline import Timeline
 
 
-class Clerk:
-    """All that one clerk gathers goes into the log as one entry, and so shows in one frame."""
+class RendererCalls:
+    """All that one of these gathers goes into the log as one entry, and so shows in one frame."""
 
     def __init__(
         self,
-        renderer: Renderer,
+        renderer: HostedRenderer,
         state: State,
         at: float,
         conditions: Conditions | None = None,
-        surroundings: Surroundings | None = None,
+        primary: PrimaryInfo | None = None,
     ) -> None:
         self._renderer, self._conditions = renderer, conditions or state.conditions
-        self._surroundings = surroundings
+        self._primary = primary
         self._now, self._motion = state.instant(at), state.timeline.motion_at(at)
         self._at, self._before = at, (self._now.position, state.timeline.duration)
         self._writes: dict[tuple[str, str | None], Write] = {}
@@ -35,10 +39,10 @@ class Clerk:
         """Raises ProtocolError, with nothing changed, if the renderer refuses it."""
         return self._consult(partial(self._renderer.receive, incoming), sender)
 
-    def receive_run(self, run: list[Message], sender: Sender) -> Desk | None:
+    def receive_batch(self, batch: list[Message], sender: Sender) -> Desk | None:
         """None, with nothing changed, unless every one is obeyed."""
         try:
-            return self._consult(partial(self._renderer.receive_run, run), sender)
+            return self._consult(partial(receive_batch, self._renderer, batch), sender)
         except ProtocolError:
             return None
 
@@ -48,8 +52,8 @@ class Clerk:
     def edited(self, before: Journal | None) -> Desk:
         return self._consult(partial(self._renderer.edited, before), "session")
 
-    def wake(self) -> Desk:
-        return self._consult(self._renderer.wake, "session")
+    def run_events(self) -> Desk:
+        return self._consult(partial(run_events, self._renderer), "session")
 
     @property
     def board(self) -> Board:
@@ -67,7 +71,7 @@ class Clerk:
 
     def _consult(self, work: Callable[[Desk], None], sender: Sender) -> Desk:
         desk = Desk(self._conditions, self._now, self._motion, sender)
-        desk.surroundings = self._surroundings or desk.surroundings
+        desk.primary = self._primary or desk.primary
         work(desk)
         self._conditions, self._now = desk.conditions, desk.now
         self.new_blobs |= desk.new_blobs

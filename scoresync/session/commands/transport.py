@@ -7,8 +7,12 @@ from functools import cached_property
 from scoresync.protocol import arguments, osc
 from scoresync.protocol.decibel import MAX_DURATION, whole_second
 from scoresync.protocol.osc import Message, ProtocolError, message
-from scoresync.renderer.base import Renderer
-from scoresync.session.log.state import Change, CountIn, Flash, Load, Move, Options, Say, State
+from scoresync.renderer.abilities.duration import fit_duration
+from scoresync.renderer.abilities.options import options_set_by
+from scoresync.renderer.abilities.preface import earliest_position
+from scoresync.renderer.hosted import HostedRenderer
+from scoresync.session.log.changes import Change, CountIn, Flash, Load, Move, Options, Say
+from scoresync.session.log.state import State
 from scoresync.timing.timeline import Timeline
 
 DEFAULT_COUNT_IN = 3.0
@@ -22,12 +26,12 @@ TO_START = message("/Control/Seek", 0.0)
 
 
 @dataclass
-class Control:
+class TransportRules:
     """The rules of transport, for a command that takes effect at session time `at`."""
 
     state: State
     at: float
-    renderer: Renderer | None
+    renderer: HostedRenderer | None
     whole_seconds: bool
     """iPads round every position, so with one present everybody does."""
 
@@ -106,7 +110,7 @@ class Control:
             raise ProtocolError("/Control/Seek: this score has no duration to seek in")
         if location < 0 and now.motion != "stopped":
             raise ProtocolError("/Control/Seek: a location below 0 works only while stopped")
-        earliest = self.renderer.earliest(self.state.conditions) if self.renderer else 0.0
+        earliest = earliest_position(self.renderer, self.state.conditions)
         position = max(self._rounded(location * now.duration), earliest)
         return Move("Seek", Timeline(now.duration, now.motion, position, self.at))
 
@@ -121,12 +125,12 @@ class Control:
         if now.motion != "stopped":
             raise ProtocolError("/Control/SetDuration: works only while stopped")
         duration = max(whole_second(wanted), 1.0) if self.whole_seconds else max(wanted, 0.001)
-        duration = self.renderer.fit_duration(duration) if self.renderer else duration
+        duration = fit_duration(self.renderer, duration) if self.renderer else duration
         position = now.location_of(now.position) * duration
         return Move("SetDuration", Timeline(float(duration), "stopped", position, self.at))
 
     def _set_options(self, command: Message) -> Options | Message:
-        options = self.renderer.options(command) if self.renderer else None
+        options = options_set_by(self.renderer, command) if self.renderer else None
         packet = osc.encode(command if options is None else Message(command.address, options))
         if len(packet) > MAX_OPTIONS_BYTES:
             raise ProtocolError(f"{command.address}: over the limit of {MAX_OPTIONS_BYTES} bytes")

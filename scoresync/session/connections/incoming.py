@@ -1,52 +1,56 @@
 """Connections that others make to this node, and their handshake.
 
-Every node keeps a lobby. A follower lets devices register and wait there, so that they are
+Every node accepts them. A follower lets devices register and wait, so that they are
 already connected when it takes over.
 """
 
-import math
 import statistics
 from collections import deque
+from collections.abc import Callable
 from typing import Protocol
 
 from scoresync.protocol import arguments, decibel, refusals, sync
 from scoresync.protocol.decibel import Identity
 from scoresync.protocol.endpoints import Endpoint, is_loopback, is_nearby
 from scoresync.protocol.osc import Message, ProtocolError, message
+from scoresync.session.clock import NodeClock
+from scoresync.session.config import NodeConfig
 from scoresync.session.connections import relays
 from scoresync.session.connections.link import Link
-from scoresync.session.core import Core
-from scoresync.session.timers import RateLimit
+from scoresync.session.notices import Notices
+from scoresync.timing.rate_limit import RateLimit
 
 HANDSHAKE_SECONDS = 5.0
-MAX_GUESTS = 480
+MAX_CLIENTS = 480
 MAX_STRANGERS_PER_ADDRESS = 256
 COMMANDS_PER_SECOND = 1000
 COMMAND_BURST = 2000
 
 
-class Host(Protocol):
-    """The node's present role, as its guests meet it."""
+class ClientHandler(Protocol):
+    """The node's present role, as its clients meet it."""
 
-    def guest_connected(self, guest: "Guest") -> None: ...
+    def client_connected(self, client: "Client") -> None: ...
 
-    def guest_ready(self, guest: "Guest") -> None:
+    def client_ready(self, client: "Client") -> None:
         """An iPad has registered, or a scoresync device has asked to join."""
 
-    def guest_message(
-        self, guest: "Guest", incoming: Message | sync.Sync, due: float | None
+    def client_message(
+        self, client: "Client", incoming: Message | sync.Sync, due: float | None
     ) -> None: ...
 
-    def guest_left(self, guest: "Guest", reason: str) -> None: ...
+    def client_left(self, client: "Client", reason: str) -> None: ...
 
     def datagrams(self, host: str, packets: tuple[bytes, ...]) -> None: ...
 
-    def itl(self, host: str, packets: tuple[bytes, ...]) -> None: ...
+    def score_datagrams(self, host: str, packets: tuple[bytes, ...]) -> None: ...
 
 
-class Guest:
-    def __init__(self, lobby: "Lobby", link: Link) -> None:
-        self._lobby, self.link = lobby, link
+class Client:
+    """A device that has connected to this node, or is about to register."""
+
+    def __init__(self, acceptor: "Acceptor", link: Link) -> None:
+        self._acceptor, self.link = acceptor, link
         link.owner = self
         self.name = str(link.peer)
         self.player = ""
@@ -56,9 +60,6 @@ class Guest:
         self.joined_at = 0.0
         self.scores: list[Identity] | None = None
         self.report: sync.Report | None = None
-        self.due = -math.inf
-        """For an iPad: the local time of the last message that waits to be sent to it."""
-        self.kept = sync.Tip()
         self.round_trips: deque[float] = deque(maxlen=9)
         self.rate_limit = RateLimit(COMMANDS_PER_SECOND, COMMAND_BURST)
 
@@ -103,111 +104,113 @@ class Guest:
         return next(filter(identity.matches, self.scores or ()), identity)
 
     def link_opened(self) -> None:
-        self._lobby.host.guest_connected(self)
+        self._acceptor.handler.client_connected(self)
 
     def link_message(self, incoming: Message | sync.Sync, due: float | None) -> None:
-        self._lobby.receive(self, incoming, due)
+        self._acceptor.receive(self, incoming, due)
 
     def link_closed(self, reason: str) -> None:
-        self._lobby.guests.remove(self)
-        self._lobby.host.guest_left(self, reason)
+        self._acceptor.clients.remove(self)
+        self._acceptor.handler.client_left(self, reason)
 
 
-class Lobby:
-    host: Host
+class Acceptor:
+    handler: ClientHandler
 
-    def __init__(self, core: Core) -> None:
-        self._core = core
-        self._agenda = core.agenda()
-        self.guests: list[Guest] = []
+    def __init__(
+        self, config: NodeConfig, clock: NodeClock, notices: Notices, lets_in: Callable[[str], bool]
+    ) -> None:
+        self._config, self._clock, self._notices, self._lets_in = config, clock, notices, lets_in
+        self._timers = self._clock.timer_group()
+        self.clients: list[Client] = []
 
-    def waiting(self) -> list[Guest]:
+    def waiting(self) -> list[Client]:
         """The scoresync devices that have asked this node to lead them."""
-        return [guest for guest in self.guests if guest.join]
+        return [client for client in self.clients if client.join]
 
     def admit(self, link: Link) -> None:
         refusal = self._refusal(link)
         if refusal:
-            self._core.complain(link.peer.host, f"refused: {refusal}")
+            self._notices.complain(link.peer.host, f"refused: {refusal}")
             link.close()
             return
-        guest = Guest(self, link)
-        self.guests.append(guest)
-        self._agenda.after(HANDSHAKE_SECONDS, lambda: self._expire(guest))
-        guest.link_opened()
+        client = Client(self, link)
+        self.clients.append(client)
+        self._timers.after(HANDSHAKE_SECONDS, lambda: self._expire(client))
+        client.link_opened()
 
-    def dismiss(self, guest: Guest) -> None:
+    def dismiss(self, client: Client) -> None:
         """Closes the connection without telling the role."""
-        if guest.link.is_open:
-            guest.link.close()
-            self.guests.remove(guest)
+        if client.link.is_open:
+            client.link.close()
+            self.clients.remove(client)
 
-    def receive(self, guest: Guest, incoming: Message | sync.Sync, due: float | None) -> None:
+    def receive(self, client: Client, incoming: Message | sync.Sync, due: float | None) -> None:
         if isinstance(incoming, sync.Sync):
-            if isinstance(incoming, sync.Join) and guest.is_ours and guest.join is None:
-                guest.join, guest.joined_at = incoming, self._core.now
-                guest.link.keeps_time = True
-                self.host.guest_ready(guest)
-            elif isinstance(incoming, sync.Relay | sync.RelayItl) and guest.is_ours:
-                self._relayed(guest, incoming)
-            elif guest.is_ours:
-                self.host.guest_message(guest, incoming, due)
+            if isinstance(incoming, sync.Join) and client.is_ours and client.join is None:
+                client.join, client.joined_at = incoming, self._clock.now
+                client.link.keeps_time = True
+                self.handler.client_ready(client)
+            elif isinstance(incoming, sync.Relay | sync.RelayToScore) and client.is_ours:
+                self._relayed(client, incoming)
+            elif client.is_ours:
+                self.handler.client_message(client, incoming, due)
         elif incoming.address == "/Server/RegisterDevice":
-            self._register(guest, incoming)
-        elif guest.version is not None or incoming.family == "Server":
+            self._register(client, incoming)
+        elif client.version is not None or incoming.family == "Server":
             if incoming.address == "/Server/RegisterScores":
-                guest.scores = decibel.read_identities(incoming)
-            self.host.guest_message(guest, incoming, due)
+                client.scores = decibel.read_identities(incoming)
+            self.handler.client_message(client, incoming, due)
 
-    def _relayed(self, guest: Guest, note: sync.Relay | sync.RelayItl) -> None:
-        link, host = guest.link, None
+    def _relayed(self, client: Client, note: sync.Relay | sync.RelayToScore) -> None:
+        link, host = client.link, None
         if link.carries_externals:
             host = relays.alias(note.host, link.number)
-        elif guest.join and is_nearby(note.host):
+        elif client.join and is_nearby(note.host):
             host = note.host
         if host and isinstance(note, sync.Relay):
-            self.host.datagrams(host, (note.packet,))
-        elif host and isinstance(note, sync.RelayItl):
-            self.host.itl(host, note.packets)
+            self.handler.datagrams(host, (note.packet,))
+        elif host and isinstance(note, sync.RelayToScore):
+            self.handler.score_datagrams(host, note.packets)
 
-    def _register(self, guest: Guest, request: Message) -> None:
-        again = guest.version is not None
+    def _register(self, client: Client, request: Message) -> None:
+        again = client.version is not None
         if not again:
             try:
                 version = decibel.read_version(request)
                 name = arguments.text(request, 1, "device name")
                 player = arguments.text(request, 2, "player version")
             except ProtocolError as error:
-                self._core.complain(guest.name, f"refused: {error}")
-                guest.link.drop(str(error))
+                self._notices.complain(client.name, f"refused: {error}")
+                client.link.drop(str(error))
                 return
             if (
                 decibel.is_scoresync(arguments.label(player))
-                and self._core.config.admission.is_keyed
-                and not guest.link.is_keyed
+                and self._config.admission.is_keyed
+                and not client.link.is_keyed
             ):
-                guest.link.send(sync.Locked())  # --allow is for what cannot hold a key
-                guest.link.drop(refusals.NEEDS_KEY)
+                client.link.send(sync.Locked())  # --allow is for what cannot hold a key
+                client.link.drop(refusals.NEEDS_KEY)
                 return
-            guest.version, guest.player = version, arguments.label(player)
-            guest.name = arguments.label(name) or guest.name
-            if guest.is_ours:
-                guest.link.send(sync.Open(self._core.config.node))
-        guest.link.send(message("/Server/ConnectionOK"))
-        if guest.is_ready and not again:
-            self.host.guest_ready(guest)
+            client.version, client.player = version, arguments.label(player)
+            client.name = arguments.label(name) or client.name
+            if client.is_ours:
+                client.link.send(sync.Open(self._config.node))
+        client.link.send(message("/Server/ConnectionOK"))
+        if client.is_ready and not again:
+            self.handler.client_ready(client)
 
-    def _expire(self, guest: Guest) -> None:
-        if guest.version is None:
-            guest.link.drop("it did not register")
+    def _expire(self, client: Client) -> None:
+        if client.version is None:
+            client.link.drop("it did not register")
 
     def _refusal(self, link: Link) -> str | None:
         host = link.peer.host
-        if not (link.is_keyed or self._core.lets_in(host)):
-            return self._core.config.admission.rule
-        if len(self.guests) >= MAX_GUESTS:
-            return f"the limit of {MAX_GUESTS} connections is reached"
-        strangers = sum(g.version is None and g.link.peer.host == host for g in self.guests)
+        if not (link.is_keyed or self._lets_in(host)):
+            return self._config.admission.rule
+        if len(self.clients) >= MAX_CLIENTS:
+            return f"the limit of {MAX_CLIENTS} connections is reached"
+        strangers = sum(g.version is None and g.link.peer.host == host for g in self.clients)
         if strangers >= MAX_STRANGERS_PER_ADDRESS:
             return f"{strangers} connections from there have yet to register"
         return None

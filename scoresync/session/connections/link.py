@@ -1,12 +1,14 @@
-"""One TCP connection, as messages."""
+"""TCP connections, as messages."""
 
 from typing import Protocol
 
-from scoresync.protocol import sync
+from scoresync.protocol import osc, sync
 from scoresync.protocol.endpoints import Endpoint, exported, is_nearby
 from scoresync.protocol.framing import Deframer, frame
-from scoresync.protocol.osc import Message
+from scoresync.protocol.osc import Message, ProtocolError
+from scoresync.session.clock import NodeClock
 from scoresync.session.interfaces import Network
+from scoresync.session.notices import Notices
 
 
 class LinkOwner(Protocol):
@@ -82,3 +84,63 @@ class Link:
 
 def framed(outgoing: Message | sync.Sync) -> bytes:
     return frame(outgoing if isinstance(outgoing, Message) else sync.pack(outgoing))
+
+
+class Links:
+    """The open ones, by the numbers that the network gave them."""
+
+    def __init__(self, network: Network, clock: NodeClock, notices: Notices) -> None:
+        self._network, self._clock, self._notices = network, clock, notices
+        self._open: dict[int, Link] = {}
+
+    def get(self, number: int) -> Link | None:
+        return self._open.get(number)
+
+    def dial(self, endpoint: Endpoint) -> Link:
+        number = self._network.dial(endpoint)
+        return Link(self._network, self._open, number, endpoint, self._clock.now)
+
+    def accepted(self, number: int, peer: Endpoint, local_host: str, is_keyed: bool) -> Link:
+        link = Link(self._network, self._open, number, peer, self._clock.now)
+        link.local_host, link.is_keyed = local_host, is_keyed
+        return link
+
+    def connected(self, number: int, peer: Endpoint, local_host: str, is_keyed: bool) -> None:
+        if link := self._open.get(number):
+            link.peer, link.local_host = peer, local_host
+            link.is_keyed, link.heard_at = is_keyed, self._clock.now
+            link.owner.link_opened()
+
+    def received(self, number: int, data: bytes) -> None:
+        if (link := self._open.get(number)) is None:
+            return
+        link.heard_at = self._clock.now
+        try:
+            for packet in link.deframer.feed(data):
+                if link.is_open:
+                    self._deliver(link, packet)
+        except ProtocolError as error:
+            self._notices.complain(link.peer, error)
+            link.drop(str(error))
+
+    def closed(self, number: int, reason: str) -> None:
+        if link := self._open.pop(number, None):
+            link.owner.link_closed(reason)
+
+    def forget_silence(self) -> None:
+        for link in self._open.values():
+            link.heard_at = self._clock.now
+
+    def close_all(self) -> None:
+        for link in list(self._open.values()):
+            link.close()
+
+    def _deliver(self, link: Link, packet: bytes) -> None:
+        """A bad packet costs only itself."""
+        try:
+            for due, message in osc.decode(packet):
+                incoming = sync.unpack(message) if message.family == "Sync" else message
+                if incoming is not None and link.is_open:
+                    link.owner.link_message(incoming, due)
+        except ProtocolError as error:
+            self._notices.complain(link.peer, error)

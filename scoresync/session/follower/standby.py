@@ -5,8 +5,7 @@ from collections.abc import Callable
 from scoresync.protocol import sync
 from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.osc import Message
-from scoresync.session.connections.dial import Dial
-from scoresync.session.core import Core
+from scoresync.session.connections.dial import Dial, Dialler
 from scoresync.session.timers import Timer, TimerGroup
 
 _REDIAL_SECONDS, _ANSWER_SECONDS = 2.0, 6.0
@@ -14,9 +13,9 @@ _REDIAL_SECONDS, _ANSWER_SECONDS = 2.0, 6.0
 
 class Standby:
     def __init__(
-        self, core: Core, agenda: TimerGroup, tried: Callable[[Endpoint, bool], None]
+        self, timers: TimerGroup, dialler: Dialler, tried: Callable[[Endpoint, bool], None]
     ) -> None:
-        self._core, self._agenda, self._tried = core, agenda, tried
+        self._timers, self._dialler, self._tried = timers, dialler, tried
         self._proven: Endpoint | None = None
         self._dial: Dial | None = None
         self._retry: Timer | None = None
@@ -24,8 +23,8 @@ class Standby:
     def connect(self, endpoint: Endpoint) -> None:
         if self._dial is None or self._dial.endpoint != endpoint:
             self.close()
-            dial = self._dial = Dial(self._core, endpoint, self, eager=True)
-            self._retry = self._agenda.after(_ANSWER_SECONDS, lambda: self._expire(dial))
+            dial = self._dial = self._dialler.dial(endpoint, self, eager=True)
+            self._retry = self._timers.after(_ANSWER_SECONDS, lambda: self._expire(dial))
         elif self._dial.registered:
             self._tried(endpoint, True)
 
@@ -49,7 +48,7 @@ class Standby:
 
     def dial_failed(self, dial: Dial, reason: str) -> None:
         self.take()
-        self._retry = self._agenda.after(_REDIAL_SECONDS, lambda: self.connect(dial.endpoint))
+        self._retry = self._timers.after(_REDIAL_SECONDS, lambda: self.connect(dial.endpoint))
         if dial.endpoint != self._proven:
             self._tried(dial.endpoint, False)
 

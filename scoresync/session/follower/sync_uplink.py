@@ -7,16 +7,21 @@ from msgspec.structs import replace
 
 from scoresync.protocol import sync
 from scoresync.protocol.osc import Message, ProtocolError
+from scoresync.session.clock import NodeClock
+from scoresync.session.config import NodeConfig
 from scoresync.session.connections.dial import Dial
+from scoresync.session.connections.externals import Externals
 from scoresync.session.connections.relays import is_relayed
-from scoresync.session.core import Core
-from scoresync.session.follower.uplink import Dependant, Uplink
+from scoresync.session.device_table import LocalScreens
+from scoresync.session.follower.uplink import Uplink, UplinkListener
+from scoresync.session.log.changes import Journalled
+from scoresync.session.log.cue_progress import CueProgress
 from scoresync.session.log.session_log import Entry, SessionLog, Snapshot, from_wire
-from scoresync.session.log.state import Journalled
-from scoresync.session.primary.line_of_succession import LINE_LENGTH
-from scoresync.session.transfer.journal_replica import Copyist
-from scoresync.session.transfer.package_transfer import Courier
-from scoresync.timing.clock import SessionClock
+from scoresync.session.notices import Notices
+from scoresync.session.reader import SessionReader
+from scoresync.session.transfer.blob_transfer import BlobTransfer
+from scoresync.session.transfer.journal_replica import JournalReplica
+from scoresync.session.transfer.package_transfer import PackageTransfer
 from scoresync.timing.estimator import RESTING_INTERVAL
 from scoresync.timing.silence import tolerated_silence
 
@@ -30,44 +35,54 @@ class SyncUplink(Uplink):
 
     def __init__(
         self,
-        core: Core,
+        config: NodeConfig,
+        clock: NodeClock,
+        notices: Notices,
+        log: SessionLog,
+        session: SessionReader,
+        cue_progress: CueProgress,
+        externals: Externals,
+        packages: PackageTransfer,
+        blobs: BlobTransfer,
+        journal: JournalReplica,
+        screens: Callable[[], LocalScreens],
         dial: Dial,
-        dependant: Dependant,
-        courier: Courier,
-        copyist: Copyist,
+        listener: UplinkListener,
         welcome: sync.Welcome,
     ) -> None:
-        ledger = SessionLog(from_wire(welcome.snapshot, Snapshot))
-        super().__init__(core, dial, dependant)
-        self._courier, self._copyist = courier, copyist
-        self._fetch_from = core.now + _QUIET_START_SECONDS
-        self._deliveries = core.agenda()
+        theirs = SessionLog(from_wire(welcome.snapshot, Snapshot))
+        super().__init__(config, clock, notices, dial, listener)
+        self._log, self._session, self._cue_progress = log, session, cue_progress
+        self._externals, self._screens = externals, screens
+        self._packages, self._blobs, self._journal = packages, blobs, journal
+        self._fetch_from = self._clock.now + _QUIET_START_SECONDS
+        self._deliveries = self._clock.timer_group()
         """Never closed: what is on its way to a patch outlives the link."""
-        self._pinged_at = core.now
+        self._pinged_at = self._clock.now
         self._clock_is_proven = False
         self.leader = replace(
             self.leader, name=welcome.leader, is_server=welcome.is_server, web_port=welcome.web_port
         )
-        self._adopt(ledger, welcome.pong)
-        self._tap(ledger.snapshot)
-        core.cued_until = core.session_now
-        self._agenda.after(0, courier.porter.review)
+        self._adopt(theirs, welcome.pong)
+        self._tap(log.snapshot)
+        cue_progress.restart_at(clock.session_now)
+        self._timers.after(0, blobs.review)
         self._keep_pinging()
-        self._agenda.every(1.0, self.review)
-        self._agenda.at(self._fetch_from, self.review)
+        self._timers.every(1.0, self.review)
+        self._timers.at(self._fetch_from, self.review)
         self.review()
 
     @property
     def delay(self) -> float:
-        return self._core.estimator.delay
+        return self._clock.estimator.delay
 
     @property
     def silence_limit(self) -> float:
-        return tolerated_silence(self.delay, longest_trip=self._core.estimator.longest_trip)
+        return tolerated_silence(self.delay, longest_trip=self._clock.estimator.longest_trip)
 
     @property
     def may_fetch(self) -> bool:
-        return self.link.is_open and self._core.now >= self._fetch_from
+        return self.link.is_open and self._clock.now >= self._fetch_from
 
     def command(self, command: Message) -> None:
         self.link.send(command)
@@ -79,123 +94,128 @@ class SyncUplink(Uplink):
         self.link.send(sync.GetDevices())
 
     def review(self) -> None:
-        core, estimator = self._core, self._core.estimator
-        error = estimator.error + abs(core.clock.remaining_lag(core.now))
-        holds = dict.fromkeys(s.digest for s in core.listings() if core.holds(s))
+        estimator = self._clock.estimator
+        error = estimator.error + abs(self._clock.session.remaining_lag(self._clock.now))
+        holds = dict.fromkeys(s.digest for s in self._session.listings() if self._session.holds(s))
         digests = tuple(holds)[: sync.MAX_SET_LIST]
         self.link.send(
             sync.Report(
                 self.delay,
                 estimator.worst_delay,
                 error,
-                core.part,
+                self._screens().part,
                 digests,
-                core.browsers,
+                self._screens().browsers,
                 self.silence_limit,
             )
         )
-        self._courier.review()
+        self._packages.review()
 
     def _receive(self, incoming: Message | sync.Sync) -> None:
-        core = self._core
         match incoming:
             case sync.Pong():
                 self._sample(incoming)
             case sync.Commit() | sync.Welcome():
                 self._extend_log(incoming)
             case sync.Blob(digest, data):
-                core.keep_blob(digest, data)
+                self._blobs.keep(digest, data)
             case sync.Cued(until):
-                core.cued_until = max(core.cued_until, until)
+                self._cue_progress.advance_to(until)
             case sync.Line():
                 self.line = incoming.with_endpoints(self._imported)
             case sync.Want() | sync.Piece():
-                if core.now - self._pinged_at > core.estimator.sample_interval / 2:
+                if self._clock.now - self._pinged_at > self._clock.estimator.sample_interval / 2:
                     self._ping()
-                self._courier.handle(self.link, incoming)
+                if not self._blobs.handle(self.link, incoming):
+                    self._packages.handle(self.link, incoming)
             case sync.Answer() | sync.Records():
-                self._copyist.take(incoming)
+                self._journal.take(incoming)
             case sync.Devices(devices):
                 self.known_devices = devices
             case sync.Deliver(endpoint, packet, at):
                 if (
-                    endpoint in core.externals
+                    endpoint in self._externals
                     or is_relayed(endpoint.host)
-                    or core.lets_in(endpoint.host)
+                    or self._externals.lets_in(endpoint.host)
                 ):
-                    due = core.now if at is None else core.clock.local_time_of(at)
-                    self._deliveries.at(due, partial(core.send_datagram, endpoint, packet))
+                    due = self._clock.now if at is None else self._clock.local_time_of(at)
+                    self._deliveries.at(due, partial(self._externals.send_packet, endpoint, packet))
             case sync.Refusal(reason):
-                core.tell_user(reason)
+                self._notices.tell_user(reason)
             case sync.Elsewhere(successor) if successor:
                 self.close()
-                self._dependant.uplink_closed("it gave way", self._imported(successor))
+                self._listener.uplink_closed("it gave way", self._imported(successor))
 
     def _extend_log(self, note: sync.Commit | sync.Welcome) -> None:
-        core, listing = self._core, self._core.state.listing
+        listing = self._session.state.listing
         try:
             if isinstance(note, sync.Commit):
-                core.ledger.append(entry := from_wire(note.entry, Entry))
+                self._log.append(entry := from_wire(note.entry, Entry))
                 self._tap(lambda: entry)
                 if isinstance(entry.change, Journalled):
-                    self._copyist.take(entry.change)
+                    self._journal.take(entry.change)
             else:
-                core.ledger = SessionLog(from_wire(note.snapshot, Snapshot))
-                self._tap(core.ledger.snapshot)
+                self._log.replace_with(SessionLog(from_wire(note.snapshot, Snapshot)))
+                self._tap(self._log.snapshot)
         except ProtocolError as error:
             self.link.drop(str(error))  # joining again brings a fresh snapshot
             return
-        self._courier.porter.review()
-        if core.state.listing != listing:
+        self._blobs.review()
+        if self._session.state.listing != listing:
             self.review()
 
     def _tap(self, news: Callable[[], Entry | Snapshot]) -> None:
-        if tap := self._core.config.tap:
-            tap(news(), self._core.session_now)
+        if tap := self._config.tap:
+            tap(news(), self._clock.session_now)
 
-    def _adopt(self, ledger: SessionLog, pong: sync.Pong | None) -> None:
+    def _adopt(self, theirs: SessionLog, pong: sync.Pong | None) -> None:
         """Takes the primary's log and clock, and keeps the picture still if they nearly agree."""
-        core, before = self._core, self._core.state
-        shown = before.timeline.position_at(core.session_now) if core.is_playing else None
-        core.ledger = ledger
+        before = self._session.state
+        shown = (
+            before.timeline.position_at(self._clock.session_now)
+            if self._session.is_playing
+            else None
+        )
+        self._log.replace_with(theirs)
         if pong is None:
             return
-        if ledger.head.session != before.session:
-            core.estimator.reset()
-        now, drift = core.estimator.add(pong.sent, pong.session_time, core.now, pong.held)
-        same_clock = abs(now - core.session_now) < _ANOTHER_CLOCK_SECONDS
-        if ledger.head.session == before.session and same_clock:
+        if theirs.head.session != before.session:
+            self._clock.estimator.reset()
+        now, drift = self._clock.estimator.add(
+            pong.sent, pong.session_time, self._clock.now, pong.held
+        )
+        same_clock = abs(now - self._clock.session_now) < _ANOTHER_CLOCK_SECONDS
+        if theirs.head.session == before.session and same_clock:
             self._clock_is_proven = True
             return
-        core.clock = SessionClock(core.now, now, drift)
-        if shown is not None and core.is_playing and ledger.head.listing == before.listing:
-            ahead = shown - ledger.head.timeline.position_at(now)
-            unmoved = SessionClock(core.now, now + ahead, drift)
-            core.clock = unmoved.steered(core.now, now, drift, playing=True)
+        self._clock.step(now, drift)
+        if shown is not None and self._session.is_playing and theirs.head.listing == before.listing:
+            ahead = shown - theirs.head.timeline.position_at(now)
+            self._clock.step(now + ahead, drift)
+            self._clock.steer(now, drift, playing=True)
 
     def _sample(self, pong: sync.Pong) -> None:
-        core = self._core
-        if pong.sent < core.awake_since:
+        if pong.sent < self._clock.awake_since:
             return  # its round trip would count the time that we were frozen
-        now, drift = core.estimator.add(pong.sent, pong.session_time, core.now)
-        if core.estimator.is_settled:
+        now, drift = self._clock.estimator.add(pong.sent, pong.session_time, self._clock.now)
+        if self._clock.estimator.is_settled:
             self._clock_is_proven = True
         elif self._clock_is_proven:
             # A few samples know less than a clock that has been right so far: it moves only as
             # far as this one proves it wrong.
-            latest = pong.session_time + core.now - pong.sent
-            now = min(max(core.clock.target(core.now), pong.session_time), latest)
-            drift = core.clock.drift
-        core.clock = core.clock.steered(core.now, now, drift, playing=core.is_playing)
+            latest = pong.session_time + self._clock.now - pong.sent
+            now = min(max(self._clock.session.target(self._clock.now), pong.session_time), latest)
+            drift = self._clock.session.drift
+        self._clock.steer(now, drift, playing=self._session.is_playing)
 
     def _keep_pinging(self) -> None:
         self._ping()
-        estimator = self._core.estimator
+        estimator = self._clock.estimator
         # A crowd that all pinged fast would make the very jitter that it is trying to see through.
-        crowded = len(self.line.successors) >= LINE_LENGTH and estimator.is_settled
+        crowded = len(self.line.successors) >= sync.LINE_LENGTH and estimator.is_settled
         interval = RESTING_INTERVAL if crowded else estimator.sample_interval
-        self._agenda.after(interval, self._keep_pinging)
+        self._timers.after(interval, self._keep_pinging)
 
     def _ping(self) -> None:
-        self._pinged_at = self._core.now
-        self.link.send(sync.Ping(self._core.now))
+        self._pinged_at = self._clock.now
+        self.link.send(sync.Ping(self._clock.now))

@@ -10,7 +10,8 @@ from msgspec.structs import replace
 from scoresync.protocol.osc import ProtocolError
 from scoresync.protocol.sync import Count, Name, Time
 from scoresync.renderer.board import EMPTY, Board, Write
-from scoresync.session.log.state import Become, Change, Edit, Inked, Journalled, State, applied
+from scoresync.session.log.changes import Become, Change, Edit, Inked, Journalled, applied
+from scoresync.session.log.state import State
 
 _T = TypeVar("_T")
 _PENDING_EDIT_BYTES = 128 * 1024
@@ -48,13 +49,22 @@ class Summary(Struct, frozen=True):
 
 
 class SessionLog:
+    """On a primary only the sequencer writes to it, and on a follower only the uplink."""
+
     def __init__(self, snapshot: Snapshot) -> None:
-        self.term = snapshot.term
-        self.number = snapshot.number
-        self._settled = snapshot.state
+        self.term: int = snapshot.term
+        self.number: int = snapshot.number
+        self._settled: State = snapshot.state
         self._pending: deque[tuple[Entry, State]] = deque()
         for entry in snapshot.pending:
             self.append(entry)
+
+    def replace_with(self, other: "SessionLog") -> None:
+        self.term, self.number = other.term, other.number
+        self._settled, self._pending = other._settled, other._pending
+
+    def begin_term(self) -> None:
+        self.term += 1
 
     @property
     def head(self) -> State:

@@ -6,55 +6,70 @@ from collections import deque
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
-from scoresync.editing.batch import EditRequest, judge_batch, token_of
 from scoresync.editing.journal import NO_JOURNAL, Journal, UnmergedRecord, read_record
-from scoresync.editing.work import Work
+from scoresync.editing.requests import EditRequest, token_of
 from scoresync.errors import ScoresyncError
 from scoresync.protocol import sync
 from scoresync.protocol.endpoints import is_loopback
 from scoresync.protocol.roles import role_of
-from scoresync.session.connections.incoming import Guest
-from scoresync.session.core import Core
-from scoresync.session.log.state import Journalled
-from scoresync.session.primary.line_of_succession import Succession
+from scoresync.renderer.abilities.editing import NOT_EDITABLE, Editable
+from scoresync.session.clock import NodeClock
+from scoresync.session.config import NodeConfig
+from scoresync.session.connections.incoming import Client
+from scoresync.session.interfaces import JournalDisk
+from scoresync.session.log.changes import Journalled
+from scoresync.session.notices import Notices
 from scoresync.session.primary.replayer import REFUSAL
-from scoresync.session.primary.score_runner import Stage
 from scoresync.session.primary.sequencer import Sequencer
+from scoresync.session.reader import SessionReader
 from scoresync.session.timers import TimerGroup
+from scoresync.session.transfer.journal_replica import JournalReplica
 
 MAX_WAITING = 10_000
 _BYTES_AT_ONCE = 256 * 1024
-_PLEAS_AT_ONCE = 32
+_REQUESTS_AT_ONCE = 32
 
 Reply = Callable[[sync.Answer], None]
 
 
 class _Job(NamedTuple):
-    case: EditRequest | UnmergedRecord
+    request: EditRequest | UnmergedRecord
     work: str
     reply: Reply
 
 
-class Registrar:
+class EditQueue:
     def __init__(
         self,
-        core: Core,
-        agenda: TimerGroup,
+        config: NodeConfig,
+        clock: NodeClock,
+        timers: TimerGroup,
+        notices: Notices,
+        session: SessionReader,
+        journal: JournalReplica,
+        disk: JournalDisk,
         sequencer: Sequencer,
-        stage: Stage,
-        succession: Succession,
+        edited: Callable[[Journal | None], None],
+        secondary: Callable[[], Client | None],
+        *,
+        is_replay: bool,
     ) -> None:
-        self._core, self._agenda, self._succession = core, agenda, succession
-        self._sequencer, self._stage = sequencer, stage
+        self._config, self._clock, self._timers, self._notices = config, clock, timers, notices
+        self._session, self._journal, self._disk = session, journal, disk
+        self._sequencer, self._edited, self._secondary = sequencer, edited, secondary
+        self._is_replay = is_replay
         self._jobs: deque[_Job] = deque()
         self._is_busy = False
+        self._kept: WeakKeyDictionary[Client, sync.Tip] = WeakKeyDictionary()
+        """How far each secondary has said that it has the journal on disk."""
         self._unanswered: deque[tuple[sync.Tip, Reply, sync.Answer]] = deque()
 
-    def from_member(self, member: Guest, note: sync.Sync) -> None:
+    def from_member(self, member: Client, note: sync.Sync) -> None:
         reply = member.link.send
         match note:
-            case sync.Ask() if not member.rate_limit.take(self._core.now):
+            case sync.Ask() if not member.rate_limit.take(self._clock.now):
                 reply(sync.Answer(note.token, "edits are coming too fast"))
             case sync.Ask():
                 self.ask(note, reply, is_near=is_loopback(member.link.peer.host))
@@ -63,12 +78,11 @@ class Registrar:
             case sync.WantRecords(tips):
                 reply(self._records_after(tips))
             case sync.Kept(tip):
-                member.kept = tip
+                self._kept[member] = tip
                 self.review()
 
     def ask(self, ask: sync.Ask, reply: Reply, *, is_near: bool, is_alone: bool = False) -> None:
-        core = self._core
-        linked = role_of(ask.key, (core.state.link_secret, core.config.link_secret))
+        linked = role_of(ask.key, (self._session.state.link_secret, self._config.link_secret))
         if ask.key and not linked:
             reply(sync.Answer(ask.token, "that link is not one of this session's"))
             return
@@ -85,24 +99,33 @@ class Registrar:
         unmerged_records = [
             UnmergedRecord(after, data, read_record(data)) for after, data in offer.records
         ]
-        if offer.work == self._core.journal.work:  # otherwise they are offered again in their time
+        if (
+            offer.work == self._session.journal.work
+        ):  # otherwise they are offered again in their time
             self._queue(*(_Job(unmerged, offer.work, reply) for unmerged in unmerged_records))
 
     def review(self) -> None:
-        core, work = self._core, None if self._core.recorded else self._core.work
-        if work and core.journal.work == work.key and not self._is_busy:
-            if core.state.edits != core.journal.tip:
-                self._commit(core.journal, NO_JOURNAL if not core.state.edits.count else None)
+        editable = None if self._is_replay else self._session.editable
+        if editable and self._session.journal.work == editable.journal_key and not self._is_busy:
+            if self._session.state.edits != self._session.journal.tip:
+                self._commit(
+                    self._session.journal,
+                    NO_JOURNAL if not self._session.state.edits.count else None,
+                )
             if self._jobs:
-                self._hear(work)
-        elif self._jobs and not work and (core.renderer or not core.state.listing):
+                self._judge(editable)
+        elif (
+            self._jobs
+            and not editable
+            and (self._session.renderer or not self._session.state.listing)
+        ):
             while self._jobs:
-                case, _, reply = self._jobs.popleft()
-                if isinstance(case, EditRequest):
+                request, _, reply = self._jobs.popleft()
+                if isinstance(request, EditRequest):
                     reply(
                         sync.Answer(
-                            token_of(case),
-                            REFUSAL if core.recorded else "only staff notation can be edited",
+                            token_of(request),
+                            REFUSAL if self._is_replay else NOT_EDITABLE,
                         )
                     )
         while self._unanswered and self._is_safe(self._unanswered[0][0]):
@@ -113,33 +136,33 @@ class Registrar:
         for job in jobs:
             if len(self._jobs) + len(self._unanswered) < MAX_WAITING:
                 self._jobs.append(job)
-            elif isinstance(job.case, EditRequest):
+            elif isinstance(job.request, EditRequest):
                 job.reply(
-                    sync.Answer(token_of(job.case), f"{MAX_WAITING} edits are waiting already")
+                    sync.Answer(token_of(job.request), f"{MAX_WAITING} edits are waiting already")
                 )
         self.review()
 
-    def _hear(self, work: Work) -> None:
+    def _judge(self, editable: Editable) -> None:
         journal_disk, before, jobs, load = (
-            self._core.journal_disk,
-            self._core.journal,
+            self._disk,
+            self._session.journal,
             list[_Job](),
             0,
         )
         while self._jobs and load < _BYTES_AT_ONCE:
             job = self._jobs.popleft()
-            if isinstance(job.case, EditRequest) or job.work == work.key:
+            if isinstance(job.request, EditRequest) or job.work == editable.journal_key:
                 jobs.append(job)
             load += (
-                len(job.case.data)
-                if isinstance(job.case, UnmergedRecord)
-                else _BYTES_AT_ONCE // _PLEAS_AT_ONCE
+                len(job.request.data)
+                if isinstance(job.request, UnmergedRecord)
+                else _BYTES_AT_ONCE // _REQUESTS_AT_ONCE
             )
 
         def decide() -> tuple[Journal, list[sync.Answer]]:
-            journal, answers = judge_batch(work, before, [job.case for job in jobs])
+            journal, answers = editable.judge_edits(before, [job.request for job in jobs])
             if journal is not before:
-                journal_disk.save(journal, work.neutral.title)
+                journal_disk.save(journal, editable.journal_title)
             return journal, answers
 
         self._is_busy = True
@@ -151,20 +174,20 @@ class Registrar:
         jobs: list[_Job],
         result: tuple[Journal, list[sync.Answer]] | ScoresyncError,
     ) -> None:
-        core, self._is_busy = self._core, False
-        if self._agenda.closed:
+        self._is_busy = False
+        if self._timers.closed:
             return
         if isinstance(result, ScoresyncError):
-            core.tell_user(f"{result}. No edit is taken until that is mended.")
-            for case, _, reply in jobs:
-                if isinstance(case, EditRequest):
-                    reply(sync.Answer(token_of(case), f"{result}; nothing has changed"))
+            self._notices.tell_user(f"{result}. No edit is taken until that is mended.")
+            for request, _, reply in jobs:
+                if isinstance(request, EditRequest):
+                    reply(sync.Answer(token_of(request), f"{result}; nothing has changed"))
         else:
             journal, answers = result
             # If another score has been loaded meanwhile, they are on the disk for its return.
-            if core.journal is before and journal is not before:
-                core.journal = journal
-                if core.state.edits == before.tip:
+            if self._session.journal is before and journal is not before:
+                self._journal.adopt(journal)
+                if self._session.state.edits == before.tip:
                     self._commit(journal, before)
             self._unanswered += (
                 (journal.tip, j.reply, a) for j, a in zip(jobs, answers, strict=True)
@@ -177,16 +200,17 @@ class Registrar:
         pages = journal.records[len(before.records) :] if before and is_step else ()
         change = Journalled(journal.tip, tuple(page.data for page in pages))
         self._sequencer.commit(change, self._sequencer.soonest())
-        self._stage.edited(before, self._sequencer.stamp)
+        self._edited(before)
 
     def _is_safe(self, tip: sync.Tip) -> bool:
-        secondary, journal = self._succession.secondary, self._core.journal
+        secondary, journal = self._secondary(), self._session.journal
         if secondary is None or not secondary.is_ours or not tip.count or not journal.holds(tip):
             return True
-        return secondary.kept.count >= tip.count and journal.holds(secondary.kept)
+        kept = self._kept.get(secondary, sync.Tip())
+        return kept.count >= tip.count and journal.holds(kept)
 
     def _records_after(self, tips: tuple[sync.Tip, ...]) -> sync.Records:
-        journal, records, size = self._core.journal, list[bytes](), 0
+        journal, records, size = self._session.journal, list[bytes](), 0
         after = next(filter(journal.holds, tips), sync.Tip(journal.work))
         for page in journal.records[after.count : after.count + sync.MAX_RECORDS_AT_ONCE]:
             if size < _BYTES_AT_ONCE:
@@ -195,4 +219,4 @@ class Registrar:
         return sync.Records(after, tuple(records))
 
     def _time(self) -> float:
-        return round(self._core.network.wall_time(self._core.now), 3)
+        return round(self._clock.wall_now, 3)

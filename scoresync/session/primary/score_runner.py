@@ -1,149 +1,170 @@
-"""The primary's side of a live score: `/Renderer` messages in, edits and messages out."""
+"""Runs the open score's renderer on the primary: messages and events in, log entries out."""
 
 from collections.abc import Callable
 
 from scoresync.editing.journal import Journal
 from scoresync.protocol import sync
-from scoresync.protocol.osc import Message, ProtocolError
-from scoresync.renderer.base import Event, Renderer
-from scoresync.renderer.desk import Desk, Sender
-from scoresync.session.commands.renderer_calls import Clerk
-from scoresync.session.connections.incoming import Guest
-from scoresync.session.core import Core
-from scoresync.session.log.session_log import to_wire
-from scoresync.session.log.state import Move
-from scoresync.session.primary.decibel_sender import Audience
-from scoresync.session.primary.devices import Company
-from scoresync.session.primary.score_datagrams import Post
-from scoresync.session.primary.score_timer import Waker
+from scoresync.protocol.osc import Message, ProtocolError, message
+from scoresync.renderer import conducting
+from scoresync.renderer.base import Event
+from scoresync.renderer.desk import Desk
+from scoresync.renderer.hosted import HostedRenderer
+from scoresync.session.clock import NodeClock
+from scoresync.session.commands.renderer_calls import RendererCalls
+from scoresync.session.connections.incoming import Client
+from scoresync.session.primary.decibel_sender import DecibelSender
+from scoresync.session.primary.devices import ConnectedDevices
+from scoresync.session.primary.replies import Replies, Sender
+from scoresync.session.primary.score_datagrams import ScoreDatagrams
+from scoresync.session.primary.score_timer import ScoreTimer
+from scoresync.session.primary.sequencer import Sequencer
 from scoresync.session.primary.uploads import Uploads
+from scoresync.session.reader import SessionReader
 from scoresync.session.timers import TimerGroup
+from scoresync.session.transfer.blob_transfer import BlobTransfer
 
 # One datagram's worth goes out unasked, so that a small image shows together with its bundle.
 _PUSHED_BYTES = 64 * 1024
 _FAULT_SECONDS = 1.0
 
 
-class Stage:
+class ScoreRunner:
     def __init__(
         self,
-        core: Core,
-        agenda: TimerGroup,
-        company: Company,
-        audience: Audience,
-        report: Callable[[ProtocolError, Guest | None], None],
-        steer: Callable[[Move, float], None],
+        clock: NodeClock,
+        timers: TimerGroup,
+        session: SessionReader,
+        devices: ConnectedDevices,
+        sequencer: Sequencer,
+        blobs: BlobTransfer,
+        decibel: DecibelSender,
+        datagrams: ScoreDatagrams,
+        replies: Replies,
     ) -> None:
-        self._steer = steer
-        self._core, self._company, self._audience, self._report = core, company, audience, report
-        self.waker, self.post = Waker(core, agenda, company, self._wake), Post(core, agenda)
+        self._clock, self._session, self._devices = clock, session, devices
+        self._sequencer, self._blobs = sequencer, blobs
+        self._decibel, self._datagrams, self._replies = decibel, datagrams, replies
+        self._timer = ScoreTimer(clock, timers, session, devices, self._run_events)
+        self._uploads = Uploads(timers, self._tell_externals_now, replies.score_refused)
         self._for_ipads: list[Message] = []
-        self._uploads = Uploads(agenda, self._tell_now, lambda error: report(error, None))
 
     def soonest(self) -> float:
-        core = self._core
-        return max(core.session_now + self._company.drawing_lead, core.state.changed_at)
+        """For drawing, which need not wait for the slowest link at its worst."""
+        at = self._clock.session_now + self._devices.drawing_lead
+        return max(at, self._session.state.changed_at)
 
-    def receive(
-        self, messages: list[Message], sender: Sender, guest: Guest | None, at: float
-    ) -> None:
-        core, at = self._core, max(at, self._core.state.changed_at)
-        if core.renderer is None:
+    def time_for(self, messages: list[Message]) -> float:
+        """What may move the transport must reach every screen in time."""
+        renderer = self._session.renderer
+        may_steer = (renderer and renderer.is_conducted) or any(
+            each.address in conducting.COMMANDS for each in messages
+        )
+        return self._sequencer.stamp() if may_steer else self.soonest()
+
+    def receive(self, messages: list[Message], sender: Sender, at: float) -> None:
+        state, renderer = self._session.state, self._session.renderer
+        at = max(at, state.changed_at)
+        if renderer is None:
             for incoming in messages:
-                self._audience.announce(incoming, at)
-            lack = "the server does not hold the score yet" if core.state.listing else ""
-            self._report(ProtocolError(f"{messages[0].address}: {lack or 'no score'}"), guest)
+                self._decibel.announce(incoming, at)
+            lack = "the server does not hold the score yet" if state.listing else "no score"
+            self._replies.score_refused(ProtocolError(f"{messages[0].address}: {lack}"), sender)
             return
-        clerk = self._clerk(core.renderer, at)
-        if len(messages) > 1 and (desk := clerk.receive_run(messages, sender)):
+        calls, kind = self._calls(renderer, at), sender.kind
+        if len(messages) > 1 and (desk := calls.receive_batch(messages, kind)):
             self._pass_on(desk, messages, None, at)
             messages = []
         for incoming in messages:
             try:
                 if whole := self._uploads.assemble(incoming):
-                    desk = clerk.receive(whole, sender)
-                    self._pass_on(desk, [whole], guest if sender == "ipad" else None, at)
+                    desk = calls.receive(whole, kind)
+                    self._pass_on(desk, [whole], sender.client if kind == "ipad" else None, at)
             except ProtocolError as error:
-                self._report(error, guest)
-                if sender == "stand" and guest is None:
-                    core.tell_user(str(error))
-        self._commit(clerk, at)
+                self._replies.score_refused(error, sender)
+        self._commit(calls, at)
 
-    def changed(self, event: Event, at: float, asker: Guest | None = None) -> None:
-        core = self._core
+    def changed(self, event: Event, at: float, asker: Client | None = None) -> None:
         if event == "Load":
             self._uploads.clear()
-        if core.renderer:
-            clerk = self._clerk(core.renderer, at)
+        self._call(lambda calls: calls.changed(event), at, asker)
+
+    def edited(self, before: Journal | None) -> None:
+        # While the music stands still, a new duration need not wait for the slowest link.
+        at = self._sequencer.stamp() if self._session.is_playing else self.soonest()
+        self._call(lambda calls: calls.edited(before), at)
+
+    def answer_to(self, host: str) -> None:
+        """The score's answers go to whoever last sent to its own port."""
+        self._datagrams.heard_from(host)
+
+    def review(self) -> None:
+        self._timer.review()
+
+    def stalled(self) -> None:
+        self._timer.stalled()
+
+    def stop_events(self) -> None:
+        self._timer.stop()
+
+    def _run_events(self, at: float) -> None:
+        self._call(self._events, max(at, self._session.state.changed_at))
+
+    def _events(self, calls: RendererCalls) -> Desk:
+        try:
+            return calls.run_events()
+        except ProtocolError:
+            self._timer.rest(_FAULT_SECONDS)
+            raise
+
+    def _call(
+        self, call: Callable[[RendererCalls], Desk], at: float, asker: Client | None = None
+    ) -> None:
+        if renderer := self._session.renderer:
+            calls = self._calls(renderer, at)
             try:
-                self._pass_on(clerk.changed(event), [], asker, at)
+                self._pass_on(call(calls), [], asker, at)
             except ProtocolError as error:
-                self._report(error, None)
-            self._commit(clerk, at)
+                self._replies.score_refused(error)
+            self._commit(calls, at)
 
-    def edited(self, before: Journal | None, stamp: Callable[[], float]) -> None:
-        core = self._core
-        if core.renderer:
-            # While the music stands still, a new duration need not wait for the slowest link.
-            at = stamp() if core.is_playing else self.soonest()
-            clerk = self._clerk(core.renderer, at)
-            try:
-                clerk.edited(before)
-            except ProtocolError as error:
-                self._report(error, None)
-            self._commit(clerk, at)
+    def _calls(self, renderer: HostedRenderer, at: float) -> RendererCalls:
+        primary = self._datagrams.primary_info()._replace(has_ipads=bool(self._devices.ipads))
+        return RendererCalls(renderer, self._session.state, at, self._session.conditions, primary)
 
-    def _wake(self, at: float) -> None:
-        core, at = self._core, max(at, self._core.state.changed_at)
-        if core.renderer:
-            clerk = self._clerk(core.renderer, at)
-            try:
-                self._pass_on(clerk.wake(), [], None, at)
-            except ProtocolError as error:
-                self.waker.rest(_FAULT_SECONDS)
-                self._report(error, None)
-            self._commit(clerk, at)
-
-    def _clerk(self, renderer: Renderer, at: float) -> Clerk:
-        core = self._core
-        surroundings = self.post.surroundings()._replace(has_ipads=bool(self._company.ipads))
-        return Clerk(renderer, core.state, at, core.conditions, surroundings)
-
-    def _pass_on(self, desk: Desk, heard: list[Message], asker: Guest | None, at: float) -> None:
-        if self._company.ipads:
+    def _pass_on(self, desk: Desk, heard: list[Message], asker: Client | None, at: float) -> None:
+        if self._devices.ipads:
             self._for_ipads += heard if desk.for_ipads is None else desk.for_ipads
             if desk.answers:
                 self._tell_ipads(at)
-                self._audience.tell_ipads_all(desk.answers, at, asker)
+                self._decibel.tell_ipads_all(desk.answers, at, asker)
         for outgoing in desk.for_externals:
-            self._audience.tell_externals(outgoing, at)
+            self._decibel.tell_externals(outgoing, at)
         for host, port, outgoing in desk.datagrams:
-            if refusal := self.post.send(host, port, outgoing, at):
+            if refusal := self._datagrams.send(host, port, outgoing, at):
                 desk.faults.append(refusal)
         for fault in desk.faults:
-            self._report(ProtocolError(fault), None)
+            self._replies.score_refused(ProtocolError(fault))
         for remark in desk.remarks:
-            self._core.complain("The score", remark)
+            self._replies.log_only("The score", remark)
 
-    def _commit(self, clerk: Clerk, at: float) -> None:
+    def _commit(self, calls: RendererCalls, at: float) -> None:
         self._tell_ipads(at)
-        edit, core = clerk.edit(), self._core
-        if edit is not None:
-            for digest, data in clerk.new_blobs.items():
+        if (edit := calls.edit()) is not None:
+            for digest, data in calls.new_blobs.items():
                 if len(data) <= _PUSHED_BYTES:
-                    self._company.tell_members(sync.Blob(digest, data))
-                core.keep_blob(digest, data)
-            entry = core.ledger.record_edit(edit, at, clerk.board)
-            if self._company.members:
-                self._company.tell_members(sync.Commit(to_wire(entry)))
-        if move := clerk.move():
-            self._steer(move, at)
-        self.waker.review()
+                    self._devices.tell_members(sync.Blob(digest, data))
+                self._blobs.keep(digest, data)
+            self._sequencer.commit_edit(edit, at, calls.board)
+        if move := calls.move():
+            self._sequencer.commit(move, at)
+            if move.verb == "Seek":  # it is this that moves an iPad's backing track
+                self._decibel.tell_ipads(message("/Control/SeekFinished"), at)
+        self._timer.review()
 
     def _tell_ipads(self, at: float) -> None:
         if self._for_ipads:
-            self._audience.tell_ipads_all(self._for_ipads, at)
+            self._decibel.tell_ipads_all(self._for_ipads, at)
             self._for_ipads = []
 
-    def _tell_now(self, outgoing: Message) -> None:
-        self._audience.tell_externals(outgoing, self._core.session_now)
+    def _tell_externals_now(self, outgoing: Message) -> None:
+        self._decibel.tell_externals(outgoing, self._clock.session_now)

@@ -1,40 +1,54 @@
 """The set list: which scores everybody holds, and changing to another."""
 
+import logging
+import random
+
 from scoresync.protocol import decibel
 from scoresync.protocol.decibel import Identity
 from scoresync.protocol.osc import Message, ProtocolError, message
 from scoresync.protocol.sync import MAX_SET_LIST, Listing, Refusal
-from scoresync.session.connections.incoming import Guest
-from scoresync.session.core import Core, logger
-from scoresync.session.log.state import Load, SetList
-from scoresync.session.primary.decibel_sender import Audience
-from scoresync.session.primary.devices import Company
+from scoresync.session.clock import NodeClock
+from scoresync.session.connections.incoming import Client
+from scoresync.session.log.changes import Load, SetList
+from scoresync.session.log.state import new_seed
+from scoresync.session.notices import Notices
+from scoresync.session.primary.decibel_sender import DecibelSender
+from scoresync.session.primary.devices import ConnectedDevices
 from scoresync.session.primary.sequencer import Sequencer
+from scoresync.session.reader import SessionReader
+
+logger = logging.getLogger("scoresync")
+
 
 LOAD_SECONDS = 5.0
 _SLOW_FETCH_SECONDS, _NAMES_GIVEN = 5.0, 3
-# A casual leader keeps quiet at first: most find the real session within moments.
-_CASUAL_QUIET_SECONDS = 1.5
 
 
-class Programme:
+class SetListKeeper:
     def __init__(
-        self, core: Core, company: Company, sequencer: Sequencer, audience: Audience
+        self,
+        clock: NodeClock,
+        notices: Notices,
+        chance: random.Random,
+        session: SessionReader,
+        devices: ConnectedDevices,
+        sequencer: Sequencer,
+        sender: DecibelSender,
     ) -> None:
-        self._core, self._company = core, company
-        self._sequencer, self._audience = sequencer, audience
+        self._clock, self._notices, self._chance, self._session = clock, notices, chance, session
+        self._devices, self._sequencer, self._sender = devices, sequencer, sender
         self._listed: Message | None = None
         self._loading_until: float | None = None
-        self._awaited: list[Guest] = []
-        self._complete_at, self._has_named_fetchers = core.now, False
+        self._awaited: list[Client] = []
+        self._complete_at, self._has_named_fetchers = self._clock.now, False
 
     def score_list(self) -> Message:
-        common = [s.identity for s in self._core.state.set_list if not self._lacking(s)]
+        common = [s.identity for s in self._session.state.set_list if not self._lacking(s)]
         return decibel.identity_list("/Server/ScoreList", common)
 
     def choose(self, wanted: Identity) -> Listing | str:
         """The score that a request names, or the reason to reject it."""
-        found = [s for s in self._core.state.set_list if s.identity.matches(wanted)]
+        found = [s for s in self._session.state.set_list if s.identity.matches(wanted)]
         if not found:
             return f"The set list has no score {wanted}"
         if len(found) > 1:
@@ -45,74 +59,72 @@ class Programme:
 
     def load(self, listing: Listing, at: float) -> None:
         logger.info("Loading %s.", listing.identity)
-        self._sequencer.commit(Load(listing, self._core.new_seed()), at)
-        self._loading_until = self._core.now + LOAD_SECONDS
-        self._awaited = list(self._company.devices)
+        self._sequencer.commit(Load(listing, new_seed(self._chance)), at)
+        self._loading_until = self._clock.now + LOAD_SECONDS
+        self._awaited = list(self._devices.all)
         self.review()
 
-    def loaded(self, guest: Guest) -> None:
-        if guest in self._awaited:
-            self._awaited.remove(guest)
+    def loaded(self, client: Client) -> None:
+        if client in self._awaited:
+            self._awaited.remove(client)
         self.review()
 
-    def listed_by(self, guest: Guest) -> None:
+    def listed_by(self, client: Client) -> None:
         """A device that registers its scores hears the list, even if they leave it as it was."""
         if self.score_list() == self._listed:
-            guest.link.send(self.score_list())
+            client.link.send(self.score_list())
         self.review()
 
     def take_offer(self, scores: tuple[Listing, ...]) -> None:
         """A restarted server's files become the set list, without disturbing a performance."""
-        core, current = self._core, self._core.state.listing
-        if core.is_under_way and current and current not in scores:
+        current = self._session.state.listing
+        if self._session.is_under_way and current and current not in scores:
             logger.info("%s plays on; the new set list is ready for after it.", current.identity)
         self._sequencer.commit(SetList(scores[:MAX_SET_LIST]), self._sequencer.soonest())
-        if not core.is_under_way and current not in scores:
+        if not self._session.is_under_way and current not in scores:
             edited = [s for s in scores if current and s.identity == current.identity]
             self.load([*edited, *scores][0], self._sequencer.stamp())
 
     def add(self, scores: tuple[Listing, ...]) -> None:
         """A score of a name that is listed already takes that one's place."""
-        state = self._core.state
+        state = self._session.state
         merged = {listing.identity: listing for listing in (*state.set_list, *scores)}
         if len(merged) > MAX_SET_LIST:
             raise ProtocolError(f"the set list is at its limit of {MAX_SET_LIST} scores")
         self._sequencer.commit(SetList(tuple(merged.values())), self._sequencer.soonest())
         current = merged.get(state.listing.identity) if state.listing else next(iter(scores), None)
-        if current and current != state.listing and not self._core.is_under_way:
+        if current and current != state.listing and not self._session.is_under_way:
             self.load(current, self._sequencer.stamp())
         self.review()
 
     def starting(self) -> None:
         """Whoever has started the music should know of a blank screen at another site."""
         if warning := self._unready():
-            self._core.tell_user(warning)
-            self._company.tell_members(Refusal(warning))
+            self._notices.tell_user(warning)
+            self._devices.tell_members(Refusal(warning))
 
     def review(self) -> None:
-        core, listing = self._core, self._core.state.listing
+        listing = self._session.state.listing
         self._watch_fetching()
         listed = self.score_list()
         if listed != self._listed:
             self._listed = listed
-            for ipad in self._company.ipads:
+            for ipad in self._devices.ipads:
                 ipad.link.send(listed)
         if self._loading_until is not None and listing:
             self._awaited = [
-                guest
-                for guest in self._awaited
-                if guest.link.is_open and not (guest.is_ours and guest.holds(listing))
+                client
+                for client in self._awaited
+                if client.link.is_open and not (client.is_ours and client.holds(listing))
             ]
-            if not self._awaited or core.now >= self._loading_until:
+            if not self._awaited or self._clock.now >= self._loading_until:
                 self._loading_until = None
-                self._audience.tell_externals(message("/Server/LoadComplete"), core.session_now)
-        quiet = core.now < core.started_at + _CASUAL_QUIET_SECONDS or listing is None
-        if not (core.state.casual and quiet):
-            is_told = listing and not core.config.admission.is_keyed
-            core.network.advertise(listing.identity.name if listing and is_told else "scoresync")
+                self._sender.tell_externals(
+                    message("/Server/LoadComplete"), self._clock.session_now
+                )
 
     def _watch_fetching(self) -> None:
-        now, warning = self._core.now, self._unready()
+        now, warning = self._clock.now, self._unready()
         if not warning:
             if self._has_named_fetchers:
                 logger.info("Every player has the score now.")
@@ -122,7 +134,7 @@ class Programme:
             self._has_named_fetchers = True
 
     def _unready(self) -> str:
-        listing, members = self._core.state.listing, self._company.members
+        listing, members = self._session.state.listing, self._devices.members
         names = [
             member.name
             for member in members
@@ -135,4 +147,4 @@ class Programme:
 
     def _lacking(self, listing: Listing) -> list[str]:
         """Only iPads can lack a score: our own devices fetch it."""
-        return [ipad.name for ipad in self._company.ipads if ipad.holds(listing) is False]
+        return [ipad.name for ipad in self._devices.ipads if ipad.holds(listing) is False]

@@ -30,11 +30,11 @@ class _Upload:
 class Uploads:
     def __init__(
         self,
-        agenda: TimerGroup,
+        timers: TimerGroup,
         tell_externals: Callable[[Message], None],
         report: Callable[[ProtocolError], None],
     ) -> None:
-        self._agenda, self._tell_externals, self._report = agenda, tell_externals, report
+        self._timers, self._tell_externals, self._report = timers, tell_externals, report
         self._partial: dict[str, _Upload] = {}
 
     def assemble(self, incoming: Message) -> Message | None:
@@ -101,7 +101,7 @@ class Uploads:
     def _wait(self, upload: _Upload, seconds: float, then: Callable[[], None]) -> None:
         if upload.timer:
             upload.timer.cancel()
-        upload.timer = self._agenda.after(seconds, then)
+        upload.timer = self._timers.after(seconds, then)
 
     def _drop(self, name: str) -> None:
         if timer := self._partial.pop(name).timer:

@@ -9,19 +9,23 @@ from functools import partial
 from itertools import islice
 from typing import Protocol
 
-from scoresync.editing.journal import Journal, Stored, UnmergedRecord
+from scoresync.editing.journal import NO_JOURNAL, Journal, Stored, UnmergedRecord
 from scoresync.errors import ScoresyncError
 from scoresync.protocol import sync
 from scoresync.protocol.osc import ProtocolError
-from scoresync.session.core import Core
-from scoresync.session.log.state import Journalled
+from scoresync.session.clock import NodeClock
+from scoresync.session.config import NodeConfig
+from scoresync.session.interfaces import JournalDisk
+from scoresync.session.log.changes import Journalled
+from scoresync.session.notices import Notices
+from scoresync.session.reader import SessionReader
 
 MAX_UNSENT = 1000
 _OFFER_BYTES = 256 * 1024
 _OFFER_AGAIN_SECONDS = 5.0
 
 
-class Channel(Protocol):
+class JournalChannel(Protocol):
     """The way to the primary, which may be this node."""
 
     @property
@@ -33,20 +37,29 @@ class Channel(Protocol):
     def carry(self, note: sync.Sync) -> None: ...
 
 
-class Copyist:
+class JournalReplica:
     def __init__(
-        self, core: Core, channel: Callable[[], Channel | None], changed: Callable[[], None]
+        self,
+        config: NodeConfig,
+        clock: NodeClock,
+        notices: Notices,
+        session: SessionReader,
+        disk: JournalDisk,
+        channel: Callable[[], JournalChannel | None],
+        loaded: Callable[[], None],
     ) -> None:
-        self._core, self._channel, self._changed = core, channel, changed
+        self._config, self._clock, self._notices, self._session = config, clock, notices, session
+        self._disk, self._channel, self._loaded = disk, channel, loaded
+        self.journal = NO_JOURNAL
         self._asks: dict[str, tuple[sync.Ask, Callable[[sync.Answer], None]]] = {}
         self._unmerged_records: dict[str, UnmergedRecord] = {}
         self._offered: set[str] = set()
-        self._offered_at = core.now
-        self._last_channel: Channel | None = None
+        self._offered_at = self._clock.now
+        self._last_channel: JournalChannel | None = None
         self._draft: Journal | None = None
         """What has been fetched so far, while more is on its way."""
         self._is_loading = self._is_saving = False
-        self._saved, self._told_kept = core.journal, sync.Tip()
+        self._saved, self._told_kept = self.journal, sync.Tip()
         self._unreadable: sync.Tip | None = None
 
     def ask(self, ask: sync.Ask, done: Callable[[sync.Answer], None]) -> None:
@@ -58,67 +71,71 @@ class Copyist:
         if channel := self._channel():
             channel.carry(ask)
 
+    def adopt(self, journal: Journal) -> None:
+        """On the primary, whose own word it is."""
+        self.journal = journal
+
     def take(self, note: sync.Answer | sync.Records | Journalled) -> None:
-        core = self._core
         try:
             if isinstance(note, sync.Answer):
                 self._answered(note)
             elif isinstance(note, sync.Records):
                 self._fetched(note)
-            elif note.records and note.tip.work == core.journal.work and not self._draft:
-                is_next = len(core.journal.records) + len(note.records) == note.tip.count
-                if is_next and (longer := core.journal.extended(note.records)).tip == note.tip:
-                    core.journal = longer
+            elif note.records and note.tip.work == self.journal.work and not self._draft:
+                is_next = len(self.journal.records) + len(note.records) == note.tip.count
+                if is_next and (longer := self.journal.extended(note.records)).tip == note.tip:
+                    self.journal = longer
         except ProtocolError as error:
-            self._unreadable, self._draft = core.state.edits, None
-            core.tell_user(f"This scoresync is too old for the session's edits: {error}")
+            self._unreadable, self._draft = self._session.state.edits, None
+            self._notices.tell_user(f"This scoresync is too old for the session's edits: {error}")
         self.review()
 
     def review(self) -> None:
-        core, channel = self._core, self._channel()
+        channel = self._channel()
         if channel is not self._last_channel:
             self._last_channel, self._draft = channel, None
             self._offered, self._told_kept = set(), sync.Tip()
             for ask, _ in list(self._asks.values()) if channel else ():
                 channel.carry(ask)  # type: ignore[union-attr]
-        wanted = core.work.key if core.work else core.state.edits.work
-        if channel is None or self._is_loading or not (wanted and core.config.needs_score):
+        editable = self._session.editable
+        wanted = editable.journal_key if editable else self._session.state.edits.work
+        if channel is None or self._is_loading or not (wanted and self._config.needs_score):
             return
-        if core.journal.work != wanted:
+        if self.journal.work != wanted:
             self._load(wanted)
-        elif core.journal.tip == core.state.edits:
+        elif self.journal.tip == self._session.state.edits:
             self._offer(channel)
             self._save(channel)
-        elif not (channel.leads or self._draft) and core.state.edits.work == wanted:
-            self._want(channel, core.journal)
+        elif not (channel.leads or self._draft) and self._session.state.edits.work == wanted:
+            self._want(channel, self.journal)
 
     def _load(self, key: str) -> None:
-        core, work = self._core, self._core.work
+        editable = self._session.editable
 
         def load() -> Stored:
-            stored = core.journal_disk.load(key, work.neutral.title if work else "")
-            if work:
-                work.edited_score(stored.journal.archive.version)
+            stored = self._disk.load(key, editable.journal_title if editable else "")
+            if editable:
+                editable.prepare_edits(stored.journal)
             return stored
 
         def loaded(result: Stored | ScoresyncError) -> None:
             if isinstance(result, ScoresyncError):
                 result = Stored(Journal(key), remark=f"{result}.")
             self._is_loading, self._draft, self._offered = False, None, set()
-            core.journal = self._saved = result.journal
+            self.journal = self._saved = result.journal
             self._unmerged_records = {
                 unmerged.record.token: unmerged for unmerged in result.unmerged_records
             }
             if result.remark:
-                core.tell_user(result.remark)
-            self._changed()
+                self._notices.tell_user(result.remark)
+            self._loaded()
             self.review()
 
         self._is_loading = True
-        core.journal_disk.run(load, loaded)
+        self._disk.run(load, loaded)
 
-    def _want(self, channel: Channel, draft: Journal) -> None:
-        if self._unreadable != self._core.state.edits:
+    def _want(self, channel: JournalChannel, draft: Journal) -> None:
+        if self._unreadable != self._session.state.edits:
             count = len(draft.records)
             counts = dict.fromkeys(max(count + 1 - 2**n, 0) for n in range(20))
             self._draft = draft
@@ -127,46 +144,47 @@ class Copyist:
             )
 
     def _fetched(self, note: sync.Records) -> None:
-        core, draft, channel, self._draft = self._core, self._draft, self._channel(), None
+        draft, channel, self._draft = self._draft, self._channel(), None
         if draft is None or channel is None or not draft.holds(note.after):
             return
         draft = draft.first(note.after.count).extended(note.records)
-        if draft.tip == core.state.edits:
-            old, core.journal = core.journal, draft
+        if draft.tip == self._session.state.edits:
+            old, self.journal = self.journal, draft
             for number, (_, data, record) in enumerate(old.records):
                 if record.token not in draft.archive.seen:
                     self._unmerged_records[record.token] = UnmergedRecord(
                         old.link_at(number), data, record
                     )
-            if work := core.work:  # ready for a takeover, which must not wait for it
-                core.journal_disk.run(
-                    partial(work.edited_score, draft.archive.version), lambda _: None
-                )
+            if (
+                editable := self._session.editable
+            ):  # ready for a takeover, which must not wait for it
+                self._disk.run(partial(editable.prepare_edits, draft), lambda _: None)
         elif note.records:
             self._want(channel, draft)
 
-    def _save(self, channel: Channel) -> None:
-        core, journal = self._core, self._core.journal
+    def _save(self, channel: JournalChannel) -> None:
+        journal = self.journal
 
         def saved(result: ScoresyncError | None) -> None:
             self._is_saving, self._saved = False, journal
             if result:
-                core.tell_user(f"{result}. This device has them only until it is closed.")
+                self._notices.tell_user(f"{result}. This device has them only until it is closed.")
             self.review()
 
         if channel.leads:
             return
         if journal.tip != self._saved.tip and not self._is_saving:
-            self._is_saving, title = True, core.work.neutral.title if core.work else ""
-            core.journal_disk.run(partial(core.journal_disk.save, journal, title), saved)
+            editable = self._session.editable
+            self._is_saving, title = True, editable.journal_title if editable else ""
+            self._disk.run(partial(self._disk.save, journal, title), saved)
         if channel.is_secondary and self._saved.tip != self._told_kept:
             self._told_kept = self._saved.tip
             channel.carry(sync.Kept(self._told_kept))
 
-    def _offer(self, channel: Channel) -> None:
-        core, journal = self._core, self._core.journal
+    def _offer(self, channel: JournalChannel) -> None:
+        journal = self.journal
         if not self._unmerged_records or (
-            self._offered and core.now < self._offered_at + _OFFER_AGAIN_SECONDS
+            self._offered and self._clock.now < self._offered_at + _OFFER_AGAIN_SECONDS
         ):
             return
         self._unmerged_records = {
@@ -181,18 +199,17 @@ class Copyist:
         if batch and (journal.archive.mode == "editing" or batch[0].after == journal.tip.link):
             self._offered, self._offered_at = (
                 {unmerged.record.token for unmerged in batch},
-                core.now,
+                self._clock.now,
             )
             channel.carry(sync.Offer(journal.work, tuple((s.after, s.data) for s in batch)))
 
     def _answered(self, answer: sync.Answer) -> None:
-        core = self._core
         self._offered.discard(answer.token)
         if asked := self._asks.pop(answer.token, None):
             asked[1](answer)
         if (unmerged := self._unmerged_records.pop(answer.token, None)) and answer.error:
             what = " ".join(unmerged.record.words)
-            core.tell_user(f"Made while apart, and refused now: {what} ({answer.error}).")
-            core.journal_disk.run(
-                partial(core.journal_disk.refuse, core.journal.work, answer.token), lambda _: None
+            self._notices.tell_user(f"Made while apart, and refused now: {what} ({answer.error}).")
+            self._disk.run(
+                partial(self._disk.refuse, self.journal.work, answer.token), lambda _: None
             )

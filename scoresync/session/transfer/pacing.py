@@ -5,22 +5,22 @@ link. So no queue builds up in front of a command, and a ping sent between piece
 """
 
 from scoresync.protocol import sync
-from scoresync.session.core import Core
+from scoresync.timing.estimator import ClockEstimator
 
 _SMALLEST_PIECE = 4096
 _PIECE_SECONDS = 0.02
 
 
-class Pace:
-    def __init__(self, core: Core) -> None:
-        self._core = core
+class PieceSize:
+    def __init__(self, estimator: ClockEstimator) -> None:
+        self._estimator = estimator
         self.size = 4 * _SMALLEST_PIECE
 
     def took(self, seconds: float, *, is_awaited: bool = False) -> None:
         """`is_awaited` if the screen is blank without it, when haste matters more than a queue."""
         # The quicker pings are those that met no piece. A long link lies idle for a round trip
         # between pieces, so there they are measured in those.
-        round_trip = self._core.estimator.round_trip(0.2)
+        round_trip = self._estimator.round_trip(0.2)
         allowed = max(_PIECE_SECONDS, round_trip * (3 if is_awaited else 0.5))
         factor = 1.5 if seconds - round_trip < allowed else 0.6
         self.size = min(max(int(self.size * factor), _SMALLEST_PIECE), sync.MAX_PIECE_BYTES)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from scoresync.renderer.abilities.parts import part_number
 from scoresync.scene import smufl
 from tests.score_types.canvas.conftest import BLACK, BLUE, GREEN, RED, canvas_content
 from tests.support import scores
@@ -110,7 +111,7 @@ def test_parts(canvas):
     shown = [canvas.picture(part)[4, 4::100, 0][:4].tolist() for part in range(3)]
     assert shown == [[0, 0, 0, 0], [0, 0, 255, 255], [0, 255, 0, 0]]
     with_score = scores.open_content(canvas_content("<createscore>yes</createscore>")).renderers[0]
-    assert (canvas.renderer.part_number(""), with_score.part_number("")) == (1, 0)
+    assert (part_number(canvas.renderer, ""), part_number(with_score, "")) == (1, 0)
 
 
 @pytest.mark.parametrize(

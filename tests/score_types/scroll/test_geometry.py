@@ -11,6 +11,8 @@ from scoresync.formats.sources import open_files
 from scoresync.paint.pictures import Pictures
 from scoresync.paint.raster import MOVING_PHASES, STILL_PHASES
 from scoresync.paint.svg import to_svg
+from scoresync.renderer.abilities.parts import part_number
+from scoresync.renderer.abilities.preface import earliest_position, opening_position
 from scoresync.renderer.conditions import Conditions, View
 from scoresync.renderer.loading import open_opus
 from scoresync.scene.track import Instant
@@ -145,13 +147,13 @@ def test_a_part_has_its_own_scale_and_is_stretched_to_the_full_scores_width():
     renderer = scores.renderer("<part>part.png</part>", files=files)
     line = picture(renderer, 50, part=1, playhead=False)[358]
     assert centre_of_ink(line) == pytest.approx(350, abs=0.1)
-    assert renderer.part_number("PART") == renderer.part_number("1") == 1
+    assert part_number(renderer, "PART") == part_number(renderer, "1") == 1
 
 
 def test_the_preface():
     renderer, conditions = scores.renderer(startoffset=1000), Conditions(100)
-    assert renderer.earliest(conditions) == -100
-    assert renderer.opening(conditions, View(1024, 768)) == -85
+    assert earliest_position(renderer, conditions) == -100
+    assert opening_position(renderer, conditions, View(1024, 768)) == -85
     shown = picture(renderer, -100)
     assert extent(is_colour(shown[350], GREY))[0] == pytest.approx(150, abs=1)
     assert not is_colour(shown, ORANGE).any()

@@ -6,6 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from scoresync.protocol.osc import Message, ProtocolError
+from scoresync.renderer.abilities.duration import fit_duration
+from scoresync.renderer.abilities.ipads import catch_up_request
 from scoresync.renderer.conditions import Conditions, View
 from scoresync.scene.placement import place
 from scoresync.scene.track import Instant
@@ -16,7 +18,7 @@ from tests.support.pixels import extent, picture
 
 def told(renderer, seed=0):
     """What an iPad that asks for the random choices is told."""
-    return OfflineScore(renderer, seed).send(renderer.catch_up_request().address).answers[0].args
+    return OfflineScore(renderer, seed).send(catch_up_request(renderer).address).answers[0].args
 
 
 def given_by_an_ipad(renderer, material):
@@ -33,7 +35,7 @@ def test_forwards_then_backwards():
     renderer = scores.renderer(prefs=scores.palindrome(), startoffset=400, duration=99)
     assert renderer.duration == 100
     assert [column(renderer, t) for t in (0, 10, 60, 90, 100)] == [400, 800, 2000, 800, 400]
-    assert renderer.fit_duration(10) == 60
+    assert fit_duration(renderer, 10) == 60
 
 
 @given(st.integers(0, 2**32), st.integers(1, 90), st.integers(0, 4))
