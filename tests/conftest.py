@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.release.releases import COMMITS, checked_out
 from tests.support.processes import Processes
 
 os.environ["SDL_VIDEODRIVER"] = os.environ["SDL_AUDIODRIVER"] = "dummy"
@@ -28,3 +29,13 @@ def corpus(request):
 def processes(tmp_path):
     with Processes(tmp_path) as started:
         yield started
+
+
+@pytest.fixture(scope="session", params=COMMITS)
+def version(request):
+    return request.param
+
+
+@pytest.fixture(scope="session")
+def release(version, tmp_path_factory):
+    return checked_out(version, tmp_path_factory.mktemp("release"))

@@ -146,7 +146,7 @@ def _answer(
         case "ensemble", []:
             return work.ensemble_text(archive).rstrip("\n")
         case "find", [number]:
-            return reports.whereabouts(work, archive, version, number)
+            return reports.command_place(work, archive, version, number)
         case "show", [_] | [_, _]:
             return reports.contents(work, version, rest, work.part_number(part))
         case "export", [path]:

@@ -1,4 +1,4 @@
-"""From a command's options to a running station."""
+"""From a command's options to a running node."""
 
 import gc
 import secrets

@@ -67,4 +67,4 @@ def _answer(external: External) -> list[float]:
             raise ScoresyncError(label(" ".join(map(str, incoming.args)), 400))
         if incoming.address == "/External/Rates":
             return [float(each) for each in incoming.args if isinstance(each, int | float)]
-    raise ScoresyncError("no rates came: only staff notation has them")
+    raise ScoresyncError("no rates came: this score may have none")

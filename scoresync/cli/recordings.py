@@ -22,7 +22,7 @@ from scoresync.errors import ScoresyncError
 if TYPE_CHECKING:
     from scoresync.net.node_thread import NodeThread
     from scoresync.protocol.sync import Listing
-    from scoresync.rig.footage import Rerun
+    from scoresync.rig.playback import Rerun
     from scoresync.rig.recording import Recorder, Recording
     from scoresync.session.log.session_log import Entry, Snapshot
 
@@ -118,7 +118,7 @@ def replay(
 def rerun_of(path: Path) -> Iterator["Rerun"]:
     from scoresync.formats.score_files import zip_files
     from scoresync.renderer.loading import open_opus
-    from scoresync.rig.footage import Rerun
+    from scoresync.rig.playback import Rerun
 
     with _unpacked(path) as (recording, folder):
         renderers = {

@@ -14,7 +14,7 @@ from scoresync.errors import ScoresyncError
 
 if TYPE_CHECKING:
     from scoresync.renderer.conditions import View
-    from scoresync.rig.footage import Footage, Shot
+    from scoresync.rig.playback import Playback, Shot
 
 MAX_SECONDS = 24 * 3600
 
@@ -44,7 +44,7 @@ def render(
     from scoresync.renderer.abilities.duration import fit_duration
     from scoresync.renderer.abilities.parts import part_in
     from scoresync.renderer.conditions import Conditions, View
-    from scoresync.rig.footage import Playthrough
+    from scoresync.rig.playback import Playthrough
     from scoresync.rig.recording import SUFFIX
     from scoresync.rig.video import write_video
 
@@ -58,15 +58,15 @@ def render(
         return View(*screen, number, rules=own_rules, is_picture=True)
 
     with ExitStack() as cleanup:
-        footage: Footage
+        playback: Playback
         if is_recording := path.suffix.lower() == SUFFIX:
-            footage = cleanup.enter_context(rerun_of(path))
+            playback = cleanup.enter_context(rerun_of(path))
         else:
             renderer, seconds = load(path, description, score).renderers[0], description.duration
             edited = seconds and not is_bare(path) and fit_duration(renderer, seconds)
-            footage = Playthrough(renderer, Conditions(edited or renderer.duration, seed))
+            playback = Playthrough(renderer, Conditions(edited or renderer.duration, seed))
         cleanup.enter_context(naming(path))
-        first = footage.at(start)
+        first = playback.at(start)
         if output.suffix.lower() != ".mp4":
             if first is None:
                 raise ScoresyncError(f"{path}: no score was open at {at}")
@@ -79,17 +79,19 @@ def render(
             and (track := first.renderer.score.audio_for(view_of(first).part))
         ):
             sound = first.renderer.score.files.read(track), max(start, 0)
-        frames = range(_frame_count(footage, start, until, fps))
+        frames = range(_frame_count(playback, start, until, fps))
         with progressbar(
             frames, label=f"Rendering {output}", show_pos=True, file=sys.stderr
         ) as numbers:
-            shots = (footage.at(start + number / fps) for number in _reported(numbers, len(frames)))
+            shots = (
+                playback.at(start + number / fps) for number in _reported(numbers, len(frames))
+            )
             write_video(output, shots, view_of, screen, fps, sound)
     print(f"Wrote {output}.")
 
 
-def _frame_count(footage: "Footage", start: float, until: str | None, fps: int) -> int:
-    end = footage.seconds if until is None else options.seconds_of("--until", until)
+def _frame_count(playback: "Playback", start: float, until: str | None, fps: int) -> int:
+    end = playback.seconds if until is None else options.seconds_of("--until", until)
     if until is None and not end:
         raise ScoresyncError("this score has no length: say where the video ends with --until")
     if not 0 < end - start <= MAX_SECONDS:

@@ -16,7 +16,7 @@ from scoresync.protocol.arguments import label
 
 if TYPE_CHECKING:
     from scoresync.net.node_thread import NodeThread
-    from scoresync.rig.pulse import Pulse
+    from scoresync.rig.beat_position import BeatPosition
     from scoresync.session.session_view import Moment
 
 Tempo = Annotated[
@@ -42,15 +42,15 @@ def link(
     aalink = _extra("aalink", "link")
 
     async def run(node: "NodeThread") -> None:
-        peer, peers = aalink.Link(_pulse(node, tempo)[0].tempo), None
+        peer, peers = aalink.Link(_playhead(node, tempo)[0].tempo), None
         peer.quantum, peer.start_stop_sync_enabled, peer.enabled = quantum, True, True
         follower = ableton.LinkFollower(peer, lambda given: node.send(given.address, *given.args))
         while True:
-            pulse, moment = _pulse(node, tempo)
+            playhead, moment = _playhead(node, tempo)
             if lead:
-                ableton.lead(peer, pulse)
+                ableton.lead(peer, playhead)
             elif peer.num_peers:
-                follower.follow(pulse, moment, node.session_view.connection.delay or 0.0)
+                follower.follow(playhead, moment, node.session_view.connection.delay or 0.0)
             if peer.num_peers != peers:
                 peers = peer.num_peers
                 print(f"{'Leading' if lead else 'Following'} Link; other peers: {peers}.")
@@ -80,8 +80,8 @@ def midi(
     sources: list[MidiClock | TimeCode] = [*[MidiClock()] * clock, *[TimeCode(fps)] * mtc]
     with _output(mido, to) as port, watching(server, "MIDI", key, key_file, data) as node:
 
-        def send(pulse: "Pulse") -> float:
-            dues = [source.due(pulse) for source in sources]
+        def send(playhead: "BeatPosition") -> float:
+            dues = [source.due(playhead) for source in sources]
             for each in (each for messages, _ in dues for each in messages):
                 port.send(mido.Message.from_bytes(each))
             return min(wait for _, wait in dues)
@@ -90,18 +90,20 @@ def midi(
         try:
             while True:
                 started = node.clock()
-                wait = min(send(_pulse(node, tempo)[0]), _MIDI_SECONDS)
+                wait = min(send(_playhead(node, tempo)[0]), _MIDI_SECONDS)
                 time.sleep(max(started + wait - node.clock(), 0))
         finally:
-            send(_pulse(node, tempo)[0]._replace(is_playing=False))
+            send(_playhead(node, tempo)[0]._replace(is_playing=False))
 
 
-def _pulse(node: "NodeThread", tempo: float) -> tuple["Pulse", "Moment"]:
-    from scoresync.rig.pulse import pulse_of
+def _playhead(node: "NodeThread", tempo: float) -> tuple["BeatPosition", "Moment"]:
+    from scoresync.rig.beat_position import beat_position_of
 
     moment = node.session_view.at(node.clock())
     listing = moment.state.listing
-    return pulse_of(moment, node.packages.renderer(listing) if listing else None, tempo), moment
+    return beat_position_of(
+        moment, node.packages.renderer(listing) if listing else None, tempo
+    ), moment
 
 
 def _extra(module: str, extra: str) -> ModuleType:

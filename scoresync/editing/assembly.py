@@ -1,4 +1,4 @@
-"""Leaves and frames, put together as a score. Only bars whose makings have changed are remade."""
+"""Puts edited cells and frames together as a score, remaking only the bars that have changed."""
 
 from collections.abc import Mapping
 from fractions import Fraction
@@ -12,7 +12,7 @@ from scoresync.editing.bar_order import Frame
 from scoresync.editing.edited_cell import EditedCell
 from scoresync.notation.model import ZERO, Bar, Cell, Score
 
-_Leaves = tuple[EditedCell, ...]
+_Cells = tuple[EditedCell, ...]
 _Ends = dict[str, tuple[str, bool]]
 """For each bar that a span ends in: where it can end now, and whether that is the very bar."""
 
@@ -23,7 +23,7 @@ class _Makings(NamedTuple):
     """The bars before and after, if there are any."""
     is_at_seam: bool
     ends: _Ends
-    edited_cells: tuple[_Leaves, ...]
+    edited_cells: tuple[_Cells, ...]
     """Its own, its neighbours', and those where its spans end."""
 
 
@@ -38,7 +38,7 @@ class Assembly:
         self,
         neutral: Score,
         frames: list[Frame],
-        edited_cells: Mapping[str, _Leaves],
+        edited_cells: Mapping[str, _Cells],
         earlier: "Assembly | None",
     ) -> None:
         self.frames, self._edited_cells, self._neutral = frames, edited_cells, neutral

@@ -1,4 +1,4 @@
-"""From a leaf to a cell that can be engraved: whatever hangs on its notes follows them."""
+"""From an edited cell to one that can be engraved: whatever hangs on its notes follows them."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -17,7 +17,7 @@ _Figures = tuple[Figure, ...]
 
 
 class Site(NamedTuple):
-    """A leaf, with the cell that it began as, and how long its bar was."""
+    """An edited cell, with the cell that it began as, and how long its bar was."""
 
     bar: str
     edited: EditedCell

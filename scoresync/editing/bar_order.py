@@ -103,7 +103,7 @@ def _in_force(
 def _opening(
     before: _Settings, edited_cells: Iterable[EditedCell], *, whole: bool = False
 ) -> _Settings:
-    """With the changes at the start of these leaves, or with all of theirs."""
+    """With the changes at the start of these cells, or with all of theirs."""
     parts = [list(staves) for staves in before]
     for staves, edited in zip(parts, edited_cells, strict=False):
         for change in edited.cell.changes:
@@ -115,7 +115,7 @@ def _opening(
 def _changes(
     bar: str, now: _Settings, wanted: _Settings, own: Iterable[EditedCell] = ()
 ) -> tuple[tuple[Change, ...], ...]:
-    """But for those that the bar's `own` leaves make at once anyway."""
+    """But for those that the bar's `own` cells make at once anyway."""
     now, wanted = _opening(now, own), _opening(wanted, own)
     return tuple(
         tuple(

@@ -11,7 +11,7 @@ from scoresync.editing.bar_order import Order, frames_of
 from scoresync.editing.edited_cell import EditedCell, applied
 from scoresync.notation.model import Cell, Score
 
-_Leaves = tuple[EditedCell, ...]
+_Cells = tuple[EditedCell, ...]
 
 
 class EditedScore:
@@ -21,15 +21,15 @@ class EditedScore:
         self, neutral: Score, commands: Sequence[Command] = (), earlier: "EditedScore | None" = None
     ) -> None:
         self.neutral, self.commands = neutral, commands
-        self._printed: Mapping[str, _Leaves] = (
+        self._printed: Mapping[str, _Cells] = (
             earlier._printed
             if earlier
             else {bar.id: tuple(map(EditedCell, bar.cells)) for bar in neutral.bars}
         )
-        self._blank: _Leaves = (
+        self._blank: _Cells = (
             earlier._blank if earlier else (EditedCell(Cell()),) * len(neutral.parts)
         )
-        self.edited_cells: dict[str, _Leaves] = dict(
+        self.edited_cells: dict[str, _Cells] = dict(
             earlier.edited_cells if earlier else self._printed
         )
         self.order: Order = earlier.order if earlier else Order(tuple(self._printed))
@@ -44,7 +44,7 @@ class EditedScore:
         )
         self.score = self.assembly.score
 
-    def printed_leaf(self, bar: str, part: int) -> EditedCell:
+    def printed_cell(self, bar: str, part: int) -> EditedCell:
         return self._printed.get(bar, self._blank)[part]
 
     def _replay(self, old: Sequence[Command]) -> Sequence[Command]:
@@ -64,7 +64,7 @@ class EditedScore:
             for site in self._sites(each.operation)
         }
         for bar, part in touched:
-            self._put(bar, part, self.printed_leaf(bar, part))
+            self._put(bar, part, self.printed_cell(bar, part))
         self.order = Order(tuple(self._printed))
         self._apply(new, touched)
         return changed

@@ -68,7 +68,7 @@ def undoing(version: Version, edited_score: EditedScore, tokens: Iterable[str]) 
     gone = with_dependants(version, tokens)
     orphans = {command.token: command.operation for command in followers(version, gone)}
     sites = {(each.bar, each.part) for each in orphans.values() if isinstance(each, op.Insert)}
-    edited_cells = {site: edited_score.printed_leaf(*site) for site in sites}
+    edited_cells = {site: edited_score.printed_cell(*site) for site in sites}
     order, anchors = Order(tuple(bar.id for bar in edited_score.neutral.bars)), {}
     for token, (_, _, _, operation) in version.commands.items() if orphans else ():
         if isinstance(operation, op.InCell):

@@ -67,7 +67,7 @@ def versions(archive: Archive) -> list[Json]:
     ]
 
 
-def whereabouts(work: Work, archive: Archive, version: Version, word: str) -> Json:
+def command_place(work: Work, archive: Archive, version: Version, word: str) -> Json:
     """A command, with the nearest bar that is still there and the note to look at."""
     command, edited_score = command_named(archive, version, word), work.edited_score(version)
     operation, order, places = (

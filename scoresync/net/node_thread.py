@@ -55,7 +55,7 @@ class NodeThread:
         )
         self.ink = InkReplica(ink_store, lambda: self.session_view.states[-1], self._command)
         self.watchers = [lambda: self.ink.notice(self._started.result().session_view.states[-1])]
-        """Called on the network's thread with each new outlook, so they must be quick."""
+        """Called on the network's thread with each new view, so they must be quick."""
 
     def __enter__(self) -> Self:
         self._driver = self._thread.start()
@@ -94,7 +94,7 @@ class NodeThread:
         self._post(lambda node, now: node.list_browsers(browsers, now))
 
     def add_scores(self, listings: list[Listing]) -> None:
-        """To the set list. They must be on this shelf."""
+        """To the set list. This node must hold them."""
         self.send("/Server/AddScores", msgspec.json.encode(listings))
 
     def _command(self, command: Message) -> None:

@@ -34,7 +34,9 @@ class CueFile:
         self._placed: tuple[object, list[Cue]] = (None, [])
         for cue in self._cues:
             if not _positions(cue.when, opening, duration):
-                score.findings.problem(f"{cue.source}: the score never comes to that place")
+                is_mark = isinstance(cue.when, tuple) and cue.when[0] == "mark"
+                unless = ", unless that mark is added in the console" * is_mark
+                score.findings.problem(f"{cue.source}: the score never comes to that place{unless}")
         hosts = sorted({cue.host for cue in self._cues if cue.host})
         score.findings.remarks += (f"it sends to {host}" for host in hosts)
 

@@ -74,7 +74,7 @@ class Desk:
         self._write([Write(table, key, Raw(_encode(value)))])
 
     def put_all(self, table: str, rows: Mapping[str, Struct]) -> None:
-        """For frozen values that would be read back just as they are. Not for plugins."""
+        """For frozen values that would be read back just as they are."""
         self._write([Write(table, key, Raw(_encode(row))) for key, row in rows.items()], rows)
 
     def set(self, name: str, value: object) -> None:

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from scoresync.editing.journal import Journal
 from scoresync.musical_time.musical_map import MusicalMap
 from scoresync.protocol.osc import Message, ProtocolError
-from scoresync.renderer import conducting
+from scoresync.renderer import go_to_and_rate
 from scoresync.renderer.abilities.musical_time import (
     ConductsItself,
     DrawsMarks,
@@ -52,7 +52,7 @@ class HostedRenderer(GuardedRenderer):
         return replace(scene, nodes=(*scene.nodes, passing_flags(marks, view))) if marks else scene
 
     def receive(self, incoming: Message, desk: Desk) -> None:
-        if incoming.address not in conducting.COMMANDS:
+        if incoming.address not in go_to_and_rate.COMMANDS:
             super().receive(incoming, desk)
         elif not (self._plugin and self._is_taken_by_plugin(incoming, desk)):
             self.at_desk(partial(self._conduct, incoming, desk), desk)
@@ -60,13 +60,17 @@ class HostedRenderer(GuardedRenderer):
     def changed(self, event: Event, desk: Desk) -> None:
         super().changed(event, desk)
         if event == "Reset" and self._bars:
-            self.attempt(lambda: conducting.after_reset(desk, self.musical_map(desk.conditions)))
+            self.attempt(
+                lambda: go_to_and_rate.after_reset(desk, self.musical_map(desk.conditions))
+            )
 
     def edited(self, before: Journal | None, desk: Desk) -> None:
         """The journal has changed, from `before` if that is known."""
         if self._bars:
             old = self.musical_map(replace(desk.conditions, journal=before)) if before else None
-            self.attempt(partial(conducting.keep_bar, desk, old, self.musical_map(desk.conditions)))
+            self.attempt(
+                partial(go_to_and_rate.keep_bar, desk, old, self.musical_map(desk.conditions))
+            )
 
     def cues(self, conditions: Conditions, start: float, end: float) -> list[Cue]:
         """In order."""
@@ -80,12 +84,12 @@ class HostedRenderer(GuardedRenderer):
     def _conduct(self, incoming: Message, desk: Desk) -> None:
         desk.tell_ipads()  # they hear the seek that comes of it
         musical_map = self.musical_map(desk.conditions)
-        if incoming.address == conducting.GO_TO:
-            conducting.go_to(incoming, desk, musical_map)
+        if incoming.address == go_to_and_rate.GO_TO:
+            go_to_and_rate.go_to(incoming, desk, musical_map)
         elif reason := self._why_no_rate():
             raise ProtocolError(f"{incoming.address}: {reason}")
         else:
-            conducting.set_rate(incoming, desk, musical_map)
+            go_to_and_rate.set_rate(incoming, desk, musical_map)
 
     def _why_no_rate(self) -> str:
         if self._bars:

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from scoresync.musical_time.rates import LEAST_RATE, MOST_RATE
 from scoresync.protocol.osc import Message, message
-from scoresync.rig.pulse import Pulse
+from scoresync.rig.beat_position import BeatPosition
 from scoresync.session.session_view import Moment
 
 _SLOWEST, _FASTEST = 20.0, 999.0
@@ -29,17 +29,17 @@ class Peer(Protocol):
     def force_beat(self, beat: float) -> None: ...
 
 
-def lead(peer: Peer, pulse: Pulse) -> None:
-    tempo = min(max(pulse.tempo, _SLOWEST), _FASTEST)
+def lead(peer: Peer, playhead: BeatPosition) -> None:
+    tempo = min(max(playhead.tempo, _SLOWEST), _FASTEST)
     if abs(peer.tempo - tempo) > 0.01:
         peer.tempo = tempo
     if (
-        pulse.is_playing
-        and abs(_gap(peer.beat, pulse.beat, peer.quantum)) * 60 / tempo > _APART_SECONDS
+        playhead.is_playing
+        and abs(_gap(peer.beat, playhead.beat, peer.quantum)) * 60 / tempo > _APART_SECONDS
     ):
-        peer.force_beat(pulse.beat)
-    if peer.playing != pulse.is_playing:
-        peer.playing = pulse.is_playing
+        peer.force_beat(playhead.beat)
+    if peer.playing != playhead.is_playing:
+        peer.playing = playhead.is_playing
 
 
 class LinkFollower:
@@ -49,27 +49,27 @@ class LinkFollower:
         self._peer, self._send = peer, send
         self._was_playing, self._rated_at = False, -math.inf
 
-    def follow(self, pulse: Pulse, moment: Moment, delay: float) -> None:
+    def follow(self, playhead: BeatPosition, moment: Moment, delay: float) -> None:
         """`delay` is that of the link to the server."""
         peer, now = self._peer, moment.session_time
         beat, seconds = peer.beat, 60 / peer.tempo
         if peer.playing and not self._was_playing and not moment.is_running:
             soonest = (_NOTICE_SECONDS + 2 * delay) / seconds
-            beats = soonest + (pulse.beat - beat - soonest) % peer.quantum
+            beats = soonest + (playhead.beat - beat - soonest) % peer.quantum
             self._send(message("/Control/PlayAt", f"{now + beats * seconds:.6f}"))
         elif self._was_playing and not peer.playing and moment.is_running:
             self._send(message("/Control/Pause"))
         self._was_playing = peer.playing
-        if pulse.rate is not None and now > self._rated_at + _RATE_SECONDS + 2 * delay:
-            behind = _gap(beat, pulse.beat, 1) * seconds * pulse.is_playing
+        if playhead.rate is not None and now > self._rated_at + _RATE_SECONDS + 2 * delay:
+            behind = _gap(beat, playhead.beat, 1) * seconds * playhead.is_playing
             bend = behind / _CATCH_UP_SECONDS if abs(behind) > _APART_SECONDS else 0
             wanted = (
-                pulse.rate
+                playhead.rate
                 * peer.tempo
-                / pulse.tempo
+                / playhead.tempo
                 * (1 + min(max(bend, -_MOST_BEND), _MOST_BEND))
             )
-            if abs((wanted := min(max(wanted, LEAST_RATE), MOST_RATE)) - pulse.rate) > 0.0005:
+            if abs((wanted := min(max(wanted, LEAST_RATE), MOST_RATE)) - playhead.rate) > 0.0005:
                 self._rated_at = now
                 self._send(message("/Renderer/Rate", wanted))
 

@@ -1,8 +1,8 @@
-"""MIDI clock and time code. Each is given the pulse, and says what is due and when to ask again."""
+"""MIDI clock and time code. For a playhead, each says what is due and when to ask again."""
 
 import math
 
-from scoresync.rig.pulse import Pulse
+from scoresync.rig.beat_position import BeatPosition
 
 FRAME_RATES = {24: 0, 25: 1, 30: 3}
 """With each one's code."""
@@ -17,14 +17,14 @@ class MidiClock:
     def __init__(self) -> None:
         self._next: int | None = None
 
-    def due(self, pulse: Pulse) -> Due:
-        clocks, a_second = pulse.beat * _CLOCKS_A_BEAT, pulse.tempo * _CLOCKS_A_BEAT / 60
+    def due(self, playhead: BeatPosition) -> Due:
+        clocks, a_second = playhead.beat * _CLOCKS_A_BEAT, playhead.tempo * _CLOCKS_A_BEAT / 60
         messages = []
         if self._next is not None:
             has_jumped = not -_CLOCKS_A_STEP - 1 < clocks - self._next < a_second * _JUMP_SECONDS
-            if has_jumped or not pulse.is_playing:
+            if has_jumped or not playhead.is_playing:
                 messages, self._next = [_STOP], None
-        if not pulse.is_playing:
+        if not playhead.is_playing:
             return messages, math.inf
         if self._next is None:
             # A song position is in sixteenths, so the clock takes up at the next of those.
@@ -43,17 +43,17 @@ class TimeCode:
         self._next: int | None = None
         self._located: int | None = None
 
-    def due(self, pulse: Pulse) -> Due:
-        a_second, frame = 4 * self._fps, int(pulse.position * self._fps + 1e-6)
-        quarters, messages = pulse.position * a_second, []
-        if not pulse.is_playing or (
+    def due(self, playhead: BeatPosition) -> Due:
+        a_second, frame = 4 * self._fps, int(playhead.position * self._fps + 1e-6)
+        quarters, messages = playhead.position * a_second, []
+        if not playhead.is_playing or (
             self._next is not None and not -9 < quarters - self._next < a_second * _JUMP_SECONDS
         ):
             self._next = None
         if self._next is None and frame != self._located:
             messages.append(bytes((0xF0, 0x7F, 0x7F, 1, 1, *self._fields(frame)[::-1], 0xF7)))
             self._located = frame
-        if not pulse.is_playing:
+        if not playhead.is_playing:
             return messages, math.inf
         if self._next is None:  # eight quarter frames spell one time, so it starts with the first
             self._next = 8 * math.ceil((quarters - 1) / 8)

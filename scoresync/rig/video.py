@@ -1,4 +1,4 @@
-"""Footage as an MP4 file, by way of ffmpeg."""
+"""Playback as an MP4 file, by way of ffmpeg."""
 
 import shutil
 import subprocess
@@ -19,7 +19,7 @@ from scoresync.protocol.arguments import label
 from scoresync.renderer.conditions import Conditions, View
 from scoresync.renderer.guard import attempt
 from scoresync.renderer.hosted import HostedRenderer
-from scoresync.rig.footage import Shot
+from scoresync.rig.playback import Shot
 from scoresync.scene.nodes import Scene
 
 _ENCODING = ("-c:v", "libx264", "-preset", "veryfast", "-crf", "18", "-pix_fmt", "yuv420p")

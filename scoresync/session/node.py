@@ -30,8 +30,8 @@ from scoresync.session.log.session_log import SessionLog, Snapshot
 from scoresync.session.log.state import State, new_seed
 from scoresync.session.notices import Notices
 from scoresync.session.primary.primary import Primary
-from scoresync.session.reader import SessionReader
-from scoresync.session.role import Handover, LastingParts, Role
+from scoresync.session.role import Handover, LastingParts, NodeRole
+from scoresync.session.session_reader import SessionReader
 from scoresync.session.session_view import SessionView
 from scoresync.session.transfer.blob_transfer import BlobTransfer
 from scoresync.session.transfer.journal_replica import JournalReplica
@@ -252,7 +252,7 @@ class Node:
             self._notices.complain(host, self._config.admission.rule)
         return is_let_in
 
-    def _become(self, role: Role) -> None:
+    def _become(self, role: NodeRole) -> None:
         self._role = self._acceptor.handler = role
         role.start()
         self._journal.review()

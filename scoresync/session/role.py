@@ -21,7 +21,7 @@ from scoresync.session.log.cue_progress import CueProgress
 from scoresync.session.log.recorded_log import RecordedLog
 from scoresync.session.log.session_log import SessionLog
 from scoresync.session.notices import Notices
-from scoresync.session.reader import SessionReader
+from scoresync.session.session_reader import SessionReader
 from scoresync.session.session_view import ConnectionStatus
 from scoresync.session.transfer.blob_transfer import BlobTransfer
 from scoresync.session.transfer.journal_replica import JournalChannel, JournalReplica
@@ -61,7 +61,7 @@ class Handover:
     replay: RecordedLog | None = None
 
 
-class Role(ClientHandler, Protocol):
+class NodeRole(ClientHandler, Protocol):
     @property
     def opens_score_port(self) -> bool:
         """Whether to listen on the score's own port, if it has one."""

@@ -36,7 +36,7 @@ class OpenPackages:
 
     def __init__(self, store: PackageStore) -> None:
         self._store = store
-        self._worker = ThreadPoolExecutor(1, "scoresync-shelf")
+        self._worker = ThreadPoolExecutor(1, "scoresync-packages")
         self._opened: dict[str, dict[int, HostedRenderer]] = {}
         self._looked_for: set[str] = set()
         self._busy: set[str] = set()

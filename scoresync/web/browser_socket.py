@@ -33,7 +33,8 @@ class BrowserSocket:
         abort: Callable[[], None],
         caught_up: Callable[[], None],
     ) -> None:
-        self.role, self.address, self.abort = role, address, abort
+        self.role, self.address, self._abort = role, address, abort
+        self.is_dropped = False
         self._socket, self._caught_up = socket, caught_up
         self.rate_limit = RateLimit(REQUESTS_PER_SECOND, REQUEST_BURST)
         self.heard_at = time.monotonic()
@@ -56,6 +57,10 @@ class BrowserSocket:
     def is_behind(self) -> bool:
         """Then it is sent nothing that a later message would replace."""
         return self._backlog > _BEHIND_BYTES
+
+    def abort(self) -> None:
+        self.is_dropped = True
+        self._abort()
 
     def send(self, data: bytes) -> None:
         self._outbox.append(data)

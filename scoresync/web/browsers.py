@@ -38,7 +38,7 @@ class Browsers:
         self._node, self._scene_sender = node, SceneSender(tile_cutter)
         self.sockets: list[BrowserSocket] = []
         self._news, self._scenes_are_due = asyncio.Event(), asyncio.Event()
-        self._programme: tuple[object, bytes] = (None, b"")
+        self._open_score: tuple[object, bytes] = (None, b"")
         self._commander: tuple[BrowserSocket, float] | None = None
         self._notice = node.session_view.notice
         self._bug_guard = BugGuard()
@@ -55,6 +55,8 @@ class Browsers:
         self._scene_sender.forget(browser)
 
     def hear(self, browser: BrowserSocket, data: str | bytes) -> None:
+        if browser.is_dropped:
+            return  # thousands of its requests may have been read already
         node, browser.heard_at = self._node, time.monotonic()
         try:
             if not browser.rate_limit.take(browser.heard_at):
@@ -111,17 +113,17 @@ class Browsers:
             renderer and renderer.is_conducted and state.board,
             session_view.journal,
         )
-        if about != self._programme[0]:
-            self._programme = (
+        if about != self._open_score[0]:
+            self._open_score = (
                 about,
-                session_updates.programme(state, renderer, problem, session_view.journal),
+                session_updates.open_score(state, renderer, problem, session_view.journal),
             )
         news = {
             "transport": session_updates.transport(
                 session_view, session_view.clock.read(node.clock())
             ),
-            "programme": self._programme[1],
-            "whereabouts": session_updates.whereabouts(session_view),
+            "programme": self._open_score[1],
+            "whereabouts": session_updates.other_nodes(session_view),
         }
         work = work_of(renderer)
         for browser in self.sockets:

@@ -1,4 +1,4 @@
-"""The addresses that the gateway answers, and the checks at its door."""
+"""The addresses that the gateway answers, and who may ask."""
 
 import asyncio
 import io
@@ -112,8 +112,8 @@ class Routes:
             raise web.HTTPForbidden(
                 text="Only loopback, private and link-local addresses are let in."
             )
-        is_furniture = request.path in self._files or request.path.startswith("/fonts/")
-        if not admission.is_keyed or is_furniture:
+        is_static = request.path in self._files or request.path.startswith("/fonts/")
+        if not admission.is_keyed or is_static:
             return
         if not self._attempts.may_try(host):
             raise web.HTTPTooManyRequests(text="Too many wrong links have come from this address.")

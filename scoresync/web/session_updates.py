@@ -31,7 +31,7 @@ def transport(session_view: SessionView, session_time: float) -> bytes:
     )
 
 
-def programme(
+def open_score(
     state: State, renderer: HostedRenderer | None, problem: str | None, journal: Journal
 ) -> bytes:
     """The open score and the set list."""
@@ -61,7 +61,7 @@ def programme(
     return packed("programme", score=score, setList=set_list)
 
 
-def whereabouts(session_view: SessionView) -> bytes:
+def other_nodes(session_view: SessionView) -> bytes:
     """Where else a page can go, the primary first. No host means the one that it is talking to."""
     return packed(
         "whereabouts",

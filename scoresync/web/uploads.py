@@ -41,6 +41,8 @@ async def receive_score(node: NodeThread, request: web.Request) -> dict[str, obj
             listings, problems = await asyncio.to_thread(_add_package, node, path, description)
         except TimeoutError:
             raise ScoresyncError("the upload stalled") from None
+        except web.RequestPayloadError:
+            raise ScoresyncError("the upload arrived damaged") from None
         except OSError as error:
             raise ScoresyncError(f"it cannot be stored: {error.strerror or error}") from None
     node.add_scores(listings)

@@ -1,4 +1,4 @@
-"""`flood HOST` sends a troupe's node bad packets; `stall HOST` joins it and never reads."""
+"""`flood HOST` sends a cluster's node bad packets; `stall HOST` joins it and never reads."""
 
 import random
 import socket

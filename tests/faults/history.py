@@ -1,6 +1,6 @@
-"""A seeded history of faults, for a troupe of nodes that may be real or virtual.
+"""A seeded history of faults, for a cluster of nodes that may be real or virtual.
 
-Everybody edits all through it. After each fault is mended, the troupe must come back to one
+Everybody edits all through it. After each fault is mended, the cluster must come back to one
 primary and one state, with every acknowledged edit in it once.
 """
 

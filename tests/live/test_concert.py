@@ -54,15 +54,17 @@ def assert_as_one(stands):
 
 
 @pytest.mark.corpus
-def test_juanita_survives_the_loss_of_its_server(processes, corpus):
+@pytest.mark.parametrize("released", [0, 2], ids=["the secondary is released", "another is"])
+def test_juanita_survives_the_loss_of_its_server(processes, corpus, release, released):
     lan = Lan(processes)
     desk, *hosts = (lan.host() for _ in range(4))
     server = processes.serve(corpus / "juanita.dsz", host=desk)
     parts = ("Viola 1", "Cello 2", "Piano")
-    stands = [
-        processes.play("--part", part, "--name", f"at-{host.address}", host=host)
-        for part, host in zip(parts, hosts, strict=True)
-    ]
+    stands = []
+    for n, (part, host) in enumerate(zip(parts, hosts, strict=True)):
+        flags, env = ("--part", part, "--name", f"at-{host.address}"), release.env
+        stands.append(processes.play(*flags, host=host, env=env if n == released else {}))
+        server.says("is the secondary", 40)
     eventually(
         lambda: {d["part"] for d in processes.devices(desk.address, desk)} == {"", *parts}, 40
     )

@@ -11,7 +11,7 @@ from tests.release.releases import frozen
 from tests.support.browsers import Tab, chromium
 from tests.support.processes import eventually
 from tests.support.sockets import UdpPatch
-from tests.support.web_node import Caller
+from tests.support.web_node import Caller, marks_listed
 
 JUMP = 0.02
 STROKE = {"id": "fromtheserver", "paper": "p1m1n1", "tool": "pen", "colour": [1, 2, 3]}
@@ -58,6 +58,23 @@ def test_a_rehearsal_through_a_takeover(processes, version, envs):
     processes.run("send", heir.address, "/Control/Reset")
     watcher = Caller(heir.link("viewer"), part="1")
     eventually(lambda: "[1, 2, 3]" in json.dumps(watcher.all("scene")))
+
+
+def test_a_mark_made_at_a_present_stand_keeps_its_bar_under_a_released_server(
+    processes, version, release
+):
+    server = processes.serve(frozen(version) / "etude.gmn", env=release.env)
+    stand = processes.play("--connect", server.address)
+    server.says("is the secondary")
+    processes.run("send", server.address, "/Renderer/GoTo", 57)
+    here, there = (Caller(node.link("conductor")) for node in (stand, server))
+    eventually(lambda: marks_listed(here))
+    mark = {"id": "madeheretoday", "tool": "landmark", "text": "C", "steps": [700_000, 0]}
+    key = here.all("programme")[-1]["score"]["key"]
+    here.send("write", score=key, number=1, marks=[mark | {"paper": "position 112"}])
+    eventually(lambda: (112, "C") in marks_listed(there))
+    processes.run("send", server.address, "/Renderer/SetRates", 0, 1, 100, 0.5)
+    eventually(lambda: (124, "C") in marks_listed(here))
 
 
 def test_a_browser_goes_on_at_a_node_of_the_other_version(processes, version, envs):

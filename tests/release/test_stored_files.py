@@ -9,7 +9,7 @@ from PIL import Image
 from tests.release.releases import copy_of_data, frozen
 from tests.support.processes import LOOPBACK, SCORESYNC, eventually
 from tests.support.sockets import UdpPatch
-from tests.support.web_node import Caller
+from tests.support.web_node import Caller, marks_listed
 
 
 @pytest.fixture
@@ -20,11 +20,6 @@ def files(version):
 @pytest.fixture
 def data(version, tmp_path):
     return copy_of_data(version, tmp_path)
-
-
-def marks_listed(console):
-    lists = [news["score"]["landmarks"] for news in console.all("programme") if news["score"]]
-    return [(round(at, 2), name) for at, name, *_ in lists[-1]] if lists else []
 
 
 def has_red_ink(path):
@@ -59,6 +54,22 @@ def test_its_saved_session_and_its_rates(processes, files, data, tmp_path):
     processes.run("rates", server.address, *replaying)
     for name in ("kept.json", "replayed.json"):
         assert (tmp_path / name).read_bytes() == (files / "rates.json").read_bytes()
+
+
+def test_its_mark_keeps_its_bar_in_a_slowed_session_and_is_stored_anew(processes, files, data):
+    for flags in (("--resume",), ()):
+        server = processes.serve(files / "etude.gmn", "--data", data, *flags)
+        if flags:
+            server.says("C at bar 57")
+        with UdpPatch(server.port) as patch:
+            console = Caller(server.link("conductor"))
+            eventually(lambda console=console: len(marks_listed(console)) == 2)
+            patch.send("/Renderer/GoTo", "C")
+            patch.send("/Control/Play")
+            assert patch.hears("/External/Bar").args == [57, 1]
+        server.terminate()
+        server.wait(20)
+    assert "keep their bars" not in server.output
 
 
 def test_its_copies_of_scores_need_no_fetching(processes, files, data):

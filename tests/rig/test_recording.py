@@ -164,4 +164,4 @@ def test_the_first_format_of_a_kept_session_resumes(tmp_path, monkeypatch):
     instant = starting_point.state.instant(starting_point.session_time)
     box = starting_point.state.board.table(OBJECTS, CanvasObject)["box"]
     assert (instant.position, box.x.at(instant.live)) == pytest.approx((10.97, 30), abs=0.01)
-    assert [fellow.endpoint for fellow in starting_point.peers] == [("10.0.0.2", 3514)]
+    assert [peer.endpoint for peer in starting_point.peers] == [("10.0.0.2", 3514)]

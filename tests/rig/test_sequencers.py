@@ -6,8 +6,8 @@ import mido
 import pytest
 
 from scoresync.rig import ableton
+from scoresync.rig.beat_position import BeatPosition, beat_position_of
 from scoresync.rig.midi import MidiClock, TimeCode
-from scoresync.rig.pulse import Pulse, pulse_of
 from tests.support import scores
 from tests.support.peers import Patch
 from tests.support.virtual import ensemble
@@ -62,7 +62,7 @@ def test_a_bad_cue_is_named_and_costs_only_itself():
 def played(source, start, seconds):
     sent, position = [], start
     while position < start + seconds:
-        messages, wait = source.due(Pulse(True, position, 2 * position, 120))
+        messages, wait = source.due(BeatPosition(True, position, 2 * position, 120))
         sent += [(position, mido.Message.from_bytes(each)) for each in messages]
         position += wait + 1e-9
     return sent
@@ -75,7 +75,7 @@ def test_midi_clock_starts_runs_and_takes_up_after_a_jump():
     stop, place, resume, beat = played(clock, 10.1, 1)[:4]
     assert (stop[1].type, place[1].pos, resume[1].type) == ("stop", 81, "continue")
     assert beat[0] == pytest.approx(81 / 8)
-    assert clock.due(Pulse(False, 11, 22, 120)) == ([b"\xfc"], math.inf)
+    assert clock.due(BeatPosition(False, 11, 22, 120)) == ([b"\xfc"], math.inf)
 
 
 def test_time_code_locates_and_then_spells_the_time():
@@ -119,7 +119,9 @@ def test_link_and_the_score_keep_one_beat_through_a_change_of_tempo(leads):
     def run(seconds):
         for _ in range(100 * seconds):
             world.run(0.01)
-            pulse = pulse_of(stand.moment, stand.packages.renderer(stand.latest.listing), 60)
+            pulse = beat_position_of(
+                stand.moment, stand.packages.renderer(stand.latest.listing), 60
+            )
             ableton.lead(peer, pulse) if leads else follower.follow(pulse, stand.moment, 0.002)
         return pulse
 

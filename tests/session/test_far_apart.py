@@ -74,8 +74,9 @@ def test_a_patch_at_another_site_hears_ticks_and_cues_on_time_through_its_own_st
     assert (len(patch.all("/go")), patch.all("/External/NewServer")) == (1, [])
 
 
+# With the last four, a patch is taken up by the new primary just before it registers again.
 @pytest.mark.parametrize("fault", ["freeze", "kill"])
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", [0, 1, 12, 20, 36, 39])
 def test_patches_at_every_site_get_each_cue_once_through_a_takeover(seed, fault):
     cues = "".join(f"{n / 20} /go {n}\n" for n in range(1, 400)).encode()
     files = {"score.png": scores.plain(9, 9), "c": cues}

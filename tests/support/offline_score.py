@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from scoresync.protocol.osc import message
 from scoresync.renderer.abilities.parts import first_part
 from scoresync.renderer.conditions import Blobs, Conditions
-from scoresync.renderer.desk import Desk
+from scoresync.renderer.desk import Desk, PrimaryInfo
 from scoresync.scene.track import Instant
 from tests.support.pixels import picture
 
@@ -28,6 +28,7 @@ class OfflineScore:
     def __init__(self, renderer, seed=0):
         self.renderer, self.conditions = renderer, Conditions(renderer.duration, seed)
         self.position, self.live, self.motion = 0.0, 0.0, "stopped"
+        self.has_ipads = True
 
     def send(self, address, *args, sender="patch"):
         return self._at_desk(self.renderer.receive, message(address, *args), sender)
@@ -46,6 +47,7 @@ class OfflineScore:
 
     def _at_desk(self, method, what, sender):
         desk = Desk(self.conditions, Instant(self.position, self.live), self.motion, sender)
+        desk.primary = PrimaryInfo(has_ipads=self.has_ipads)
         method(what, desk)
         blobs = Blobs({**self.conditions.blobs.held, **desk.new_blobs})
         self.conditions = replace(desk.conditions, blobs=blobs)

@@ -110,3 +110,8 @@ class Caller:
             for data in self.socket:
                 self.heard.append(json.loads(data))
         self.is_open = False
+
+
+def marks_listed(console):
+    lists = [news["score"]["landmarks"] for news in console.all("programme") if news["score"]]
+    return [(round(at, 2), name) for at, name, *_ in lists[-1]] if lists else []

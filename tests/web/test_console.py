@@ -1,11 +1,15 @@
 import base64
+import json
 
 import pytest
 
+from scoresync.renderer.mark_flags import MARK_COLOUR
 from tests.support import scores
 from tests.support.browsers import LAPTOP, PHONE
+from tests.support.marks import study_files
 from tests.support.processes import eventually
 from tests.support.sockets import UdpPatch
+from tests.support.web_node import Caller
 from tests.web.conftest import DEMOS
 
 DROP = """([name, data]) => {
@@ -42,6 +46,32 @@ def test_transport_duration_and_marks(start_node, tab, duet):
     eventually(lambda: not place.marks)
     page.click("#cue-green")
     eventually(lambda: place.state.cue and place.state.cue[0] == "Green")
+
+
+def test_a_mark_is_at_its_bar_on_every_page_after_slowing_down(start_node, tab, tmp_path):
+    place = start_node(scores.package(tmp_path / "study.dsz", study_files()))
+    console = tab(place.link("conductor"), LAPTOP)
+    page = console.page
+
+    def go_to(words, clock):
+        page.fill("#place", words)
+        page.press("#place", "Enter")
+        console.says(clock, "#position")
+
+    go_to("57", "2:12")
+    page.fill("#mark-name", "C")
+    page.click("text=Mark here")
+    console.says("bar 57", "#landmarks")
+    page.fill("#mark-name", "c")
+    page.click("text=Mark here")
+    console.says("There is a mark c already", "#toast")
+    place.send("/Renderer/SetRates", 0.0, 1.0, 100.0, 0.5)
+    console.says("4:20", "#length")
+    go_to("1", "0:00")
+    go_to("C", "2:44")
+    assert [mark.text for mark in place.marks] == ["C"]
+    stand = Caller(place.link(), part="1")
+    eventually(lambda: json.dumps(list(MARK_COLOUR)) in json.dumps(stand.all("scene")))
 
 
 def test_the_table_of_devices_and_a_message_to_one_stand(start_node, tab, duet):

@@ -1,4 +1,4 @@
-"""One message and all that it sets off: the world at a desk, with a queue."""
+"""One message and all that it sets off, in turn, as one change to the score."""
 
 import posixpath
 from collections import deque

@@ -9,8 +9,8 @@ from scoresync.protocol import arguments
 from scoresync.protocol.osc import Message, ProtocolError, message
 from scoresync.renderer.abilities.musical_time import map_with_bars
 from scoresync.renderer.conditions import Conditions
-from scoresync.renderer.conducting import keep_time
 from scoresync.renderer.desk import Desk
+from scoresync.renderer.go_to_and_rate import keep_time
 from scoresync.score_types.notation.revision import Passage, Revision
 
 COMMANDS = ("Replace", "Extend", "Restore", "Upload")

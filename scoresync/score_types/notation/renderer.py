@@ -8,7 +8,7 @@ from scoresync.editing.archive import FIRST_VERSION, Archive
 from scoresync.editing.batch import judge_batch
 from scoresync.editing.journal import Journal, UnmergedRecord
 from scoresync.editing.operations import EditError
-from scoresync.editing.reports import figures_shown, whereabouts
+from scoresync.editing.reports import command_place, figures_shown
 from scoresync.editing.requests import EditRequest
 from scoresync.editing.work import Work
 from scoresync.engrave.layout import Layout
@@ -25,7 +25,7 @@ from scoresync.protocol import arguments
 from scoresync.protocol.decibel import MAX_DURATION
 from scoresync.protocol.osc import Message, ProtocolError, message
 from scoresync.protocol.sync import Answer
-from scoresync.renderer import conducting
+from scoresync.renderer import go_to_and_rate
 from scoresync.renderer.abilities.editing import Editable, HasWork
 from scoresync.renderer.abilities.musical_time import DrawsMarks, HasBars, map_with_bars
 from scoresync.renderer.abilities.parts import part_by_name
@@ -133,7 +133,7 @@ class NotationRenderer(Renderer, DrawsMarks, Editable, HasBars, HasWork):
             _style(sources)
             desk.set(_RULES, sources)
         else:
-            known = ", ".join((*conducting.VERBS, *passages.COMMANDS, "Rules"))
+            known = ", ".join((*go_to_and_rate.VERBS, *passages.COMMANDS, "Rules"))
             raise ProtocolError(f"{incoming.address}: notation expects one of {known}")
 
     def changed(self, event: Event, desk: Desk) -> None:
@@ -163,7 +163,7 @@ class NotationRenderer(Renderer, DrawsMarks, Editable, HasBars, HasWork):
     ) -> tuple[str, tuple[float, int] | None]:
         """The note that a command changed, and where to look for it."""
         try:
-            found = whereabouts(self.work, archive, archive.version, number)
+            found = command_place(self.work, archive, archive.version, number)
         except EditError:
             return "", None
         visits = (

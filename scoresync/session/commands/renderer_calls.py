@@ -12,7 +12,7 @@ from scoresync.renderer.board import Board, Write
 from scoresync.renderer.conditions import Conditions
 from scoresync.renderer.desk import Desk, PrimaryInfo, Sender
 from scoresync.renderer.hosted import HostedRenderer
-from scoresync.session.log.changes import Change, Edit, Load, Move, Options
+from scoresync.session.log.changes import BoardWrites, Change, Load, Move, Options
 from scoresync.session.log.state import State
 from scoresync.timing.timeline import Timeline
 
@@ -59,8 +59,8 @@ class RendererCalls:
     def board(self) -> Board:
         return self._conditions.board
 
-    def edit(self) -> Edit | None:
-        return Edit(tuple(self._writes.values())) if self._writes else None
+    def writes(self) -> BoardWrites | None:
+        return BoardWrites(tuple(self._writes.values())) if self._writes else None
 
     def move(self) -> Move | None:
         position, duration = self._now.position, self._conditions.duration

@@ -28,7 +28,7 @@ from scoresync.session.log.cue_progress import CueProgress
 from scoresync.session.log.session_log import SessionLog, Snapshot
 from scoresync.session.log.state import State, new_seed
 from scoresync.session.notices import Notices
-from scoresync.session.reader import SessionReader
+from scoresync.session.session_reader import SessionReader
 from scoresync.session.transfer.blob_transfer import BlobTransfer
 from scoresync.timing.timeline import Timeline
 
@@ -141,7 +141,7 @@ class IpadUplink(Uplink):
         elif incoming.family == "Renderer" and self._session.renderer:
             calls = self._calls(self._session.renderer)
             calls.receive(incoming, "master")
-            self._file(calls)
+            self._record_calls(calls)
 
     def _send(self, *commands: Message) -> None:
         for command in commands:
@@ -158,11 +158,11 @@ class IpadUplink(Uplink):
     def _calls(self, renderer: HostedRenderer) -> RendererCalls:
         return RendererCalls(renderer, self._session.state, self._clock.session_now)
 
-    def _file(self, calls: RendererCalls) -> None:
+    def _record_calls(self, calls: RendererCalls) -> None:
         for digest, data in calls.new_blobs.items():
             self._blobs.keep(digest, data)
-        if edit := calls.edit():
-            self._log.record(edit, self._clock.session_now)
+        if writes := calls.writes():
+            self._log.record(writes, self._clock.session_now)
 
     def _obey(self, command: Message) -> None:
         with suppress(ProtocolError):  # the app passes on commands that its devices ignore
@@ -281,7 +281,7 @@ class IpadUplink(Uplink):
         if event and self._session.renderer:
             calls = self._calls(self._session.renderer)
             calls.changed(event, "master")
-            self._file(calls)
+            self._record_calls(calls)
         if event in ("Load", "SetDuration"):
             self._catch_up()
 

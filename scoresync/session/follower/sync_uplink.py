@@ -18,7 +18,7 @@ from scoresync.session.log.changes import Journalled
 from scoresync.session.log.cue_progress import CueProgress
 from scoresync.session.log.session_log import Entry, SessionLog, Snapshot, from_wire
 from scoresync.session.notices import Notices
-from scoresync.session.reader import SessionReader
+from scoresync.session.session_reader import SessionReader
 from scoresync.session.transfer.blob_transfer import BlobTransfer
 from scoresync.session.transfer.journal_replica import JournalReplica
 from scoresync.session.transfer.package_transfer import PackageTransfer

@@ -37,7 +37,7 @@ class SetList(Struct, frozen=True, tag=True):
     listings: tuple[Listing, ...]
 
 
-class Edit(Struct, frozen=True, tag=True):
+class BoardWrites(Struct, frozen=True, tag="Edit"):
     writes: tuple[Write, ...]
 
 
@@ -81,7 +81,7 @@ Change = (
     | Flash
     | Load
     | SetList
-    | Edit
+    | BoardWrites
     | Inked
     | Journalled
     | Say
@@ -96,7 +96,7 @@ def applied(state: State, change: Change, at: float) -> State:
     """Pure, and never refuses: the primary judged the change before it went into the log."""
     state = replace(state, changed_at=at)
     match change:
-        case Edit(writes):
+        case BoardWrites(writes):
             return replace(state, board=state.board.written(writes))
         case Inked(writes):
             return replace(state, ink=state.ink.written(writes))

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from scoresync.protocol.osc import ProtocolError
 from scoresync.protocol.sync import Count, Name, Time
 from scoresync.renderer.board import EMPTY, Board, Write
-from scoresync.session.log.changes import Become, Change, Edit, Inked, Journalled, applied
+from scoresync.session.log.changes import Become, BoardWrites, Change, Inked, Journalled, applied
 from scoresync.session.log.state import State
 
 _T = TypeVar("_T")
@@ -80,10 +80,10 @@ class SessionLog:
         self.append(entry)
         return entry
 
-    def record_edit(self, edit: Edit, at: float, board: Board) -> Entry:
+    def record_writes(self, writes: BoardWrites, at: float, board: Board) -> Entry:
         """For the primary, which has worked out the board already."""
         self.number, at = self.number + 1, max(at, self.head.changed_at)
-        entry = Entry(self.number, at, edit)
+        entry = Entry(self.number, at, writes)
         self._pending.append((entry, replace(self.head, changed_at=at, board=board)))
         return entry
 
@@ -104,7 +104,7 @@ class SessionLog:
         for entry, after in reversed(self._pending):
             size += (
                 len(to_wire(entry))
-                if isinstance(entry.change, Edit | Inked | Journalled | Become)
+                if isinstance(entry.change, BoardWrites | Inked | Journalled | Become)
                 else 0
             )
             if size > _PENDING_EDIT_BYTES:

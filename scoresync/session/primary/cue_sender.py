@@ -23,7 +23,7 @@ from scoresync.session.primary.decibel_sender import DecibelSender
 from scoresync.session.primary.devices import MAX_LEAD, THAW_SECONDS, ConnectedDevices
 from scoresync.session.primary.replies import Replies
 from scoresync.session.primary.score_datagrams import ScoreDatagrams
-from scoresync.session.reader import SessionReader
+from scoresync.session.session_reader import SessionReader
 from scoresync.session.timers import Timer, TimerGroup
 
 _LOOK_AHEAD_SECONDS = 0.25

@@ -11,7 +11,7 @@ from scoresync.session.connections.externals import Externals
 from scoresync.session.device_table import LocalScreens
 from scoresync.session.primary.devices import ConnectedDevices
 from scoresync.session.primary.line_of_succession import LineOfSuccession
-from scoresync.session.reader import SessionReader
+from scoresync.session.session_reader import SessionReader
 
 
 class DeviceList:

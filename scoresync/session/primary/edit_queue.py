@@ -23,7 +23,7 @@ from scoresync.session.log.changes import Journalled
 from scoresync.session.notices import Notices
 from scoresync.session.primary.replayer import REFUSAL
 from scoresync.session.primary.sequencer import Sequencer
-from scoresync.session.reader import SessionReader
+from scoresync.session.session_reader import SessionReader
 from scoresync.session.timers import TimerGroup
 from scoresync.session.transfer.journal_replica import JournalReplica
 

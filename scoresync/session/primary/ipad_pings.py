@@ -9,7 +9,7 @@ from scoresync.session.clock import NodeClock
 from scoresync.session.connections.incoming import Client
 from scoresync.session.connections.link import framed
 from scoresync.session.primary.devices import ConnectedDevices
-from scoresync.session.reader import SessionReader
+from scoresync.session.session_reader import SessionReader
 from scoresync.session.timers import TimerGroup
 
 _PINGED_AT_ONCE, _ROUND_SECONDS = 16, 0.4

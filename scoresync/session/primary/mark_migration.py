@@ -10,7 +10,7 @@ from scoresync.protocol.osc import ProtocolError
 from scoresync.session.commands.ink import marks_change
 from scoresync.session.notices import Notices
 from scoresync.session.primary.sequencer import Sequencer
-from scoresync.session.reader import SessionReader
+from scoresync.session.session_reader import SessionReader
 
 _JUST_MADE_SECONDS = 3.0
 

@@ -21,7 +21,7 @@ from scoresync.session.notices import Notices
 from scoresync.session.primary.devices import ConnectedDevices
 from scoresync.session.primary.line_of_succession import LineOfSuccession
 from scoresync.session.primary.merge_rules import gives_way
-from scoresync.session.reader import SessionReader
+from scoresync.session.session_reader import SessionReader
 from scoresync.session.timers import TimerGroup
 
 _RETRY_SECONDS = 1.0

@@ -9,7 +9,7 @@ from scoresync.protocol import arguments, sync
 from scoresync.protocol.osc import Message, ProtocolError, message
 from scoresync.renderer.abilities.editing import NOT_EDITABLE
 from scoresync.session.primary.edit_queue import EditQueue
-from scoresync.session.reader import SessionReader
+from scoresync.session.session_reader import SessionReader
 
 _MOST_WORDS = 63
 

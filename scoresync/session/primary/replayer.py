@@ -6,7 +6,7 @@ from scoresync.renderer.conditions import BLOBS, BlobName
 from scoresync.session.clock import NodeClock
 from scoresync.session.log.recorded_log import RecordedLog
 from scoresync.session.primary.sequencer import Sequencer
-from scoresync.session.reader import SessionReader
+from scoresync.session.session_reader import SessionReader
 from scoresync.session.timers import TimerGroup
 from scoresync.session.transfer.blob_transfer import BlobTransfer
 from scoresync.session.transfer.journal_replica import JournalReplica

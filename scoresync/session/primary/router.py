@@ -20,7 +20,7 @@ from scoresync.session.primary.replies import Replies, Sender
 from scoresync.session.primary.score_runner import ScoreRunner
 from scoresync.session.primary.sequencer import Sequencer
 from scoresync.session.primary.server_requests import ServerRequests
-from scoresync.session.reader import SessionReader
+from scoresync.session.session_reader import SessionReader
 
 _FROM_EXTERNALS = ("Control", "Master", "Server", "Edit", *SCORE_FAMILIES)
 _RATE_LIMITED = ("Control", "Master", "Server", "Score", "Ink", "Edit")

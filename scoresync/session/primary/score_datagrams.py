@@ -11,7 +11,7 @@ from scoresync.session.config import NodeConfig
 from scoresync.session.connections import relays
 from scoresync.session.connections.externals import Externals
 from scoresync.session.interfaces import Network
-from scoresync.session.reader import SessionReader
+from scoresync.session.session_reader import SessionReader
 from scoresync.session.timers import TimerGroup
 from scoresync.timing.rate_limit import RateLimit
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from scoresync.editing.journal import Journal
 from scoresync.protocol import sync
 from scoresync.protocol.osc import Message, ProtocolError, message
-from scoresync.renderer import conducting
+from scoresync.renderer import go_to_and_rate
 from scoresync.renderer.base import Event
 from scoresync.renderer.desk import Desk
 from scoresync.renderer.hosted import HostedRenderer
@@ -19,7 +19,7 @@ from scoresync.session.primary.score_datagrams import ScoreDatagrams
 from scoresync.session.primary.score_timer import ScoreTimer
 from scoresync.session.primary.sequencer import Sequencer
 from scoresync.session.primary.uploads import Uploads
-from scoresync.session.reader import SessionReader
+from scoresync.session.session_reader import SessionReader
 from scoresync.session.timers import TimerGroup
 from scoresync.session.transfer.blob_transfer import BlobTransfer
 
@@ -57,7 +57,7 @@ class ScoreRunner:
         """What may move the transport must reach every screen in time."""
         renderer = self._session.renderer
         may_steer = (renderer and renderer.is_conducted) or any(
-            each.address in conducting.COMMANDS for each in messages
+            each.address in go_to_and_rate.COMMANDS for each in messages
         )
         return self._sequencer.stamp() if may_steer else self.soonest()
 
@@ -149,12 +149,12 @@ class ScoreRunner:
 
     def _commit(self, calls: RendererCalls, at: float) -> None:
         self._tell_ipads(at)
-        if (edit := calls.edit()) is not None:
+        if (writes := calls.writes()) is not None:
             for digest, data in calls.new_blobs.items():
                 if len(data) <= _PUSHED_BYTES:
                     self._devices.tell_members(sync.Blob(digest, data))
                 self._blobs.keep(digest, data)
-            self._sequencer.commit_edit(edit, at, calls.board)
+            self._sequencer.commit_writes(writes, at, calls.board)
         if move := calls.move():
             self._sequencer.commit(move, at)
             if move.verb == "Seek":  # it is this that moves an iPad's backing track

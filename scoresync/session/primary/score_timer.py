@@ -8,7 +8,7 @@ from scoresync.scene.track import Instant
 from scoresync.session.clock import NodeClock
 from scoresync.session.log.state import State
 from scoresync.session.primary.devices import THAW_SECONDS, ConnectedDevices
-from scoresync.session.reader import SessionReader
+from scoresync.session.session_reader import SessionReader
 from scoresync.session.timers import Timer, TimerGroup
 
 _LONGEST_WAIT_SECONDS = 1.0

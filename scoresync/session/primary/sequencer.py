@@ -12,13 +12,13 @@ from scoresync.renderer.board import Board
 from scoresync.session.clock import NodeClock
 from scoresync.session.commands.renderer_calls import event_of
 from scoresync.session.commands.transport import PLAY, TO_START, TransportRules, announcement
-from scoresync.session.log.changes import Change, CountIn, Edit, Hold, Release
+from scoresync.session.log.changes import BoardWrites, Change, CountIn, Hold, Release
 from scoresync.session.log.session_log import Entry, SessionLog, to_wire
 from scoresync.session.log.state import Held
 from scoresync.session.notices import Notices
 from scoresync.session.primary.decibel_sender import DecibelSender
 from scoresync.session.primary.devices import ConnectedDevices
-from scoresync.session.reader import SessionReader
+from scoresync.session.session_reader import SessionReader
 from scoresync.session.timers import Timer, TimerGroup
 
 MAX_HELD_BUNDLES = 2048
@@ -92,9 +92,9 @@ class Sequencer:
             self._listener.committed(event, entry.at)
         self._plan()
 
-    def commit_edit(self, edit: Edit, at: float, board: Board) -> None:
-        """The quick way for drawing, which moves no tick. `board` is what the edit makes."""
-        entry = self._log.record_edit(edit, at, board)
+    def commit_writes(self, writes: BoardWrites, at: float, board: Board) -> None:
+        """The quick way for drawing, which moves no tick. `board` is what the writes make."""
+        entry = self._log.record_writes(writes, at, board)
         if self._devices.members:
             self._devices.tell_members(sync.Commit(to_wire(entry)))
 

@@ -15,7 +15,7 @@ from scoresync.session.notices import Notices
 from scoresync.session.primary.decibel_sender import DecibelSender
 from scoresync.session.primary.devices import ConnectedDevices
 from scoresync.session.primary.sequencer import Sequencer
-from scoresync.session.reader import SessionReader
+from scoresync.session.session_reader import SessionReader
 
 logger = logging.getLogger("scoresync")
 

@@ -11,7 +11,7 @@ from scoresync.renderer.desk import MAX_BLOB_BYTES
 from scoresync.session.clock import NodeClock
 from scoresync.session.config import NodeConfig
 from scoresync.session.connections.link import Link
-from scoresync.session.reader import SessionReader
+from scoresync.session.session_reader import SessionReader
 from scoresync.session.transfer.pacing import PieceSize
 
 _RETRY_SECONDS = 0.5

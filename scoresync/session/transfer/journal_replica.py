@@ -18,7 +18,7 @@ from scoresync.session.config import NodeConfig
 from scoresync.session.interfaces import JournalDisk
 from scoresync.session.log.changes import Journalled
 from scoresync.session.notices import Notices
-from scoresync.session.reader import SessionReader
+from scoresync.session.session_reader import SessionReader
 
 MAX_UNSENT = 1000
 _OFFER_BYTES = 256 * 1024

@@ -9,7 +9,7 @@ from scoresync.session.clock import NodeClock
 from scoresync.session.config import NodeConfig
 from scoresync.session.connections.link import Link
 from scoresync.session.interfaces import Packages
-from scoresync.session.reader import SessionReader
+from scoresync.session.session_reader import SessionReader
 from scoresync.session.transfer.pacing import PieceSize
 
 logger = logging.getLogger("scoresync")

@@ -4,11 +4,11 @@
 /** @import { Editor } from "./editor.js" */
 /** @import { Screen } from "./screen.js" */
 /** @import { Session } from "./session.js" */
-/** @import { Signals } from "./signals.js" */
+/** @import { Indicators } from "./indicators.js" */
 import { element, fill, find, make, update } from "./dom.js";
 
-/** @param {Session} session @param {Screen} screen @param {Editor} editor @param {Signals} signals */
-export function runEdits(session, screen, editor, signals) {
+/** @param {Session} session @param {Screen} screen @param {Editor} editor @param {Indicators} indicators */
+export function runEdits(session, screen, editor, indicators) {
   const { link } = session;
   const filters = find("criteria", HTMLFormElement);
   const [ensemble, newName] = [
@@ -27,7 +27,7 @@ export function runEdits(session, screen, editor, signals) {
 
   /** @param {string[]} words */
   function ask(...words) {
-    editor.ask(words, (_, remark) => remark && signals.say(`Done; ${remark}.`, 5));
+    editor.ask(words, (_, remark) => remark && indicators.say(`Done; ${remark}.`, 5));
   }
 
   /** @param {EditRow} row @param {EditRow | undefined} focus */

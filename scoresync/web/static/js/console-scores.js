@@ -1,7 +1,7 @@
 // The console's set list, and adding to it.
 
 /** @import { Moment, Session } from "./session.js" */
-/** @import { Signals } from "./signals.js" */
+/** @import { Indicators } from "./indicators.js" */
 /** @import { Transport } from "./transport.js" */
 import { clockText, element, fill, find, make } from "./dom.js";
 
@@ -9,14 +9,14 @@ const MOST_BYTES = 256 * 2 ** 20;
 
 export class SetList {
   #session;
-  #signals;
+  #indicators;
   #transport;
 
-  /** @param {Session} session @param {Transport} transport @param {Signals} signals */
-  constructor(session, transport, signals) {
+  /** @param {Session} session @param {Transport} transport @param {Indicators} indicators */
+  constructor(session, transport, indicators) {
     this.#session = session;
     this.#transport = transport;
-    this.#signals = signals;
+    this.#indicators = indicators;
     const chooser = find("file", HTMLInputElement);
     chooser.onchange = () =>
       void this.#add([...(chooser.files ?? [])]).then(() => (chooser.value = ""));
@@ -62,7 +62,7 @@ export class SetList {
         ? prompt(`How long does ${file.name} last?`, "5:00")
         : "";
       if (duration === null) continue;
-      this.#signals.say(`Adding ${file.name}\u2026`, 600);
+      this.#indicators.say(`Adding ${file.name}\u2026`, 600);
       try {
         if (file.size > MOST_BYTES) throw new Error("a score may have at most 256 MiB here");
         const address = this.#session.link.address("/scores", { name: file.name, duration });
@@ -73,12 +73,12 @@ export class SetList {
         });
         if (!response.ok) throw new Error(await response.text());
         const { added, problems } = await response.json();
-        this.#signals.say(
+        this.#indicators.say(
           [`Added ${added.join(", ")}.`, ...problems].join(" "),
           problems.length ? 15 : 4,
         );
       } catch (error) {
-        this.#signals.say(`${file.name}: ${error instanceof Error ? error.message : error}`, 15);
+        this.#indicators.say(`${file.name}: ${error instanceof Error ? error.message : error}`, 15);
       }
     }
   }

@@ -5,77 +5,28 @@
 import { keepAwake } from "./awake.js";
 import { runDevices } from "./console-devices.js";
 import { runEdits } from "./console-edits.js";
+import { Marks } from "./console-marks.js";
 import { SetList } from "./console-scores.js";
-import { cleanName, clockText, element, fill, find, make, randomId, update } from "./dom.js";
+import { clockText, element, fill, find, make, update } from "./dom.js";
 import { Editor } from "./editor.js";
 import { watchGestures } from "./gestures.js";
 import { followTheSession } from "./home.js";
-import { Outbox } from "./outbox.js";
 import { Screen } from "./screen.js";
 import { Session } from "./session.js";
-import { Signals } from "./signals.js";
+import { Indicators } from "./indicators.js";
 import { Transport } from "./transport.js";
-
-// A mark keeps its location, in millionths, and so its place when the duration changes.
-const ACROSS = 1_000_000;
 
 const canvas = find("score", HTMLCanvasElement);
 const partChoice = find("part", HTMLSelectElement);
 const durationField = find("duration", HTMLInputElement);
-const markName = find("mark-name", HTMLInputElement);
 const session = new Session();
 const { link } = session;
 const screen = new Screen(canvas, session);
-const signals = new Signals(session);
-const transport = new Transport(session, signals);
-const outbox = new Outbox(session, () => {});
-const editor = new Editor(session, screen, signals);
-const setList = new SetList(session, transport, signals);
-
-/** @param {Score | null} score */
-function nextLetter(score) {
-  const taken = new Set(score?.landmarks.map(([, name]) => name));
-  return (
-    [..."ABCDEFGHIJKLMNOPQRSTUVWXYZ"].find((letter) => !taken.has(letter)) ?? String(taken.size + 1)
-  );
-}
-
-/** @param {Score | null} score @param {number} duration */
-function showLandmarks(score, duration) {
-  const [landmarks, earliest] = [
-    duration > 0 ? (score?.landmarks ?? []) : [],
-    score?.earliest ?? 0,
-  ];
-  update(element("marks"), { hidden: duration <= 0 });
-  update(markName, { placeholder: nextLetter(score) });
-  fill(element("ticks"), [landmarks, duration, earliest], () =>
-    landmarks.map(([at, name]) => {
-      const tick = make(
-        "span",
-        {},
-        landmarks.length <= 16 ? name.replace(/^(Page|Slide|Bar) | \(\d+\)$/g, "").slice(0, 3) : "",
-      );
-      tick.style.left = `${(100 * (at - earliest)) / (duration - earliest)}%`;
-      return tick;
-    }),
-  );
-  fill(element("landmarks"), landmarks, () =>
-    landmarks.map(([at, name, id]) => {
-      const go = make(
-        "button",
-        { onclick: () => transport.seek(at) },
-        name,
-        make("small", {}, clockText(at + 0.01)),
-      );
-      const remove = make(
-        "button",
-        { onclick: () => outbox.put([{ id }]), ariaLabel: `Remove ${name}` },
-        "\u00d7",
-      );
-      return make("span", { className: "chip" }, go, ...(id ? [remove] : []));
-    }),
-  );
-}
+const indicators = new Indicators(session);
+const transport = new Transport(session, indicators);
+const marks = new Marks(session, transport, indicators);
+const editor = new Editor(session, screen, indicators);
+const setList = new SetList(session, transport, indicators);
 
 /** @param {Score | null} score */
 function showOptions(score) {
@@ -106,10 +57,10 @@ function showOptions(score) {
 function showFrame(moment) {
   const [score, { duration }] = [session.score, moment.state.timeline];
   const isCountingIn = moment.state.countInUntil !== null;
-  signals.show(moment, "");
+  indicators.show(moment, "");
   transport.show(moment);
   setList.show(moment);
-  showLandmarks(score, duration);
+  marks.show(score, duration);
   showOptions(score);
   update(find("controls", HTMLFieldSetElement), { disabled: !link.conducts });
   update(element("watching"), { hidden: link.conducts || !link.session });
@@ -119,7 +70,9 @@ function showFrame(moment) {
     textContent: isCountingIn ? "Counting in" : duration ? moment.motion : "No clock",
     className: moment.motion,
   });
-  update(element("conducting"), { hidden: !score?.isConducted });
+  update(element("conducting"), { hidden: duration <= 0 });
+  update(element("rates"), { hidden: !score?.isConducted });
+  update(element("replay"), { hidden: !(score?.hasBars ?? true) });
   update(element("turns"), { hidden: !screen.showing?.scene.turns });
   update(element("duration-field"), { hidden: duration <= 0 });
   update(durationField, { disabled: moment.motion !== "stopped" });
@@ -158,26 +111,11 @@ element("slower").onclick = () => transport.send("/Renderer/Slower");
 element("as-written").onclick = () => transport.send("/Renderer/Rate", 1);
 element("faster").onclick = () => transport.send("/Renderer/Faster");
 element("replay").onclick = () => transport.send("/Renderer/ReplayRates");
-element("go-to").onsubmit = (event) => {
-  event.preventDefault();
-  const place = find("place", HTMLInputElement).value.trim();
-  if (place) transport.send("/Renderer/GoTo", /^\d{1,8}$/.test(place) ? Number(place) : place);
-};
-element("add-mark").onsubmit = (event) => {
-  event.preventDefault();
-  const { position, state } = session.moment();
-  const [text, x] = [
-    cleanName(markName.value) || nextLetter(session.score),
-    Math.max(position, 0) / state.timeline.duration,
-  ];
-  outbox.put([{ id: randomId(12), tool: "landmark", text, steps: [Math.round(x * ACROSS), 0] }]);
-  markName.value = "";
-};
 durationField.onchange = () => {
   const typed = durationField.value.trim().replace(",", ".");
   const seconds = typed.split(":").reduce((sum, part) => sum * 60 + Number(part), 0);
   if (/^\d+(:[0-5]?\d){0,2}(\.\d+)?$/.test(typed)) transport.send("/Control/SetDuration", seconds);
-  else signals.say("Write the duration as seconds (200) or minutes (3:20).");
+  else indicators.say("Write the duration as seconds (200) or minutes (3:20).");
   durationField.blur();
 };
 partChoice.onchange = () => {
@@ -200,7 +138,7 @@ screen.wish.name = "Console";
 screen.onFrame = showFrame;
 watchGestures(canvas, screen, { act, tap: act, swipe: () => {}, isListening: () => true });
 runDevices(session, transport);
-runEdits(session, screen, editor, signals);
+runEdits(session, screen, editor, indicators);
 followTheSession(
   session,
   () => !!document.activeElement?.matches("input, textarea") || editor.unsent.length > 0,

@@ -2,7 +2,7 @@
 
 /** @import { Screen } from "./screen.js" */
 /** @import { Session } from "./session.js" */
-/** @import { Signals } from "./signals.js" */
+/** @import { Indicators } from "./indicators.js" */
 import { randomId, remembered } from "./dom.js";
 
 const MOST_UNSENT = 500;
@@ -16,15 +16,15 @@ export class Editor {
   #waiting = new Map();
   #screen;
   #session;
-  #signals;
+  #indicators;
 
-  /** @param {Session} session @param {Screen} screen @param {Signals} signals */
-  constructor(session, screen, signals) {
+  /** @param {Session} session @param {Screen} screen @param {Indicators} indicators */
+  constructor(session, screen, indicators) {
     const { link } = session;
     let isNewLine = false;
     this.#screen = screen;
     this.#session = session;
-    this.#signals = signals;
+    this.#indicators = indicators;
     link.on("welcome", () => (isNewLine = true));
     // By its first scene a node knows our name. An edit that it has had already is not done twice.
     link.on("scene", () => {
@@ -37,7 +37,7 @@ export class Editor {
         this.unsent.filter((edit) => edit.token !== token),
         token,
       );
-      if (error) signals.say(`Not done: ${error}.`);
+      if (error) indicators.say(`Not done: ${error}.`);
       this.#waiting.get(token)?.(error, remark);
       this.#waiting.delete(token);
     });
@@ -49,13 +49,13 @@ export class Editor {
     const [{ link, score }, token] = [this.#session, randomId(10)];
     const edit = { token, work: score?.work ?? "", part: this.#screen.showing?.part ?? 0, words };
     if (this.unsent.length >= MOST_UNSENT) {
-      this.#signals.say("Not done: too many edits are waiting for the session.");
+      this.#indicators.say("Not done: too many edits are waiting for the session.");
       return "";
     }
     if (done) this.#waiting.set(token, done);
     this.#keep([...this.unsent, edit], token);
     if (!link.send("edit", edit) || link.health === "lost")
-      this.#signals.say("Kept until the session is back.", 2);
+      this.#indicators.say("Kept until the session is back.", 2);
     return `e${token}`;
   }
 

@@ -11,7 +11,7 @@ import { Pencil } from "./pencil.js";
 import { watchPointer } from "./pointer.js";
 import { Screen } from "./screen.js";
 import { Session } from "./session.js";
-import { Signals } from "./signals.js";
+import { Indicators } from "./indicators.js";
 import { Transport } from "./transport.js";
 
 const BAR_MS = 3000;
@@ -28,10 +28,10 @@ const rulesField = find("rules", HTMLInputElement);
 const session = new Session();
 const { link } = session;
 const screen = new Screen(canvas, session);
-const signals = new Signals(session);
-const transport = new Transport(session, signals);
+const indicators = new Indicators(session);
+const transport = new Transport(session, indicators);
 const pencil = new Pencil(canvas, screen, session);
-const editor = new Editor(session, screen, signals);
+const editor = new Editor(session, screen, indicators);
 const inkBar = new InkBar(pencil);
 let isPicking = !query.has("part");
 let barUntil = performance.now() + BAR_MS;
@@ -57,7 +57,7 @@ function choosePart(part) {
   screen.ask({ part: isPlain ? parts[part] : String(part) });
   noteInAddress({ part: screen.wish.part });
   isPicking = false;
-  signals.say(parts[part], 1.5);
+  indicators.say(parts[part], 1.5);
 }
 
 /** @param {number} step */
@@ -79,7 +79,7 @@ function toggleFullScreen() {
   const change = document.fullscreenElement
     ? document.exitFullscreen()
     : document.documentElement.requestFullscreen?.();
-  change?.catch(() => signals.say("This browser does not allow full screen."));
+  change?.catch(() => indicators.say("This browser does not allow full screen."));
 }
 
 /** Some actions are this screen's own affair. @param {string} action @param {number} [value] */
@@ -88,7 +88,7 @@ function act(action, value) {
   if (action.startsWith("part ")) {
     choosePart(Number(action.slice(5)));
   } else if (link.health === "lost" || !link.send("act", { action, value })) {
-    signals.say("Not sent: the session is out of reach.", 2);
+    indicators.say("Not sent: the session is out of reach.", 2);
   }
 }
 
@@ -133,7 +133,7 @@ function showPicker() {
   if (!isPicking || !score) return;
   update(element("title"), { textContent: score.identity[0] });
   update(element("composer"), { textContent: score.identity[1] });
-  update(element("own-rules"), { hidden: !score.isConducted });
+  update(element("own-rules"), { hidden: !score.work });
   update(element("watching"), { hidden: link.role !== "viewer" });
   fill(element("parts"), [score.parts, current], () =>
     score.parts.map((name, part) =>
@@ -150,7 +150,7 @@ function showPicker() {
 function showFrame(moment) {
   const [score, showing] = [session.score, screen.showing];
   const isOn = moment.motion === "playing" || (!!score && !moment.state.timeline.duration);
-  signals.show(moment, screen.wish.name);
+  indicators.show(moment, screen.wish.name);
   transport.show(moment);
   inkBar.show(showing?.takesInk ?? false, link.role);
   showPicker();
@@ -181,7 +181,8 @@ setDark((query.get("dark") ?? remembered("dark")) === "1");
 nameField.onchange = () => rename(nameField.value);
 rulesField.onchange = async () => {
   const [file] = rulesField.files ?? [];
-  if (file?.size > MOST_RULE_BYTES) signals.say("A rule file may have at most 48,000 characters.");
+  if (file?.size > MOST_RULE_BYTES)
+    indicators.say("A rule file may have at most 48,000 characters.");
   else screen.ask({ rules: file ? [[cleanName(file.name), await file.text()]] : [] });
 };
 element("part").onclick = () => (isPicking = true);

@@ -1,7 +1,7 @@
 // The conductor's transport, which a stand and the console both have.
 
 /** @import { Moment, Session } from "./session.js" */
-/** @import { Signals } from "./signals.js" */
+/** @import { Indicators } from "./indicators.js" */
 import { clockText, element, find, update } from "./dom.js";
 
 const SEEK_MS = 50;
@@ -13,12 +13,12 @@ export class Transport {
   #soughtAt = -Infinity;
   #resetAskedAt = -Infinity;
   #session;
-  #signals;
+  #indicators;
 
-  /** @param {Session} session @param {Signals} signals */
-  constructor(session, signals) {
+  /** @param {Session} session @param {Indicators} indicators */
+  constructor(session, indicators) {
     this.#session = session;
-    this.#signals = signals;
+    this.#indicators = indicators;
     element("toggle").onclick = () => this.toggle();
     element("count-in").onclick = () => this.send("/Control/CountIn");
     element("reset").onclick = () => this.#reset();
@@ -35,7 +35,7 @@ export class Transport {
    * @param {string} address @param {(number | string)[]} args */
   send(address, ...args) {
     const isSent = this.#session.command(address, ...args);
-    if (!isSent) this.#signals.say("Not sent: the session is out of reach.");
+    if (!isSent) this.#indicators.say("Not sent: the session is out of reach.");
     return isSent;
   }
 
@@ -93,6 +93,6 @@ export class Transport {
       performance.now() < this.#resetAskedAt + CONFIRM_MS;
     this.#resetAskedAt = performance.now();
     if (isSure) this.send("/Control/Reset");
-    else this.#signals.say("Once more to reset the score for everybody.", CONFIRM_MS / 1000);
+    else this.#indicators.say("Once more to reset the score for everybody.", CONFIRM_MS / 1000);
   }
 }

@@ -65,12 +65,15 @@
  * @property {string | null} problem
  * @property {string[]} parts
  * @property {number} firstPart
- * @property {boolean} isConducted
+ * @property {boolean} isConducted Whether it has a rate.
+ * @property {boolean} [hasBars] A node of release 0.1.0 sends neither this nor `unplacedMarks`.
  * @property {string} work The key of its journal, if it can be edited.
  * @property {number} earliest
  * @property {[string, number, number][]} optionFields
  * @property {(number | string)[]} options
- * @property {[number, string, string][]} landmarks Position, name, and its id if it is our own.
+ * @property {[number, string, string, string?][]} landmarks Position and name; and for a console
+ *   mark, its id and its bar.
+ * @property {[string, string][]} [unplacedMarks] The name and id of each whose bar is cut.
  *
  * @typedef {object} Mark
  * @property {string} id

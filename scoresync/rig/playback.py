@@ -26,7 +26,7 @@ class Shot(NamedTuple):
     marks: tuple[Mark, ...] = ()
 
 
-class Footage(Protocol):
+class Playback(Protocol):
     """It is asked for rising times."""
 
     @property

@@ -6,7 +6,7 @@ from scoresync.renderer.hosted import HostedRenderer
 from scoresync.session.session_view import Moment
 
 
-class Pulse(NamedTuple):
+class BeatPosition(NamedTuple):
     """A beat is a quarter note. `rate` is the conductor's, and None for a score that has none."""
 
     is_playing: bool
@@ -16,10 +16,12 @@ class Pulse(NamedTuple):
     rate: float | None = None
 
 
-def pulse_of(moment: Moment, renderer: HostedRenderer | None, usual_tempo: float) -> Pulse:
+def beat_position_of(
+    moment: Moment, renderer: HostedRenderer | None, usual_tempo: float
+) -> BeatPosition:
     """A score without bars is counted at the usual tempo."""
     position, is_playing = max(moment.position, 0), moment.motion == "playing"
     beat = renderer.musical_map(moment.conditions).beat_at(position) if renderer else None
     if beat is None:
-        return Pulse(is_playing, position, position * usual_tempo / 60, usual_tempo)
-    return Pulse(is_playing, position, beat.quarters, round(beat.tempo, 3), beat.rate)
+        return BeatPosition(is_playing, position, position * usual_tempo / 60, usual_tempo)
+    return BeatPosition(is_playing, position, beat.quarters, round(beat.tempo, 3), beat.rate)

@@ -8,7 +8,7 @@ const CUE_FADE_SECONDS = 0.6;
 const NOTE_SECONDS = 10;
 const HEALTH_WORDS = { searching: "Connecting", lost: "Reconnecting", weak: "", good: "" };
 
-export class Signals {
+export class Indicators {
   #toastTimer = 0;
   #session;
 
