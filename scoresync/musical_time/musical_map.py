@@ -122,7 +122,7 @@ class MusicalMap:
             names = {
                 n: f"Bar {bar.label}"
                 for n, bar in enumerate(written.bars)
-                if n and bar.label.isdecimal() and int(bar.label) % every == 0
+                if n and bar.label.isdecimal() and int(bar.label) % every == 0 and bar.label != "0"
             }
         for visit, time in zip(written.visits, written.times_through, strict=True):
             if visit.bar in names:

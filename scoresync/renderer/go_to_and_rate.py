@@ -140,7 +140,8 @@ def _time_named(address: str, wanted: str, musical_map: MusicalMap) -> float:
         return position
     if cut := musical_map.console_marks_named(wanted):
         raise ProtocolError(f"{address}: the mark {cut[0].name} is in a bar that is not played now")
-    names = [each.name for each in musical_map.landmarks]
+    names = list(dict.fromkeys(each.name for each in musical_map.landmarks))
+    names = [name for name in names if not _BAR_WORD.fullmatch(folded(name))]
     known = ", ".join(names[:_NAMES_OFFERED]) + " and more" * (len(names) > _NAMES_OFFERED)
     hint = f"the marks are {known}" if names else "there are no marks yet"
     if musical_map.has_bars:

@@ -132,6 +132,15 @@ def test_on_a_scrolling_score_the_flag_meets_the_playhead_at_any_duration():
     assert (offline.position, flag_in(offline.picture())) == (50, there)
 
 
+def test_a_palindrome_shows_the_flag_only_on_the_pass_that_was_marked():
+    offline = OfflineScore(scores.renderer(prefs=scores.palindrome()))
+    mark_offline(offline, "Gong", 10)
+    shown = []
+    for offline.position in (9, 10, 90):
+        shown.append(flag_in(offline.picture()))
+    assert (shown[0][0] > shown[1][0], shown[2]) == (True, None)
+
+
 def test_a_type_that_cannot_place_a_flag_shows_it_as_it_passes():
     offline = OfflineScore(scores.open_typed("BigClock"))
     mark_offline(offline, "Tutti", 30)

@@ -53,11 +53,10 @@ def mark_flags(
             if not offset and (slot := slots.get(bar)):
                 x = slot.start if slot is system.slots[0] else slot.left
             x, width = max(x, taken), flag_width(name, height) / scale
-            top = max((lane.edge(x, x + width, True) - 0.5) * scale - height, least)
-            top = min(top, -(lane.reach + 0.5) * scale - height)
-            nodes.append(
-                mark_flag(name, x * scale, top, height, -lane.reach * scale - top - height)
-            )
+            clear = lane.edge(x, x + width, True) * scale - height
+            top = min(max(clear - 0.5 * scale, least), -(lane.reach + 0.5) * scale - height)
+            pole = -lane.reach * scale - top - height
+            nodes.append(mark_flag(name, x * scale, top, height, pole, is_over_music=top > clear))
             taken = x + width + 0.3
     return nodes
 

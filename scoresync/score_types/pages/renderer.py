@@ -182,7 +182,7 @@ class PagesRenderer(Renderer, DrawsMarks, HasOptions, Stretches):
             left, top, right, bottom = spread.on_screen(sweeps[index].page, sweeps[index].box)
             x = Track(((starts[index], left), (starts[index + 1], right))).at(mark.position)
             y = max(top - height, 0)
-            flag: Node = mark_flag(mark.name, x, y, height, bottom - y - height)
+            flag: Node = mark_flag(mark.name, x, y, height, bottom - y - height, is_over_music=True)
             flags.append((sweeps[index], flag))
         return flags
 

@@ -1,6 +1,11 @@
 """Puts a ScrollScore's strip, modules and playhead together."""
 
+from bisect import bisect_right
+
+from msgspec.structs import replace
+
 from scoresync.formats.opus import Score
+from scoresync.musical_time.musical_map import Landmark
 from scoresync.protocol.decibel import whole_second
 from scoresync.protocol.osc import Message
 from scoresync.renderer.abilities.duration import LimitsDuration
@@ -13,7 +18,7 @@ from scoresync.renderer.desk import Desk
 from scoresync.renderer.mark_flags import flag_height, mark_flag
 from scoresync.renderer.opus_checks import need_duration, need_image
 from scoresync.scene.nodes import Ellipse, Group, Image, Node, Scene
-from scoresync.scene.track import Track
+from scoresync.scene.track import Track, shown_between
 from scoresync.score_types.scroll import fade, fragments
 from scoresync.score_types.scroll.geometry import Geometry
 from scoresync.score_types.scroll.layered import Layer
@@ -27,6 +32,8 @@ _Spots = tuple[fade.Spot, ...]
 
 
 class ScrollRenderer(Renderer, CatchesUp, DrawsMarks, HasPreface, LimitsDuration, Stretches):
+    draws_marks = True
+
     def __init__(self, score: Score) -> None:
         super().__init__(score)
         settings, prefs = score.settings, score.prefs
@@ -55,8 +62,6 @@ class ScrollRenderer(Renderer, CatchesUp, DrawsMarks, HasPreface, LimitsDuration
             if self.duration <= self._palindrome.middle:
                 raise prefs.error("middleduration", "must be shorter than the score's <duration>")
         self.stretches = not (self._palindrome or self._layer)
-        # In a palindrome one column passes at several times.
-        self.draws_marks = not self._palindrome
         extras = (self._playhead.image, self._layer.image if self._layer else None)
         self.images += [tile.file for strip in (*self._strips, extras) for tile in strip if tile]
 
@@ -104,19 +109,9 @@ class ScrollRenderer(Renderer, CatchesUp, DrawsMarks, HasPreface, LimitsDuration
             ]
         if self._layer:
             music += self._layer.nodes(conditions.chance("layer", view.device), duration, scale)
-        if self.draws_marks and conditions.marks:
-            size = flag_height(view)
-            top = max(-size, -geometry.top(height))
-            music += (
-                mark_flag(
-                    mark.name,
-                    columns.at(mark.position) * scale,
-                    top,
-                    size,
-                    height * scale - top - size,
-                )
-                for mark in map_without_bars(self, conditions).added_landmarks
-            )
+        if conditions.marks:
+            marks = map_without_bars(self, conditions).added_landmarks
+            music += (_flag(mark, columns, geometry, height) for mark in marks)
         nodes: list[Node] = [
             Group(id="strip", x=left, y=geometry.top(height), children=tuple(music))
         ]
@@ -175,6 +170,18 @@ class ScrollRenderer(Renderer, CatchesUp, DrawsMarks, HasPreface, LimitsDuration
         return list(conditions.value("spots", _Spots, ())) or module.draw(
             conditions.chance("fade", "")
         )
+
+
+def _flag(mark: Landmark, columns: Track, geometry: Geometry, image_height: int) -> Node:
+    """A palindrome passes one column several times, so the flag shows only on its own pass."""
+    scale, size = geometry.scale(image_height), flag_height(geometry.view)
+    top = max(-size, -geometry.top(image_height))
+    x, pole = columns.at(mark.position) * scale, image_height * scale - top - size
+    times = [at for at, _ in columns.keys]
+    times[0], times[-1] = times[0] - 1, max(times[-1], mark.position) + 1
+    after = bisect_right(times, mark.position)
+    flag = mark_flag(mark.name, x, top, size, pole, is_over_music=top > -size)
+    return replace(flag, opacity=shown_between(times[after - 1], times[after]))
 
 
 def _dot(geometry: Geometry, opacity: Track) -> Node:

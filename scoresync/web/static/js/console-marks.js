@@ -10,6 +10,7 @@ import { Outbox } from "./outbox.js";
 // Release 0.1.0 reads a mark as a share of the duration, in millionths.
 const ACROSS = 1_000_000;
 const MOST_NAMED_TICKS = 16;
+const LEAST_NAMED_GAP = 0.03;
 
 export class Marks {
   #name = find("mark-name", HTMLInputElement);
@@ -41,13 +42,14 @@ export class Marks {
     const landmarks = duration > 0 ? (score?.landmarks ?? []) : [];
     const [unplaced, earliest] = [score?.unplacedMarks ?? [], score?.earliest ?? 0];
     const asked = (score?.hasBars ?? score?.isConducted) ? "Bar or mark" : "Mark or time";
-    update(element("marks"), { hidden: duration <= 0 });
     update(this.#name, { placeholder: nextLetter(score) });
     update(this.#place, { placeholder: asked, ariaLabel: asked });
     fill(element("ticks"), [landmarks, duration, earliest], () =>
-      landmarks.map(([at, name]) => {
+      landmarks.map(([at, name], n) => {
         const short = name.replace(/^(Page|Slide|Bar) | \(\d+\)$/g, "").slice(0, 3);
-        const tick = make("span", {}, landmarks.length <= MOST_NAMED_TICKS ? short : "");
+        const gap = ((landmarks[n + 1]?.[0] ?? Infinity) - at) / duration;
+        const hasRoom = landmarks.length <= MOST_NAMED_TICKS && gap > LEAST_NAMED_GAP;
+        const tick = make("span", {}, hasRoom ? short : "");
         tick.style.left = `${(100 * (at - earliest)) / (duration - earliest)}%`;
         return tick;
       }),
