@@ -93,6 +93,8 @@ class Driver:
             self._server.close()
         self.deliver(Node.leave)
         self._is_stopped = True
+        for link in list(self._connections):  # the node never heard of those yet to prove the key
+            self.close(link)
         self._score_port.close()
         if self._listeners:
             self._loop.remove_reader(self._listeners.udp)

@@ -4,6 +4,8 @@ import asyncio
 import logging
 import socket
 import ssl
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
 from typing import Self
 
 from aiohttp import web
@@ -24,7 +26,6 @@ class Gateway:
     ) -> None:
         self._node, self._listener, self._tls = node, listener, tls
         self._thread = LoopThread[None]("scoresync-web", self._serve)
-        self._is_stirred = False
 
     def __enter__(self) -> Self:
         self._thread.start()
@@ -34,29 +35,43 @@ class Gateway:
         self._thread.stop()
 
     async def _serve(self) -> None:
-        # aiohttp logs a traceback for each malformed request, such as a browser trying HTTPS first.
-        logging.getLogger("aiohttp.server").addFilter(_is_our_fault)
-        tile_cutter = TileCutter()
-        browsers = Browsers(self._node, tile_cutter)
-        routes = Routes(self._node, browsers, tile_cutter)
-        runner = web.AppRunner(routes.application(), access_log=None, shutdown_timeout=0.2)
-        await runner.setup()
-        await web.SockSite(runner, self._listener, backlog=512, ssl_context=self._tls).start()
+        async with serving(self._node, self._listener, self._tls):
+            self._thread.started.set_result(None)
+            await self._thread.stopping.wait()
 
-        def stir() -> None:
-            self._is_stirred = False
-            browsers.stir()
 
-        def session_changed() -> None:
-            routes.note_peers()
-            if browsers.sockets and not self._is_stirred:
-                self._is_stirred = True
-                self._thread.post(stir)
+@asynccontextmanager
+async def serving(
+    node: NodeThread, listener: socket.socket, tls: ssl.SSLContext | None = None
+) -> AsyncIterator[Browsers]:
+    """The web server, on the running loop."""
+    # aiohttp logs a traceback for each malformed request, such as a browser trying HTTPS first.
+    logging.getLogger("aiohttp.server").addFilter(_is_our_fault)
+    loop, tile_cutter, is_stirred = asyncio.get_running_loop(), TileCutter(), False
+    browsers = Browsers(node, tile_cutter)
+    routes = Routes(node, browsers, tile_cutter)
+    runner = web.AppRunner(routes.application(), access_log=None, shutdown_timeout=0.2)
+    await runner.setup()
+    await web.SockSite(runner, listener, backlog=512, ssl_context=tls).start()
 
-        self._node.watchers.append(session_changed)
-        work = asyncio.create_task(browsers.run())
-        self._thread.started.set_result(None)
-        await self._thread.stopping.wait()
+    def stir() -> None:
+        nonlocal is_stirred
+        is_stirred = False
+        browsers.stir()
+
+    def session_changed() -> None:
+        nonlocal is_stirred
+        routes.note_peers()
+        if browsers.sockets and not is_stirred:
+            is_stirred = True
+            with suppress(RuntimeError):  # the loop has closed
+                loop.call_soon_threadsafe(stir)
+
+    node.watchers.append(session_changed)
+    work = asyncio.create_task(browsers.run())
+    try:
+        yield browsers
+    finally:
         work.cancel()
         for browser in browsers.sockets:
             browser.abort()
@@ -66,4 +81,4 @@ class Gateway:
 
 def _is_our_fault(record: logging.LogRecord) -> bool:
     error = record.exc_info[1] if record.exc_info else None
-    return not isinstance(error, HttpProcessingError | ConnectionError)
+    return not isinstance(error, HttpProcessingError | web.RequestPayloadError | ConnectionError)

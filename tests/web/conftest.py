@@ -11,8 +11,9 @@ from tests.support.web_node import WebNode
 DEMOS = ROOT / "scoresync" / "demos"
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def browser():
+    """Playwright keeps a loop running in this thread, so it must be gone before an async test."""
     with chromium() as launched:
         yield launched
 
