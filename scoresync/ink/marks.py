@@ -83,8 +83,13 @@ def new_id() -> str:
 
 
 def score_key(identity: Identity) -> str:
-    """By name and not by content, so that a corrected image keeps its marks."""
+    """What `/Ink/Put` calls a score, and what release 0.1.0 stored its ink under."""
     return hashlib.sha256(msgspec.json.encode(identity)).hexdigest()[:32]
+
+
+def edition_key(digest: str, index: int) -> str:
+    """What ink is stored under. Its papers and parts mean nothing in any other package."""
+    return f"{digest[:28]}{index:04x}"
 
 
 def put_message(key: str, marks: Iterable[Mark]) -> Message:

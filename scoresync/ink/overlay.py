@@ -7,7 +7,8 @@ from operator import is_
 
 from msgspec.structs import replace
 
-from scoresync.ink.marks import ACROSS, Mark
+from scoresync.ink.ink_set import InkSet
+from scoresync.ink.marks import ACROSS, Mark, Reader
 from scoresync.protocol.arguments import label
 from scoresync.scene.frame import Frame, union
 from scoresync.scene.nodes import Bounds, Ellipse, Group, Node, Paper, Path, Scene, Text
@@ -33,6 +34,10 @@ def inked(scene: Scene, marks: Iterable[Mark]) -> Scene:
         return node
 
     return replace(scene, nodes=tuple(map(over, scene.nodes))) if on_paper else scene
+
+
+def inked_for(scene: Scene, ink: InkSet, reader: Reader) -> Scene:
+    return inked(scene, filter(reader.sees, ink))
 
 
 def takes_ink(nodes: Iterable[Node]) -> bool:

@@ -45,6 +45,7 @@ class NodeThread:
         key: "Key | None" = None,
         clock: Callable[[], float] = local_time,
     ) -> None:
+        self.data_folder = packages.data_folder
         self.config, self.packages, self.clock = config, packages, clock
         self._listeners, self._discovers, self._key = listeners, discovery, key
         self._thread = LoopThread[Driver]("scoresync-network", self._serve)

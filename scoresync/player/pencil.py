@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol, get_args
 from msgspec.structs import replace
 
 from scoresync.ink import eraser
+from scoresync.ink.ink_set import InkSet
 from scoresync.ink.marks import (
     ACROSS,
     DOWN,
@@ -34,7 +35,7 @@ _Point = tuple[float, float]
 
 
 class InkSource(Protocol):
-    def marks(self, state: State) -> tuple[Mark, ...]: ...
+    def marks(self, state: State) -> InkSet: ...
 
     def put(self, listing: Listing, marks: list[Mark]) -> None: ...
 

@@ -9,7 +9,8 @@ import msgspec
 from msgspec.structs import replace
 
 from scoresync.errors import ScoresyncError
-from scoresync.ink.marks import MAX_INK_BYTES, TABLE, Mark, put_message, score_key
+from scoresync.ink.ink_set import InkSet
+from scoresync.ink.marks import MAX_INK_BYTES, TABLE, Mark, edition_key, put_message, score_key
 from scoresync.protocol.osc import Message
 from scoresync.protocol.sync import Listing
 from scoresync.renderer.board import Board
@@ -21,6 +22,7 @@ logger = logging.getLogger("scoresync")
 _MARKS_IN_OFFER = 50
 _FIRST_RETRY_SECONDS, _LAST_RETRY_SECONDS = 1.0, 60.0
 _ROW_BYTES = 32
+_NO_INK = InkSet()
 
 
 class _ScoreInk:
@@ -28,7 +30,7 @@ class _ScoreInk:
 
     def __init__(self, stored: Iterable[Mark]) -> None:
         self.by_id = {mark.id: mark for mark in stored}
-        self.marks = tuple(self.by_id.values())
+        self.marks = InkSet(self.by_id.values())
         self.unsaved: dict[str, Mark] = {}
         self.absorbed: Board | None = None
         self.in_step_with: Board | None = None
@@ -38,7 +40,7 @@ class _ScoreInk:
         if newer:
             self.by_id |= newer
             self.unsaved |= newer
-            self.marks = tuple(self.by_id.values())
+            self.marks = InkSet(self.by_id.values())
 
 
 class InkReplica:
@@ -72,10 +74,9 @@ class InkReplica:
             self._noticed = seen
             self._stirred.set()
 
-    def marks(self, state: State) -> tuple[Mark, ...]:
-        """The same tuple for as long as nothing changes."""
+    def marks(self, state: State) -> InkSet:
         if state.listing is None:
-            return ()
+            return _NO_INK
         with self._lock:
             ink = self._ink(state.listing)
             if state.ink is not ink.absorbed:
@@ -107,8 +108,20 @@ class InkReplica:
         self._offer(listing, revised)
         self._stirred.set()
 
+    def flush(self) -> None:
+        """Returns when the store has every mark, or has failed."""
+        self._save()
+
+    def reload(self) -> None:
+        """Takes in what has been written to the store from outside."""
+        with self._lock:
+            for key, ink in self._by_score.items():
+                ink.take(self._store.load(key) if self._store else ())
+                ink.in_step_with = None
+        self._stirred.set()
+
     def _ink(self, listing: Listing) -> _ScoreInk:
-        key = score_key(listing.identity)
+        key = edition_key(listing.digest, listing.index)
         if key not in self._by_score:
             try:
                 self._by_score[key] = _ScoreInk(self._store.load(key) if self._store else ())

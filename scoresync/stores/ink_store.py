@@ -36,6 +36,12 @@ class InkStore:
                 marks.append(msgspec.json.decode(data, type=Mark))
         return marks
 
+    def keys(self) -> list[str]:
+        if not self._path.exists():
+            return []
+        with self._opened() as database:
+            return [key for (key,) in database.execute("SELECT DISTINCT score FROM marks")]
+
     def save(self, score: str, marks: Iterable[Mark]) -> None:
         rows = [(score, mark.id, mark.revision, msgspec.json.encode(mark)) for mark in marks]
         with self._opened() as database:

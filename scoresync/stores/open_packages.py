@@ -35,7 +35,7 @@ class OpenPackages:
     """Scores play from the store's copy, so nothing done to the original can disturb them."""
 
     def __init__(self, store: PackageStore) -> None:
-        self._store = store
+        self._store, self.data_folder = store, store.data_folder
         self._worker = ThreadPoolExecutor(1, "scoresync-packages")
         self._opened: dict[str, dict[int, HostedRenderer]] = {}
         self._looked_for: set[str] = set()

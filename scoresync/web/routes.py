@@ -16,14 +16,15 @@ from scoresync.errors import ScoresyncError
 from scoresync.net.key_attempts import KeyAttempts
 from scoresync.net.node_thread import NodeThread
 from scoresync.protocol.endpoints import is_nearby, plain_host
-from scoresync.protocol.roles import CONDUCTING, Role, link_key, role_of
+from scoresync.protocol.roles import link_key
 from scoresync.renderer.abilities.editing import work_of
 from scoresync.scene.fonts import Style, font_path
 from scoresync.session.log.state import NEVER
-from scoresync.web import access
+from scoresync.web import access, backup_routes, part_routes, people_routes, version_routes
 from scoresync.web.browser_socket import BrowserSocket, packed
 from scoresync.web.browsers import MAX_BROWSERS, Browsers
 from scoresync.web.edit_history import EXPORTS, exported
+from scoresync.web.link_roles import link_role, link_secrets, need_conductor
 from scoresync.web.links import link
 from scoresync.web.requests import MAX_REQUEST_BYTES
 from scoresync.web.tiles import Busy, TileCutter, TileRequest
@@ -72,6 +73,8 @@ class Routes:
                 web.post("/scores", self._add_score),
             ]
         )
+        for more in (backup_routes, part_routes, people_routes, version_routes):
+            application.add_routes(more.routes(self._node))
         return application
 
     def note_peers(self) -> None:
@@ -90,7 +93,7 @@ class Routes:
             origin, request.scheme, request.host
         )
         if is_foreign and not (
-            access.is_peer_origin(str(origin), self._web_ports) and self._role(request)
+            access.is_peer_origin(str(origin), self._web_ports) and link_role(self._node, request)
         ):
             raise web.HTTPForbidden(text="That page does not belong to this session.")
         try:
@@ -117,21 +120,11 @@ class Routes:
             return
         if not self._attempts.may_try(host):
             raise web.HTTPTooManyRequests(text="Too many wrong links have come from this address.")
-        if self._role(request) is None:
+        if link_role(self._node, request) is None:
             if request.query.get("key"):
                 self._attempts.failed(host)
             raise web.HTTPForbidden(text="This session has a key. Ask for one of its links.")
         self._attempts.proved(host)
-
-    def _secrets(self) -> tuple[str, str]:
-        return self._node.session_view.states[-1].link_secret, self._node.config.link_secret
-
-    def _role(self, request: web.Request) -> Role | None:
-        return role_of(request.query.get("key", ""), self._secrets())
-
-    def _need_conductor(self, request: web.Request) -> None:
-        if self._role(request) not in CONDUCTING:
-            raise web.HTTPForbidden(text="Only the conductor's link may do that.")
 
     async def _static(self, request: web.Request) -> web.Response:
         path = _PAGES.get(request.path, request.path)
@@ -158,13 +151,13 @@ class Routes:
 
     async def _invitation(self, request: web.Request) -> web.Response:
         """The players' link, and its code, for the console to show."""
-        self._need_conductor(request)
+        need_conductor(self._node, request)
         address, code = link(self._node.config, "player"), io.BytesIO()
         segno.make(address, micro=False).save(code, "svg", light="white", border=3, omitsize=True)
         return web.json_response({"link": address, "code": code.getvalue().decode()})
 
     async def _export(self, request: web.Request) -> web.Response:
-        self._need_conductor(request)
+        need_conductor(self._node, request)
         session_view, kind = self._node.session_view, request.match_info["kind"]
         listing, version = session_view.states[-1].listing, request.query.get("version", "")
         renderer = self._node.packages.renderer(listing) if listing else None
@@ -178,7 +171,7 @@ class Routes:
         return web.Response(body=data, content_type=EXPORTS[kind], headers=headers)
 
     async def _add_score(self, request: web.Request) -> web.Response:
-        self._need_conductor(request)
+        need_conductor(self._node, request)
         if self._is_uploading:
             raise Busy("another score is being added")
         self._is_uploading = True
@@ -191,7 +184,7 @@ class Routes:
         browsers, state, role = (
             self._browsers,
             self._node.session_view.states[-1],
-            self._role(request),
+            link_role(self._node, request),
         )
         if len(browsers.sockets) >= MAX_BROWSERS:
             raise Busy(f"the limit of {MAX_BROWSERS} pages is reached")
@@ -219,7 +212,7 @@ class Routes:
                 role=browser.role,
                 badKey=role is None and bool(request.query.get("key")),
                 # This one opens every node of the session, whichever of them printed the link.
-                key=link_key(next(filter(None, self._secrets()), ""), browser.role),
+                key=link_key(next(filter(None, link_secrets(self._node)), ""), browser.role),
             )
         )
         delivery = asyncio.create_task(browser.deliver())

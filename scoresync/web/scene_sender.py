@@ -5,8 +5,9 @@ from functools import lru_cache, partial
 from typing import NamedTuple
 
 from scoresync.errors import ScoresyncError
-from scoresync.ink.marks import Mark, Reader
-from scoresync.ink.overlay import inked, takes_ink
+from scoresync.ink.ink_set import InkSet
+from scoresync.ink.marks import Reader
+from scoresync.ink.overlay import inked_for, takes_ink
 from scoresync.milla.rules import rules_of
 from scoresync.protocol.sync import Listing
 from scoresync.renderer.abilities.parts import first_part, part_in, parts_in
@@ -29,7 +30,7 @@ class SceneInputs(NamedTuple):
     listing: Listing
     renderer: HostedRenderer
     conditions: Conditions
-    marks: tuple[Mark, ...]
+    marks: InkSet
     at: float
 
 
@@ -60,7 +61,7 @@ class SceneSender:
         # New ink leaves the renderer's own scenes as they were.
         self._before = self._made if old and inputs and old[:3] == inputs[:3] else {}
         self._inputs, self._made, self._updates = inputs, {}, {}
-        self._owners = {m.owner for m in inputs.marks if m.layer == "personal"} if inputs else set()
+        self._owners = inputs.marks.owners if inputs else set()
 
     def forget(self, browser: BrowserSocket) -> None:
         self._served.pop(browser, None)
@@ -123,7 +124,7 @@ class SceneSender:
         try:
             return part_in(inputs.renderer, show.part, inputs.conditions)
         except ScoresyncError as error:
-            browser.send(packed("refusal", text=f"{error}."))
+            browser.send(packed("refusal", text=f"{error}.", isOfPart=True))
             return first_part(inputs.renderer)
 
     def _rules(self, browser: BrowserSocket, show: Show) -> tuple[tuple[str, str], ...]:
@@ -147,10 +148,10 @@ class SceneSender:
                     if isinstance(before, _Made)
                     else inputs.renderer.scene(inputs.conditions, view)
                 )
-                seen = filter(Reader(owner, view.part).sees, inputs.marks)
+                reader = Reader(owner, view.part)
                 has_paper = takes_ink(plain.nodes)
                 self._made[key] = _Made(
-                    plain, inked(plain, seen) if has_paper else plain, has_paper
+                    plain, inked_for(plain, inputs.marks, reader) if has_paper else plain, has_paper
                 )
             except ScoresyncError as error:
                 self._made[key] = str(error)

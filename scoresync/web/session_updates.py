@@ -5,7 +5,7 @@ from itertools import groupby
 from msgspec.structs import replace
 
 from scoresync.editing.journal import Journal
-from scoresync.ink.marks import score_key
+from scoresync.ink.marks import edition_key
 from scoresync.protocol.endpoints import is_loopback
 from scoresync.renderer.abilities.editing import work_of
 from scoresync.renderer.abilities.options import default_options, option_fields
@@ -39,7 +39,7 @@ def open_score(
     if listing:
         work, musical_map = work_of(renderer), renderer and renderer.musical_map(conditions)
         score = {
-            "key": score_key(listing.identity),
+            "key": edition_key(listing.digest, listing.index),
             "identity": listing.identity,
             "problem": problem,
             "parts": parts_in(renderer, conditions) if renderer else (),

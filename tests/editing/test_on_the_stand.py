@@ -118,7 +118,7 @@ def test_ink_follows_its_note_through_a_cut_and_to_another_screen():
     driver.key(pygame.K_w)
     x, y = centre(driver, "pick p1m6n1")
     driver.touch((x, y - 9), (x + 9, y))
-    marks, library = driver.ink.marks(driver.now.moment.state), Library()
+    marks, library = list(driver.ink.marks(driver.now.moment.state)), Library()
     library.do("cut 2-3")
     shown = leaves(inked(scene_of(library, View(700, 1100, 1)), marks))
     ink = next(p for p in shown if isinstance(p.node, Path) and p.node.id == marks[0].id)

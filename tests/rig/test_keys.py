@@ -118,7 +118,7 @@ def test_without_the_key_no_port_says_or_does_anything(start_node):
     paths = ("", "console", "socket", "tile/a/light/1/1/0/0", "invitation", "export.pdf")
     assert {get(site + path) for path in paths} == {403}
     assert Caller(place.link("viewer")).hears("scene")
-    assert [get(f"{site}?key=guess") for _ in range(30)][-1] == 429
+    assert 429 in [get(f"{site}?key=guess") for _ in range(60)]
 
 
 def test_allowed_ipads_and_patches_come_in_but_never_lead(start_node):

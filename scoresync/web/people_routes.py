@@ -1,0 +1,9 @@
+"""The names of the ensemble, and whose marks are whose."""
+
+from aiohttp import web
+
+from scoresync.net.node_thread import NodeThread
+
+
+def routes(node: NodeThread) -> list[web.RouteDef]:
+    return []

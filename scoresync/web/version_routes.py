@@ -1,0 +1,9 @@
+"""Versions as files."""
+
+from aiohttp import web
+
+from scoresync.net.node_thread import NodeThread
+
+
+def routes(node: NodeThread) -> list[web.RouteDef]:
+    return []
