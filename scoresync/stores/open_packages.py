@@ -44,6 +44,8 @@ class OpenPackages:
         self._arrivals: dict[str, PartialPackage] = {}
         self.on_change: Callable[[], object] = lambda: None
         """Called on the worker's thread."""
+        self.on_open: Callable[[str, list[HostedRenderer]], None] = lambda digest, renderers: None
+        """Called on the worker's thread for a session's package, before anyone is given it."""
 
     def add(self, path: Path | None, opus: Opus) -> list[Listing]:
         """Takes in a score that the user named and that opened as `opus`."""
@@ -52,12 +54,18 @@ class OpenPackages:
         else:
             content = as_stored(opus.renderers[0].score.files)
             digest = self._store.add(partial(write_zip, content=content))
-        self._open(digest, verify=False)
-        size = self._store.path(digest).stat().st_size
-        return [
-            Listing(renderer.score.identity, renderer.duration, digest, size, renderer.score.index)
-            for renderer in opus.renderers
-        ]
+        self._offer(digest, self._opus(digest))
+        return self._listings(digest, opus.renderers)
+
+    def open_stored(self, digest: str) -> list[Listing]:
+        """Opens a package that is in the store already, on the caller's thread."""
+        if digest not in self._opened:
+            if not self._store.path(digest).exists():
+                raise ScoreError("its copy is missing from the data folder: add the score again")
+            if not self._store.intact(digest):
+                raise ScoreError("its copy in the data folder is damaged: add the score again")
+            self._offer(digest, self._opus(digest))
+        return self._listings(digest, list(self._opened[digest].values()))
 
     def status(self, listing: Listing) -> Literal["absent", "busy", "ready", "failed"]:
         digest = listing.digest
@@ -133,17 +141,38 @@ class OpenPackages:
         if digest in self._arrivals:
             self._arrivals[digest].finish(digest)
             self._arrivals.pop(digest).discard()
-            self._open(digest, verify=True)
+            self._open_for_session(digest, verify=True)
 
     def _open_if_stored(self, digest: str) -> None:
         if self._store.intact(digest):
-            self._open(digest, verify=False)
+            self._open_for_session(digest, verify=False)
 
-    def _open(self, digest: str, *, verify: bool) -> None:
-        opus = open_opus(zip_files(self._store.path(digest)))
+    def _open_for_session(self, digest: str, *, verify: bool) -> None:
+        opus = self._opus(digest)
         if verify:
             opus.verify_images()
+        try:
+            self.on_open(digest, opus.renderers)
+        except ScoresyncError as error:  # the score can still be played
+            logger.warning("%s: %s", opus.renderers[0].score.identity, error)
+        self._offer(digest, opus)
+
+    def _opus(self, digest: str) -> Opus:
+        return open_opus(zip_files(self._store.path(digest)))
+
+    def _offer(self, digest: str, opus: Opus) -> None:
         self._opened[digest] = {renderer.score.index: renderer for renderer in opus.renderers}
+
+    def _listings(self, digest: str, renderers: list[HostedRenderer]) -> list[Listing]:
+        try:
+            size = self._store.path(digest).stat().st_size
+        except OSError as error:
+            problem = f"its copy in the data folder cannot be read: {error.strerror}"
+            raise ScoreError(problem) from None
+        return [
+            Listing(renderer.score.identity, renderer.duration, digest, size, renderer.score.index)
+            for renderer in renderers
+        ]
 
 
 def _copy(path: Path, target: IO[bytes]) -> None:

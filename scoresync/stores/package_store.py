@@ -4,7 +4,7 @@ import hashlib
 import os
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from pathlib import Path
 from typing import IO
@@ -51,15 +51,19 @@ class PackageStore:
         finally:
             arrival.discard()
 
-    def prune(self) -> None:
-        """Drops abandoned transfers, and the least recently used packages beyond KEEP_BYTES."""
+    def prune(self, kept: Collection[str] = ()) -> None:
+        """Drops abandoned transfers, and the least recently used packages beyond KEEP_BYTES.
+
+        The packages whose digests are `kept` always stay, and are not counted.
+        """
+        spared = {self.path(digest) for digest in kept}
         with suppress(OSError):
-            found = [(path.stat(), path) for path in self._folder.iterdir()]
-            kept = 0
+            found = [(path.stat(), path) for path in self._folder.iterdir() if path not in spared]
+            total = 0
             for stat, path in sorted(found, key=lambda item: -item[0].st_mtime):
-                kept += stat.st_size
+                total += stat.st_size
                 unused = stat.st_mtime < time.time() - _IN_USE_SECONDS
-                if unused and (path.suffix == ".part" or kept > KEEP_BYTES):
+                if unused and (path.suffix == ".part" or total > KEEP_BYTES):
                     path.unlink()
 
 

@@ -4,6 +4,8 @@ import threading
 
 import pytest
 
+from scoresync.errors import ScoresyncError
+from scoresync.formats.findings import ScoreError
 from scoresync.formats.sources import open_files
 from scoresync.renderer.loading import open_opus
 from scoresync.stores import package_store
@@ -66,3 +68,41 @@ def test_pruning_spares_what_may_be_in_use(tmp_path, monkeypatch, age, survivors
         os.utime(path, (then, then))
     kept.prune()
     assert len(list(tmp_path.rglob("*.dsz"))) == survivors
+
+
+def test_pruning_neither_drops_nor_counts_what_is_kept(tmp_path, monkeypatch):
+    monkeypatch.setattr(package_store, "KEEP_BYTES", 150)
+    store = PackageStore(tmp_path)
+    digests = [store.add(lambda stream, n=n: stream.write(bytes([n]) * 100)) for n in range(4)]
+    for number, digest in enumerate(digests):
+        os.utime(store.path(digest), (1000 - number, 1000 - number))
+    store.prune({digests[0], digests[3]})
+    assert [store.path(digest).exists() for digest in digests] == [True, True, False, True]
+
+
+def test_a_package_is_announced_before_it_is_given_out_and_plays_if_that_fails(tmp_path, caplog):
+    package, packages, seen = piece(), OpenPackages(PackageStore(tmp_path)), []
+    listing = listing_of(package)
+
+    def on_open(digest, renderers):
+        seen.append((digest, len(renderers), packages.renderer(listing)))
+        raise ScoresyncError("the disk is full")
+
+    packages.on_open = on_open
+    packages.write(listing, 0, package)
+    assert settled(packages, listing) == "ready"
+    assert seen == [(listing.digest, 1, None)]
+    assert "the disk is full" in caplog.text
+
+
+def test_a_stored_package_opens_by_its_digest_unless_missing_or_damaged(tmp_path):
+    package, store = piece(), PackageStore(tmp_path)
+    listing, packages = listing_of(package), OpenPackages(store)
+    with pytest.raises(ScoreError, match="missing"):
+        packages.open_stored(listing.digest)
+    store.path(listing.digest).write_bytes(package[:-1])
+    with pytest.raises(ScoreError, match="damaged"):
+        packages.open_stored(listing.digest)
+    store.path(listing.digest).write_bytes(package)
+    assert packages.open_stored(listing.digest) == [listing]
+    assert packages.status(listing) == "ready"
