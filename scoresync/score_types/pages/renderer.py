@@ -11,6 +11,7 @@ from scoresync.protocol import arguments
 from scoresync.protocol.osc import Message, ProtocolError, Value, message
 from scoresync.renderer.abilities.musical_time import DrawsMarks, Stretches, map_without_bars
 from scoresync.renderer.abilities.options import HasOptions
+from scoresync.renderer.abilities.pages import HasPages
 from scoresync.renderer.base import Cue, Event, Renderer
 from scoresync.renderer.conditions import Conditions, View
 from scoresync.renderer.desk import Desk
@@ -30,7 +31,7 @@ _WHOLE_TURNS = {"/Renderer/NextPage": 2, "/Renderer/PreviousPage": -2}
 _CURSOR_WIDTH = 4
 
 
-class PagesRenderer(Renderer, DrawsMarks, HasOptions, Stretches):
+class PagesRenderer(Renderer, DrawsMarks, HasOptions, HasPages, Stretches):
     """The board holds each part's place in half pages, counted from 0."""
 
     option_fields = (("Half turns", 0, 1),)
@@ -59,6 +60,9 @@ class PagesRenderer(Renderer, DrawsMarks, HasOptions, Stretches):
         self._sweeps = [
             s or timing.even_sweeps(b) for s, b in zip(self._sweeps, self._books, strict=True)
         ]
+
+    def pages_of_parts(self) -> list[list[Picture]]:
+        return self._books
 
     def options(self, request: Message) -> tuple[Value, ...]:
         return (arguments.within(request, 0, "half turns", 0, 1),)

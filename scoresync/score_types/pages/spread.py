@@ -1,5 +1,6 @@
 """Pages on a screen: whole, or half turned."""
 
+from scoresync.renderer.abilities.pages import paper_of_page
 from scoresync.renderer.conditions import View
 from scoresync.renderer.layout import Picture, above_controls, fit_box, image_in
 from scoresync.scene.nodes import Bounds, Colour, Group, Node, Rectangle, Text
@@ -16,8 +17,7 @@ class Spread:
         self._area, self._part = above_controls(view), view.part
 
     def whole(self, number: int) -> Node:
-        # Each part has pages of its own, so ink on one cannot show on another's.
-        name = f"part {self._part} page {number + 1}"
+        name = paper_of_page(self._part, number)
         return image_in(self._pages[number], self._area, self._paper, name)
 
     def on_screen(self, number: int, box: Bounds) -> Bounds:
