@@ -1,7 +1,9 @@
 """The `scoresync` command. Each subcommand imports what it needs, so that `send` starts at once."""
 
 import io
+import os
 import signal
+import stat
 import sys
 from typing import Annotated
 
@@ -9,6 +11,7 @@ import typer
 
 from scoresync import __version__
 from scoresync.cli import (
+    backups,
     check_and_pack,
     demo,
     doctor,
@@ -46,6 +49,8 @@ for other in (
     check_and_pack.check,
     check_and_pack.pack,
     engraver.engrave,
+    backups.backup,
+    backups.restore,
     rates.rates,
     key_options.key,
     doctor.doctor,
@@ -78,11 +83,22 @@ def _options(
     pass
 
 
+def _hang_up(*_: object) -> None:
+    """The terminal has closed. Both it and its shell say so, and it can take no more words."""
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    for descriptor in (1, 2):
+        if stat.S_ISCHR(os.fstat(descriptor).st_mode):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
+    raise KeyboardInterrupt
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace", line_buffering=True)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
+        signal.signal(signal.SIGHUP, _hang_up)
     try:
         app(prog_name="scoresync")
     except ScoresyncError as error:

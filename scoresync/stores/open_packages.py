@@ -52,8 +52,8 @@ class OpenPackages:
         if path and is_package(path):
             digest = self._store.add(partial(_copy, path))
         else:
-            content = as_stored(opus.renderers[0].score.files)
-            digest = self._store.add(partial(write_zip, content=content))
+            files = opus.renderers[0].score.files
+            digest = self._store.add(lambda stream: write_zip(stream, as_stored(files)))
         self._offer(digest, self._opus(digest))
         return self._listings(digest, opus.renderers)
 
@@ -108,7 +108,7 @@ class OpenPackages:
     def close(self) -> None:
         self._worker.shutdown(cancel_futures=True)
         for arrival in self._arrivals.values():
-            arrival.discard()
+            arrival.close()
 
     def _conclude(self, listing: Listing, work: Callable[[], None]) -> None:
         def run() -> None:
@@ -128,7 +128,7 @@ class OpenPackages:
             logger.warning("Cannot take %s: %s", listing.identity, reason, exc_info=trace)
             self._failures[listing.digest] = _Failure(reason, time.monotonic() + _RETRY_SECONDS)
             if arrival := self._arrivals.pop(listing.digest, None):
-                arrival.discard()
+                arrival.close()
 
     def _append(self, listing: Listing, offset: int, data: bytes) -> None:
         if offset == 0:
@@ -140,7 +140,7 @@ class OpenPackages:
     def _finish(self, digest: str) -> None:
         if digest in self._arrivals:
             self._arrivals[digest].finish(digest)
-            self._arrivals.pop(digest).discard()
+            self._arrivals.pop(digest).close()
             self._open_for_session(digest, verify=True)
 
     def _open_if_stored(self, digest: str) -> None:
@@ -177,7 +177,8 @@ class OpenPackages:
 
 def _copy(path: Path, target: IO[bytes]) -> None:
     try:
-        with path.open("rb") as source:
-            shutil.copyfileobj(source, target)
+        source = path.open("rb")
     except OSError as error:
         raise ScoreError(f"cannot be copied into the data folder: {error.strerror}") from None
+    with source:
+        shutil.copyfileobj(source, target)

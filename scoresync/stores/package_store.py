@@ -1,16 +1,20 @@
 """The content store: packages on this machine, named by their SHA-256."""
 
 import hashlib
+import io
+import logging
 import os
 import tempfile
 import time
 from collections.abc import Callable, Collection
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import IO
 
 from scoresync.formats.findings import ScoreError
 from scoresync.formats.limits import MIB
+
+logger = logging.getLogger("scoresync")
 
 # The folder's name is its format version.
 FOLDER = "store-1"
@@ -24,10 +28,27 @@ class PackageStore:
     def __init__(self, data_folder: Path) -> None:
         self.data_folder, self._folder = data_folder, data_folder / FOLDER
         self._folder.mkdir(parents=True, exist_ok=True)
-        self.begin().discard()  # a folder that cannot be written should fail now, not on stage
+        self.trouble = ""
+        """Why nothing could be written at the start, if so. What is stored can still be played."""
+        try:  # that should be known now, and not on stage
+            with tempfile.TemporaryFile(buffering=0, suffix=".part", dir=self._folder) as probe:
+                probe.write(b"?")
+        except OSError as error:
+            if not self.digests():
+                raise
+            self.trouble = error.strerror or str(error)
+            logger.warning(
+                "Nothing can be written in %s: %s. Scores that are stored there will play, "
+                "but new scores, ink and edits cannot be kept.",
+                data_folder,
+                self.trouble,
+            )
 
     def path(self, digest: str) -> Path:
         return self._folder / f"{digest}.dsz"
+
+    def digests(self) -> list[str]:
+        return sorted(path.stem for path in self._folder.glob("*.dsz"))
 
     def intact(self, digest: str) -> bool:
         """Whether the package is here and still matches its name."""
@@ -35,21 +56,30 @@ class PackageStore:
         try:
             with path.open("rb") as stream:
                 matches = hashlib.file_digest(stream, "sha256").hexdigest() == digest
-            path.touch()
         except OSError:
             return False
+        with suppress(OSError):
+            path.touch()
         return matches
 
     def begin(self) -> "PartialPackage":
         return PartialPackage(self, self._folder)
 
     def add(self, write: Callable[[IO[bytes]], object]) -> str:
-        arrival = self.begin()
+        """If the disk refuses it, `write` is called again, to see whether it is here already."""
         try:
-            write(arrival.stream)
-            return arrival.finish()
-        finally:
-            arrival.discard()
+            with closing(self.begin()) as arrival:
+                write(arrival.stream)
+                return arrival.finish()
+        except OSError as error:
+            reason = error.strerror or str(error)
+        write(content := io.BytesIO())
+        if self.intact(digest := hashlib.sha256(content.getbuffer()).hexdigest()):
+            return digest
+        raise ScoreError(
+            f"it is not yet stored in {self.data_folder}, and cannot be: {reason}. "
+            "Make room there, or choose another folder with --data"
+        )
 
     def prune(self, kept: Collection[str] = ()) -> None:
         """Drops abandoned transfers, and the least recently used packages beyond KEEP_BYTES.
@@ -85,7 +115,8 @@ class PartialPackage:
             self._path.replace(self._store.path(digest))
         return digest
 
-    def discard(self) -> None:
+    def close(self) -> None:
+        """Unless it was finished, nothing is left of it."""
         with suppress(OSError):
             self.stream.close()
         with suppress(OSError):
