@@ -8,6 +8,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from scoresync.errors import ScoresyncError
+from scoresync.notation.instruments import part_key, parts_for_player, read_part_name
 from scoresync.notation.model import Figure, Score
 
 
@@ -44,19 +45,36 @@ def with_part_alone(score: Score, part: int) -> Score:
 
 
 def number_of_part(parts: Sequence[str], choice: str, title: str, files: Sequence[str] = ()) -> int:
+    """By its number, its name in any spelling, its file, or the start of its name."""
     if not choice or (choice.isdecimal() and len(choice) < 9 and int(choice) < len(parts)):
         return int(choice or 0)
     wanted, names = _letters(choice), [_letters(name) for name in parts]
     paths = [PurePosixPath(file) for file in files]
+    key = part_key(choice)
     for matches in (
+        [n for n, name in enumerate(parts) if name == choice],
         [n for n, name in enumerate(names) if name == wanted],
         [n for n, p in enumerate(paths) if wanted in (_letters(p.stem), _letters(p.name))],
-        [n for n, name in enumerate(names) if wanted and name.startswith(wanted)],
+        [n for n, name in enumerate(parts) if part_key(name) == key],
+        parts_for_player(parts, choice),
+        [n for n, name in enumerate(parts) if _is_start(choice, name)],
     ):
         if len(matches) == 1:
             return matches[0]
     listing = ", ".join(f"{n} {name}" for n, name in enumerate(parts))
     raise ScoresyncError(f"{title} has no part {choice!r}; it has {listing}")
+
+
+def _is_start(choice: str, name: str) -> bool:
+    """Not if that would make it another part: `Violin 1` of `Violin 10`, `Bass` of `Bassoon`."""
+    start = _letters(choice)
+    if not start or not _letters(name).startswith(start):
+        return False
+    if len(start) == 1 and start.isalpha():
+        return True
+    wanted, part = read_part_name(choice), read_part_name(name)
+    is_other_instrument = wanted.instrument not in ("", part.instrument)
+    return not is_other_instrument and set(wanted.numbers) <= set(part.numbers)
 
 
 def _letters(text: str) -> str:

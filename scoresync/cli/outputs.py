@@ -1,0 +1,33 @@
+"""Keeps a command from writing over what it reads."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from scoresync.errors import ScoresyncError
+
+
+def refuse_overwriting(output: Path, *inputs: Path) -> None:
+    """Raises if `output` is one of `inputs`, or a file in one, by whatever link or spelling."""
+    if not os.path.isfile(output):  # noqa: PTH113 (pathlib raises for a name that is too long)
+        return
+    for source in inputs:
+        if any(_is_same(output, path) for path in _files_of(source)):
+            what = f"a file of {source}" if source.is_dir() else source
+            raise ScoresyncError(
+                f"{output}: that would overwrite {what}, which this command reads; "
+                "give another name"
+            )
+
+
+def _files_of(source: Path) -> Iterator[Path]:
+    yield source
+    for parent, _, names in os.walk(source):
+        yield from (Path(parent, name) for name in names)
+
+
+def _is_same(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)
+    except OSError:
+        return False
