@@ -22,6 +22,7 @@ from scoresync.stores.ink_store import InkStore
 from scoresync.stores.journal_store import JournalStore
 from scoresync.stores.journal_worker import JournalWorker
 from scoresync.stores.open_packages import OpenPackages
+from scoresync.stores.watched_journal_disk import WatchedJournalDisk
 from scoresync.timing.local import local_time
 
 if TYPE_CHECKING:
@@ -51,10 +52,12 @@ class NodeThread:
         self._thread = LoopThread[Driver]("scoresync-network", self._serve)
         self._started = self._thread.started
         self._device_watchers: frozenset[str] = frozenset()
-        self._journal_disk = JournalWorker(
+        self._journal_worker = JournalWorker(
             journal_store, lambda done: self._post(lambda node, now: node.resume(done, now))
         )
+        self._journal_disk = WatchedJournalDisk(self._journal_worker, self.data_folder, self._stir)
         self.ink = InkReplica(ink_store, lambda: self.session_view.states[-1], self._command)
+        self.ink.on_change = self._stir
         self.watchers = [lambda: self.ink.notice(self._started.result().session_view.states[-1])]
         """Called on the network's thread with each new view, so they must be quick."""
 
@@ -66,12 +69,25 @@ class NodeThread:
     def __exit__(self, *exception: object) -> None:
         self.ink.close()
         self._thread.stop()
-        self._journal_disk.close()
+        self._journal_worker.close()
         self.packages.close()
 
     @property
     def session_view(self) -> SessionView:
         return self._driver.session_view
+
+    @property
+    def disk_trouble(self) -> str:
+        """What is not being saved, and why; empty when all is well. Watchers hear of a change."""
+        troubles = {"Ink": self.ink.trouble, "Editing": self._journal_disk.trouble}
+        if not (failing := [what for what, trouble in troubles.items() if trouble]):
+            return ""
+        what = "Ink and edits are" if failing[1:] else "Ink is" if self.ink.trouble else "Edits are"
+        cause = troubles[failing[0]].rpartition(": ")[2]
+        return (
+            f"{what} not being saved on {self.config.name}: {cause}. "
+            "Leave scoresync running there until its disk is mended."
+        )
 
     def send(self, address: str, *args: Value) -> None:
         self._command(message(address, *args))
@@ -100,6 +116,10 @@ class NodeThread:
 
     def _command(self, command: Message) -> None:
         self._post(lambda node, now: node.command(command, now))
+
+    def _stir(self) -> None:
+        """Any event ends with a call of the watchers."""
+        self._post(lambda node, now: None)
 
     def _post(self, event: Event) -> None:
         self._thread.post(lambda: self._started.result().deliver(event))

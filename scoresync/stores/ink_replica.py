@@ -54,7 +54,8 @@ class InkReplica:
         self._lock, self._stirred = threading.RLock(), threading.Event()
         self._noticed: tuple[object, ...] = ()
         self._offer_at, self._patience = 0.0, _FIRST_RETRY_SECONDS
-        self._is_open, self._trouble = True, ""
+        self._is_open, self.trouble = True, ""
+        self.on_change: Callable[[], None] = lambda: None
         self._thread = threading.Thread(target=self._run, name="scoresync-ink", daemon=True)
 
     def start(self) -> None:
@@ -169,15 +170,17 @@ class InkReplica:
             try:
                 if unsaved and self._store:
                     self._store.save(key, unsaved.values())
-                    self._trouble = ""
+                    self.trouble = ""
+                    self.on_change()
             except ScoresyncError as error:
                 with self._lock:
                     ink.unsaved = unsaved | ink.unsaved
                 self._complain(error)
 
     def _complain(self, error: ScoresyncError) -> None:
-        if str(error) != self._trouble:
-            self._trouble = str(error)
+        if str(error) != self.trouble:
+            self.trouble = str(error)
+            self.on_change()
             logger.warning("%s", error)
 
 

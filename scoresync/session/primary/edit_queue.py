@@ -112,7 +112,7 @@ class EditQueue:
                     self._session.journal,
                     NO_JOURNAL if not self._session.state.edits.count else None,
                 )
-            if self._jobs:
+            if self._jobs or self._journal.is_due_to_save_again:
                 self._judge(editable)
         elif (
             self._jobs
@@ -159,31 +159,38 @@ class EditQueue:
                 else _BYTES_AT_ONCE // _REQUESTS_AT_ONCE
             )
 
+        is_retry = self._journal.is_due_to_save_again
+
         def decide() -> tuple[Journal, list[sync.Answer]]:
             journal, answers = editable.judge_edits(before, [job.request for job in jobs])
-            if journal is not before:
+            if journal is not before or is_retry:
                 journal_disk.save(journal, editable.journal_title)
             return journal, answers
 
         self._is_busy = True
-        journal_disk.run(decide, partial(self._decided, before, jobs))
+        journal_disk.run(decide, partial(self._decided, before, jobs, is_retry))
 
     def _decided(
         self,
         before: Journal,
         jobs: list[_Job],
+        is_retry: bool,
         result: tuple[Journal, list[sync.Answer]] | ScoresyncError,
     ) -> None:
         self._is_busy = False
         if self._timers.closed:
             return
         if isinstance(result, ScoresyncError):
-            self._notices.tell_user(f"{result}. No edit is taken until that is mended.")
+            self._journal.note_save(has_failed=True)
+            if jobs:
+                self._notices.tell_user(f"{result}. No edit is taken until that is mended.")
             for request, _, reply in jobs:
                 if isinstance(request, EditRequest):
                     reply(sync.Answer(token_of(request), f"{result}; nothing has changed"))
         else:
             journal, answers = result
+            if journal is not before or is_retry:
+                self._journal.saved_by_primary(journal.work)
             # If another score has been loaded meanwhile, they are on the disk for its return.
             if self._session.journal is before and journal is not before:
                 self._journal.adopt(journal)

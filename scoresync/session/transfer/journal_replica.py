@@ -23,6 +23,7 @@ from scoresync.session.session_reader import SessionReader
 MAX_UNSENT = 1000
 _OFFER_BYTES = 256 * 1024
 _OFFER_AGAIN_SECONDS = 5.0
+_SAVE_AGAIN_SECONDS = 2.0
 
 
 class JournalChannel(Protocol):
@@ -61,6 +62,18 @@ class JournalReplica:
         self._is_loading = self._is_saving = False
         self._saved, self._told_kept = self.journal, sync.Tip()
         self._unreadable: sync.Tip | None = None
+        self._failed_at: float | None = None
+        self._left_unsaved: dict[str, tuple[Journal, str]] = {}
+        """What the disk did not take, by work: each journal and its title."""
+
+    @property
+    def is_due_to_save_again(self) -> bool:
+        return (
+            self._failed_at is not None and self._clock.now > self._failed_at + _SAVE_AGAIN_SECONDS
+        )
+
+    def note_save(self, *, has_failed: bool) -> None:
+        self._failed_at = self._clock.now if has_failed or self._left_unsaved else None
 
     def ask(self, ask: sync.Ask, done: Callable[[sync.Answer], None]) -> None:
         if len(self._asks) >= MAX_UNSENT:
@@ -70,6 +83,10 @@ class JournalReplica:
         self._asks[ask.token] = ask, done
         if channel := self._channel():
             channel.carry(ask)
+
+    def saved_by_primary(self, work: str) -> None:
+        self._left_unsaved.pop(work, None)
+        self.note_save(has_failed=False)
 
     def adopt(self, journal: Journal) -> None:
         """On the primary, whose own word it is."""
@@ -97,6 +114,7 @@ class JournalReplica:
             self._offered, self._told_kept = set(), sync.Tip()
             for ask, _ in list(self._asks.values()) if channel else ():
                 channel.carry(ask)  # type: ignore[union-attr]
+        self._save_what_was_left()
         editable = self._session.editable
         wanted = editable.journal_key if editable else self._session.state.edits.work
         if channel is None or self._is_loading or not (wanted and self._config.needs_score):
@@ -110,10 +128,12 @@ class JournalReplica:
             self._want(channel, self.journal)
 
     def _load(self, key: str) -> None:
-        editable = self._session.editable
+        editable, left = self._session.editable, self._left_unsaved.get(key)
 
         def load() -> Stored:
             stored = self._disk.load(key, editable.journal_title if editable else "")
+            if left:
+                stored = Stored(left[0], stored.unmerged_records)
             if editable:
                 editable.prepare_edits(stored.journal)
             return stored
@@ -163,23 +183,46 @@ class JournalReplica:
             self._want(channel, draft)
 
     def _save(self, channel: JournalChannel) -> None:
-        journal = self.journal
+        journal, editable = self.journal, self._session.editable
+        title = editable.journal_title if editable else ""
 
         def saved(result: ScoresyncError | None) -> None:
             self._is_saving, self._saved = False, journal
-            if result:
+            if result and journal.work not in self._left_unsaved:
                 self._notices.tell_user(f"{result}. This device has them only until it is closed.")
+            self._left_unsaved.pop(journal.work, None)
+            if result:
+                self._left_unsaved[journal.work] = journal, title
+            self.note_save(has_failed=bool(result))
             self.review()
 
         if channel.leads:
             return
-        if journal.tip != self._saved.tip and not self._is_saving:
-            editable = self._session.editable
-            self._is_saving, title = True, editable.journal_title if editable else ""
+        if (journal.tip != self._saved.tip or self.is_due_to_save_again) and not self._is_saving:
+            self._is_saving = True
             self._disk.run(partial(self._disk.save, journal, title), saved)
         if channel.is_secondary and self._saved.tip != self._told_kept:
             self._told_kept = self._saved.tip
             channel.carry(sync.Kept(self._told_kept))
+
+    def _save_what_was_left(self) -> None:
+        """The open score's own journal is saved again by `_save`, or by the primary's queue."""
+        if not self.is_due_to_save_again or self._is_saving or self._is_loading:
+            return
+        editable = self._session.editable
+        left = (each for work, each in self._left_unsaved.items() if work != self.journal.work)
+        idle = None if editable else self._left_unsaved.get(self.journal.work, (self.journal, ""))
+        if (unsaved := next(left, idle)) is None:
+            return
+
+        def saved(result: ScoresyncError | None) -> None:
+            self._is_saving = False
+            if not result:
+                self._left_unsaved.pop(unsaved[0].work, None)
+            self.note_save(has_failed=bool(result))
+
+        self._is_saving = True
+        self._disk.run(partial(self._disk.save, *unsaved), saved)
 
     def _offer(self, channel: JournalChannel) -> None:
         journal = self.journal
