@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from scoresync.pause_points import pause_point
+
 HORIZON = 8
 """A break is final once the best path runs this many lines past it. So page 1 comes early."""
 _LINES_AT_ONCE = 6
@@ -36,6 +38,7 @@ def line_breaks(
     while start < count:
         costs, origins, depths = [0.0], [0], [0]
         while start + len(costs) <= count and depths[-1] < HORIZON + _LINES_AT_ONCE:
+            pause_point()
             end = start + len(costs)
             while len(known) < end:
                 known.append(widths(len(known)))

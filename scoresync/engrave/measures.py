@@ -16,6 +16,7 @@ from scoresync.engrave.spacing import Columns, Rubber, columns_of
 from scoresync.engrave.style import Style
 from scoresync.notation.model import ZERO, Bar, Cell, Score, Span
 from scoresync.notation.settings import Setting
+from scoresync.pause_points import pause_point
 
 CLEF_GAP = 0.5
 _GATHERED_REST, _LEAST_BAR = 9.0, 3.6
@@ -64,14 +65,15 @@ class Setter:
             ]
             self._parts = {
                 part: own
-                for part, own in list(heir._parts.items())
+                for part, own in heir._parts.copy().items()
                 if heir.score.parts == score.parts
                 and all(a.cells[part] is b.cells[part] for a, b in changed)
             }
 
     def part(self, part: int) -> "_Part":
         if part not in self._parts:
-            self._parts[part] = _Part(self.score, part, self._places)
+            pause_point()
+            self._parts.setdefault(part, _Part(self.score, part, self._places))
         return self._parts[part]
 
     def context(self, bar: int, part: int) -> Context:
@@ -86,11 +88,12 @@ class Setter:
     def cell(self, bar: int, part: int) -> SetCell:
         place = self.score.bars[bar].id, part
         if (found := self._cells.get(place)) is None:
+            pause_point()
             cell, context = self.score.bars[bar].cells[part], self.context(bar, part)
             found = self._inherited.get(place)
             if found is None or found.cell is not cell or found.context != context:
                 found = set_cell(cell, context, self.style)
-            self._cells[place] = found
+            found = self._cells.setdefault(place, found)
         return found
 
 
@@ -153,7 +156,8 @@ class Measures:
 
     def __getitem__(self, number: int) -> Measure:
         if number not in self._made:
-            self._made[number] = self._measure(number)
+            pause_point()
+            self._made.setdefault(number, self._measure(number))
         return self._made[number]
 
     def reaches(self, measure: Measure) -> list[list[Reach] | None]:

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from scoresync.engrave.line.system import System
 from scoresync.engrave.marks import Mark, Shape, Symbol, Words
 from scoresync.engrave.pages import Page
+from scoresync.pause_points import pause_point
 from scoresync.scene.nodes import (
     BLACK,
     WHITE,
@@ -36,6 +37,7 @@ def system_nodes(
     stretches = defaultdict[int, list[tuple[float, float, Node]]](list)
     top, bottom = (system.top - 2) * scale, (system.bottom + 2) * scale
     for lane, x, marks in system.runs():
+        pause_point()
         dx, dy = x * scale, round(lane.y * scale) + half_line
         for mark in marks:
             left, right = dx + mark.left * scale, dx + mark.right * scale

@@ -21,8 +21,8 @@ Cue = tuple[float, Message]
 class Renderer(ABC):
     """One opened score. The constructor raises ScoreError for a score that cannot be played.
 
-    Its methods are called from two threads and on any device, so what must be remembered belongs
-    on the board, and not in the object.
+    Its methods are called from several threads and on any device, so what must be remembered
+    belongs on the board, and not in the object.
     """
 
     scene_seconds = math.inf

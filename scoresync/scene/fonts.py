@@ -1,5 +1,6 @@
 """The text fonts, which ship with scoresync so that every screen sets text alike."""
 
+import threading
 import unicodedata
 from collections.abc import Iterator
 from functools import cache, lru_cache
@@ -19,6 +20,8 @@ FAMILIES: dict[Face, str] = {
 }
 # Mono is the serif face fitted into cells of Courier's width, so a layout made for Courier holds.
 _MONO_CELL = 0.6
+# fontTools unpacks a glyph in place when it is first drawn.
+_DRAWING = threading.Lock()
 _SHARE_BEFORE = {"left": 0.0, "centre": 0.5, "right": 1.0}
 # What the text fonts lack and musicians type: the symbol, and how far it is raised.
 _MUSIC = {
@@ -147,5 +150,6 @@ def _letter(character: str, style: Style) -> Outline:
         return transformed(smufl.symbol(name).outline, (1, 0, 0, 1, 0.05, -rise))
     font, name = _find(character, style)
     recorder = Recorder(font.glyphs)
-    font.glyphs[name].draw(recorder)
+    with _DRAWING:
+        font.glyphs[name].draw(recorder)
     return transformed(tuple(recorder.steps), (1 / font.units, 0, 0, -1 / font.units, 0, 0))

@@ -4,19 +4,27 @@ import asyncio
 import logging
 import math
 import time
+from functools import partial
 
 from scoresync.bug_guard import BugGuard
 from scoresync.editing.archive import UNEDITED
+from scoresync.editing.work import Work
 from scoresync.errors import ScoresyncError
 from scoresync.net.node_thread import NodeThread
-from scoresync.protocol.sync import Device
+from scoresync.protocol.sync import Device, Listing
 from scoresync.renderer.abilities.editing import work_of
 from scoresync.renderer.abilities.parts import parts_in
+from scoresync.renderer.hosted import HostedRenderer
+from scoresync.session.notices import Notice
 from scoresync.session.session_view import SessionView
 from scoresync.web import edit_history, request_handlers, requests, session_updates
 from scoresync.web.browser_socket import REQUESTS_PER_SECOND, BrowserSocket, packed
-from scoresync.web.scene_sender import SceneInputs, SceneSender
+from scoresync.web.bulletin import Bulletin
+from scoresync.web.page_notices import PageNotices, tell_of_disk
+from scoresync.web.scene_sender import SceneSender
 from scoresync.web.tiles import TileCutter
+from scoresync.web.view_scenes import SceneInputs
+from scoresync.web.workers import Workers
 
 logger = logging.getLogger("scoresync")
 
@@ -24,7 +32,7 @@ MAX_BROWSERS = 480
 _SILENCE_SECONDS = 30.0
 _REVIEW_SECONDS = 0.5
 _FRAME_SECONDS = 1 / 60
-# Scenes are made in slices this long, between which pings and commands get their turn.
+# Scenes are ordered in slices this long, between which pings and commands get their turn.
 _SLICE_SECONDS = 0.002
 # A scene that is right for only a stretch of the piece is sent this much ahead of it.
 _AHEAD_SECONDS = 0.05
@@ -32,16 +40,23 @@ _ANSWER_SECONDS = 2.0
 
 
 class Browsers:
-    """All of it runs on the gateway's own thread."""
+    """All of it runs on the gateway's own thread. Whatever may be slow is left to the workers."""
 
-    def __init__(self, node: NodeThread, tile_cutter: TileCutter) -> None:
-        self._node, self._scene_sender = node, SceneSender(tile_cutter)
+    def __init__(self, node: NodeThread, tile_cutter: TileCutter, workers: Workers) -> None:
+        self._node, self._workers = node, workers
         self.sockets: list[BrowserSocket] = []
         self._news, self._scenes_are_due = asyncio.Event(), asyncio.Event()
-        self._open_score: tuple[object, bytes] = (None, b"")
-        self._commander: tuple[BrowserSocket, float] | None = None
-        self._notice = node.session_view.notice
-        self._bug_guard = BugGuard()
+        self._scene_sender = SceneSender(workers, tile_cutter, self._scenes_are_due.set)
+        self._open: tuple[Listing | None, HostedRenderer | None] = None, None
+        self._programme = Bulletin(workers, self.stir)
+        self._histories: dict[tuple[Work | None, tuple[str, ...]], Bulletin] = {}
+        self._is_announced = False
+        """Whether pages know which score is open. Its scenes wait for that, as ink goes by it."""
+        self._notices, self._bug_guard = PageNotices(), BugGuard()
+
+    def take_notice(self, notice: Notice | None) -> None:
+        self._notices.take(notice)
+        self.stir()
 
     def stir(self) -> None:
         self._news.set()
@@ -53,6 +68,9 @@ class Browsers:
     def dismiss(self, browser: BrowserSocket) -> None:
         self.sockets.remove(browser)
         self._scene_sender.forget(browser)
+        if not self.sockets:  # nothing is kept up to date for nobody
+            self._programme.clear()
+            self._tell_histories([], self._node.session_view)
 
     def hear(self, browser: BrowserSocket, data: str | bytes) -> None:
         if browser.is_dropped:
@@ -75,9 +93,10 @@ class Browsers:
                 browser.show = request
                 self.stir()
             else:
+                now = node.clock()
                 request_handlers.obey(node, browser, request)
                 if isinstance(request, requests.Command | requests.Act):
-                    self._commander = browser, browser.heard_at
+                    self._notices.commanded(browser, now, now + _ANSWER_SECONDS)
                 else:
                     self.stir()
         except ScoresyncError as error:
@@ -113,32 +132,41 @@ class Browsers:
             renderer and renderer.is_conducted and state.board,
             session_view.journal,
         )
-        if about != self._open_score[0]:
-            self._open_score = (
-                about,
-                session_updates.open_score(state, renderer, problem, session_view.journal),
-            )
-        news = {
-            "transport": session_updates.transport(
-                session_view, session_view.clock.read(node.clock())
-            ),
-            "programme": self._open_score[1],
-            "whereabouts": session_updates.other_nodes(session_view),
-        }
-        work = work_of(renderer)
+        if self._open != (state.listing, renderer):
+            self._open = state.listing, renderer
+            self._programme.clear()
+        self._programme.update(
+            about,
+            partial(session_updates.open_score, state, renderer, problem, session_view.journal),
+        )
+        now = session_view.clock.read(node.clock())
+        news = {"transport": session_updates.transport(session_view, now)}
+        self._is_announced = self._programme.latest is not None
+        if self._programme.latest:
+            news["programme"] = self._programme.latest
+            news["whereabouts"] = session_updates.other_nodes(session_view)
+        trouble = getattr(node, "disk_trouble", "")
         for browser in self.sockets:
             if browser.told != news:
                 for kind, update in news.items():
                     browser.tell(kind, update)
-            if browser.is_console:
-                edits = work.archive(session_view.journal) if work else UNEDITED
-                browser.tell("archive", edit_history.update(work, edits, browser.criteria))
-        # The session tells a node why it refused, and not which of its pages had asked.
-        if session_view.notice and session_view.notice != self._notice and self._commander:
-            browser, asked_at = self._commander
-            if time.monotonic() < asked_at + _ANSWER_SECONDS:
-                browser.send(packed("refusal", text=session_view.notice.text))
-        self._notice = session_view.notice
+            tell_of_disk(browser, trouble)
+        consoles = [browser for browser in self.sockets if browser.is_console]
+        self._notices.tell_consoles(consoles, node.clock())
+        self._tell_histories(consoles, session_view)
+
+    def _tell_histories(self, consoles: list[BrowserSocket], session_view: SessionView) -> None:
+        work, histories = work_of(self._open[1]), self._histories
+        archive = work.archive(session_view.journal) if work else UNEDITED
+        for unwanted in histories.keys() - {(work, console.criteria) for console in consoles}:
+            histories.pop(unwanted).clear()
+        for console in consoles:
+            if (key := (work, console.criteria)) not in histories:
+                histories[key] = Bulletin(self._workers, self.stir)
+            history = histories[key]
+            history.update(archive, partial(edit_history.update, work, archive, console.criteria))
+            if history.latest and self._is_announced:
+                console.tell("archive", history.latest)
 
     async def _keep_drawing(self) -> None:
         """At most once a frame, and for at most half of the time."""
@@ -163,8 +191,11 @@ class Browsers:
                     pause_at = time.monotonic() + _SLICE_SECONDS
                 if browser in self.sockets:
                     with self._bug_guard():
-                        self._scene_sender.serve(browser)
+                        self._scene_sender.take_order(browser)
             if waiting:
+                with self._bug_guard():
+                    self._scene_sender.place_orders()
+                await self._workers.caught_up.wait()
                 spent = time.monotonic() - started
                 await asyncio.sleep(max(_FRAME_SECONDS - spent, min(spent, 0.1)))
 
@@ -173,6 +204,8 @@ class Browsers:
         node, state = self._node, session_view.states[-1]
         renderer = node.packages.renderer(state.listing) if state.listing else None
         if state.listing is None or renderer is None or not self.sockets:
+            return None, math.inf
+        if not self._is_announced or self._open != (state.listing, renderer):
             return None, math.inf
         local_time = node.clock()
         now, stretch = session_view.clock.read(local_time), renderer.scene_seconds

@@ -16,6 +16,7 @@ from scoresync.net.node_thread import NodeThread
 from scoresync.web.browsers import Browsers
 from scoresync.web.routes import Routes
 from scoresync.web.tiles import TileCutter
+from scoresync.web.workers import Workers
 
 
 class Gateway:
@@ -48,7 +49,8 @@ async def serving(
     # aiohttp logs a traceback for each malformed request, such as a browser trying HTTPS first.
     logging.getLogger("aiohttp.server").addFilter(_is_our_fault)
     loop, tile_cutter, is_stirred = asyncio.get_running_loop(), TileCutter(), False
-    browsers = Browsers(node, tile_cutter)
+    workers, notice = Workers(), None
+    browsers = Browsers(node, tile_cutter, workers)
     routes = Routes(node, browsers, tile_cutter)
     runner = web.AppRunner(routes.application(), access_log=None, shutdown_timeout=0.2)
     await runner.setup()
@@ -60,19 +62,24 @@ async def serving(
         browsers.stir()
 
     def session_changed() -> None:
-        nonlocal is_stirred
+        nonlocal is_stirred, notice
         routes.note_peers()
-        if browsers.sockets and not is_stirred:
-            is_stirred = True
-            with suppress(RuntimeError):  # the loop has closed
+        with suppress(RuntimeError):  # the loop has closed
+            # Each is passed on, pages or none, since the next takes its place in the view.
+            if (latest := node.session_view.notice) is not notice:
+                loop.call_soon_threadsafe(browsers.take_notice, notice := latest)
+            if browsers.sockets and not is_stirred:
+                is_stirred = True
                 loop.call_soon_threadsafe(stir)
 
     node.watchers.append(session_changed)
+    browsers.take_notice(node.session_view.notice)
     work = asyncio.create_task(browsers.run())
     try:
         yield browsers
     finally:
         work.cancel()
+        workers.close()
         for browser in browsers.sockets:
             browser.abort()
         await runner.cleanup()

@@ -9,6 +9,7 @@ from typing import Any
 from msgspec import to_builtins
 from msgspec.structs import replace
 
+from scoresync.pause_points import pause_point
 from scoresync.scene import fonts, outlines, smufl
 from scoresync.scene.nodes import Glyph, Group, Image, Node, Scene, Text
 
@@ -61,6 +62,7 @@ class SceneWriter:
 
     def _node(self, node: Node, before: Node | None) -> Json:
         if isinstance(node, Group):
+            pause_point()
             old = before.children if isinstance(before, Group) else ()
             return _plain(replace(node, children=())) | {
                 "children": self._children(old, node.children)

@@ -1,183 +1,217 @@
-"""Makes each page's scene, once for all that look alike, and sends what has changed in it."""
+"""Has each page's scene made, once for all that look alike, and sends what has changed in it.
 
-from collections.abc import Iterable
-from functools import lru_cache, partial
-from typing import NamedTuple
+A page waits for one order at a time, so its scenes come in order, and each builds on the last.
+"""
 
-from scoresync.errors import ScoresyncError
-from scoresync.ink.ink_set import InkSet
-from scoresync.ink.marks import Reader
-from scoresync.ink.overlay import inked_for, takes_ink
-from scoresync.milla.rules import rules_of
-from scoresync.protocol.sync import Listing
-from scoresync.renderer.abilities.parts import first_part, part_in, parts_in
-from scoresync.renderer.conditions import Conditions, Pick, View
-from scoresync.renderer.guard import attempt
-from scoresync.renderer.hosted import HostedRenderer
-from scoresync.scene.nodes import Scene
-from scoresync.scene.outlines import Outline, path_data
+import asyncio
+import time
+from collections.abc import Callable, Iterable
+from functools import partial
+
+from scoresync.renderer.conditions import View
 from scoresync.web.browser_socket import BrowserSocket, packed
+from scoresync.web.page_views import ViewChoice
 from scoresync.web.requests import Show
-from scoresync.web.scene_json import SceneWriter
 from scoresync.web.tiles import TileCutter
+from scoresync.web.view_scenes import Need, SceneInputs, Update, ViewScenes
+from scoresync.web.workers import Job, Workers
 
 _MOST_LETTERS = 20_000
+# A page is told that it is waiting after this long: for another view, or for the same one again.
+_NEW_VIEW_SECONDS, _SAME_VIEW_SECONDS = 0.2, 2.0
+_MOST_REST_SECONDS = 0.1
 
 
-class SceneInputs(NamedTuple):
-    """All that the scenes of one moment have in common. `at` is when they are to show."""
+class _Page:
+    def __init__(self, browser: BrowserSocket) -> None:
+        self.browser, self.choice = browser, ViewChoice(browser)
+        self.show: Show | None = None
+        self.inputs: SceneInputs | None = None
+        """What it was last served from."""
+        self.sent_view: View | None = None
+        self.was_quick = False
+        self.order: _Order | None = None
+        self.abandoned: Job | None = None
+        self.waits_since: float | None = None
+        self.awaited_part: int | None = None
+        """As it has been told."""
 
-    listing: Listing
-    renderer: HostedRenderer
-    conditions: Conditions
-    marks: InkSet
-    at: float
+    def need(self, scenes: ViewScenes) -> Need:
+        browser, name = self.browser, self.show.name if self.show else ""
+        owner = name if name in scenes.inputs.marks.owners and browser.role != "viewer" else ""
+        old = browser.scenes[-1] if browser.scenes else None
+        return Need(owner, old, old is None or scenes.view != self.sent_view)
+
+    def expects_quick(self, view: View) -> bool:
+        """Turning a page or picking a note needs no new layout."""
+        sent = self.sent_view
+        is_alike = sent == view or sent == (sent and view._replace(look=sent.look, pick=sent.pick))
+        return self.was_quick and sent is not None and is_alike
+
+    def stop_waiting(self) -> None:
+        if self.awaited_part is not None:
+            self.browser.send(packed("preparing", part=None))
+        self.waits_since = self.awaited_part = None
 
 
-class _Made(NamedTuple):
-    plain: Scene
-    scene: Scene
-    takes_ink: bool
-
-
-_Key = tuple[View, str]
-_Update = tuple[bytes, dict[str, Outline]]
+class _Order:
+    def __init__(self, scenes: ViewScenes) -> None:
+        self.scenes = scenes
+        self.pages: dict[_Page, None] = {}
+        self.job: Job | None = None
 
 
 class SceneSender:
-    def __init__(self, tile_cutter: TileCutter) -> None:
-        self._tile_cutter = tile_cutter
+    """`wake` is called when `waiting` may have something new."""
+
+    def __init__(self, workers: Workers, tile_cutter: TileCutter, wake: Callable[[], None]) -> None:
+        self._workers, self._tile_cutter, self._wake = workers, tile_cutter, wake
+        self._loop = asyncio.get_running_loop()
         self._inputs: SceneInputs | None = None
-        self._made: dict[_Key, _Made | str] = {}
-        self._before: dict[_Key, _Made | str] = {}
-        self._updates: dict[tuple[int, _Key], tuple[Scene | None, _Update]] = {}
-        self._owners: set[str] = set()
-        self._served: dict[BrowserSocket, tuple[SceneInputs, Show]] = {}
+        self._pages: dict[BrowserSocket, _Page] = {}
+        self._orders: dict[View, _Order] = {}
+        self._made: dict[View, ViewScenes] = {}
+        self._alarm: asyncio.TimerHandle | None = None
 
     def set(self, inputs: SceneInputs | None) -> None:
         old = self._inputs
         if old and inputs and old[:3] == inputs[:3] and old.marks is inputs.marks:
             return
-        # New ink leaves the renderer's own scenes as they were.
-        self._before = self._made if old and inputs and old[:3] == inputs[:3] else {}
-        self._inputs, self._made, self._updates = inputs, {}, {}
-        self._owners = inputs.marks.owners if inputs else set()
+        if not (old and inputs and old[:2] == inputs[:2]):
+            self._made = {}
+            for page in self._pages.values():
+                self._leave(page)
+                page.abandoned = page.sent_view = None
+                page.browser.scenes.clear()  # files of the same names are other images now
+                page.browser.letters.clear()
+                if inputs is None:
+                    page.stop_waiting()
+        self._inputs = inputs
 
     def forget(self, browser: BrowserSocket) -> None:
-        self._served.pop(browser, None)
+        if page := self._pages.pop(browser, None):
+            self._leave(page)
 
     def waiting(self, sockets: Iterable[BrowserSocket]) -> list[BrowserSocket]:
-        inputs, served = self._inputs, self._served
+        """An order is finished though the score changes, or a flood would let none through."""
+        inputs, pages = self._inputs, self._pages
         return [
             browser
             for browser in (sockets if inputs else ())
             if browser.show
             and not browser.is_behind
             and (
-                browser not in served
-                or served[browser][0] is not inputs
-                or served[browser][1] is not browser.show
+                (page := pages.get(browser)) is None
+                or page.show is not browser.show
+                or (page.order is None and page.inputs is not inputs)
             )
         ]
 
-    def serve(self, browser: BrowserSocket) -> None:
+    def take_order(self, browser: BrowserSocket) -> None:
         inputs, show = self._inputs, browser.show
         if inputs is None or show is None:
             return
-        last = self._served.get(browser)
-        self._served[browser] = inputs, show
-        if (last and last[0].listing != inputs.listing) or len(browser.letters) > _MOST_LETTERS:
-            browser.scenes.clear()  # files of the same names are other images now
+        page = self._pages.get(browser) or self._pages.setdefault(browser, _Page(browser))
+        before, page.show, page.inputs = browser.view, show, None
+        view = page.choice.choose(inputs, show)
+        if page.order and page.order.scenes.view == view:
+            return
+        self._leave(page)
+        if not (before and before.part == view.part):
+            page.abandoned = None
+        page.waits_since = page.waits_since or time.monotonic()
+        if page.abandoned and not page.abandoned.has_ended:
+            return  # or a window that is being resized could take every thread
+        if len(browser.letters) > _MOST_LETTERS:
+            browser.scenes.clear()
             browser.letters.clear()
-        parts = parts_in(inputs.renderer, inputs.conditions)
-        is_new = last is None or last[0].listing != inputs.listing or last[1].part != show.part
-        is_new = is_new or bool(last and parts != parts_in(last[0].renderer, last[0].conditions))
-        part = (
-            self._part(inputs, browser, show) if is_new or not browser.view else browser.view.part
-        )
-        device = show.name if inputs.renderer.differs_by_device else ""
-        view = View(
-            show.width,
-            show.height,
-            part,
-            device,
-            show.playhead,
-            frozenset(show.switches),
-            show.look,
-            self._rules(browser, show),
-            Pick(show.pick, show.name, browser.role, by_link=True) if show.pick else None,
-        )
-        is_same_view, browser.view = view == browser.view, view
-        browser.part_name = parts[part]
-        key = (view, show.name if show.name in self._owners and browser.role != "viewer" else "")
-        made, old = self._make(inputs, key), browser.scenes[-1] if browser.scenes else None
-        try:
-            if isinstance(made, str):
-                raise ScoresyncError(made)
-            if not (is_same_view and old and (old is made.scene or old == made.scene)):
-                self._send(browser, *self._update(inputs, key, old, made))
-                browser.scenes.append(made.scene)
-        except ScoresyncError as error:
-            browser.tell("fault", packed("refusal", text=str(error)))
+        if view not in self._orders:
+            made = self._made.pop(view, None)
+            scenes = made if made and made.inputs is inputs else ViewScenes(inputs, view, made)
+            self._orders[view] = _Order(scenes)
+        page.order = self._orders[view]
+        page.order.pages[page] = None
 
-    def _part(self, inputs: SceneInputs, browser: BrowserSocket, show: Show) -> int:
-        try:
-            return part_in(inputs.renderer, show.part, inputs.conditions)
-        except ScoresyncError as error:
-            browser.send(packed("refusal", text=f"{error}.", isOfPart=True))
-            return first_part(inputs.renderer)
+    def place_orders(self) -> None:
+        for view, order in self._orders.items():
+            if order.job is None:
+                needs = [page.need(order.scenes) for page in order.pages]
+                # Work that was thrown away counts, or a page could keep itself ahead of the rest.
+                spent = min(page.abandoned.spent if page.abandoned else 0 for page in order.pages)
+                work, ended = partial(order.scenes.prepare, needs), partial(self._ended, order)
+                order.job = Job(work, ended, spent)
+                is_quick = any(page.expects_quick(view) for page in order.pages)
+                self._workers.submit(order.job, expect_quick=is_quick and order.job.is_quick)
+        if self._alarm is None:
+            self._alarm = self._loop.call_later(_NEW_VIEW_SECONDS, self._tell_of_waits)
 
-    def _rules(self, browser: BrowserSocket, show: Show) -> tuple[tuple[str, str], ...]:
-        """A file with a fault leaves those that the page had."""
-        try:
-            rules_of(show.rules)
-        except ScoresyncError as error:
-            fault = f"{str(error).splitlines()[0]}. The old rules stay."
-            browser.tell("rules", packed("refusal", text=fault))
-            return browser.view.rules if browser.view else ()
-        return show.rules
+    def _leave(self, page: _Page) -> None:
+        order, page.order = page.order, None
+        if order:
+            del order.pages[page]
+            if not order.pages:
+                del self._orders[order.scenes.view]
+                if order.job and not order.job.has_ended:
+                    self._workers.drop(order.job)
+                    page.abandoned = order.job
 
-    def _make(self, inputs: SceneInputs, key: _Key) -> _Made | str:
-        if key not in self._made:
-            if len(self._made) > 2 * len(self._served) + 8:
-                self._made, self._updates = {}, {}  # a window that is being resized
-            (view, owner), before = key, self._before.get(key)
-            try:
-                plain = (
-                    before.plain
-                    if isinstance(before, _Made)
-                    else inputs.renderer.scene(inputs.conditions, view)
-                )
-                reader = Reader(owner, view.part)
-                has_paper = takes_ink(plain.nodes)
-                self._made[key] = _Made(
-                    plain, inked_for(plain, inputs.marks, reader) if has_paper else plain, has_paper
-                )
-            except ScoresyncError as error:
-                self._made[key] = str(error)
-        return self._made[key]
+    def _ended(self, order: _Order) -> None:
+        job, scenes = order.job, order.scenes
+        if job is None or job.is_dropped:
+            self._wake()
+            return
+        for page in order.pages:
+            page.was_quick, page.abandoned = job.is_quick, None
+            self._serve(page, scenes, job)
+        if not (scenes.fault or job.has_failed):
+            self._made[scenes.view] = scenes
+        while len(self._made) > len(self._pages) + 8:
+            del self._made[next(iter(self._made))]
+        if job.is_quick:
+            self._close(order)
+        else:  # so that a flood of changes to a heavy scene leaves time for the session
+            self._loop.call_later(min(job.spent, _MOST_REST_SECONDS), self._close, order)
 
-    def _update(self, inputs: SceneInputs, key: _Key, old: Scene | None, made: _Made) -> _Update:
-        def write() -> _Update:
-            writer = SceneWriter(partial(self._tile_cutter.key_of, inputs.listing, inputs.renderer))
-            scene = writer.scene(old, made.scene)
-            fields = {"at": inputs.at, "part": key[0].part, "takesInk": made.takes_ink}
-            return packed("scene", scene=scene, **fields), writer.letters
+    def _close(self, order: _Order) -> None:
+        for page in list(order.pages):
+            self._leave(page)
+            if page.inputs is not self._inputs:
+                self._wake()
 
-        if (id(old), key) not in self._updates:
-            # The old scene is kept with it, so that no other can come to have its id.
-            self._updates[id(old), key] = old, attempt(inputs.listing.identity.type, write)
-        return self._updates[id(old), key][1]
+    def _serve(self, page: _Page, scenes: ViewScenes, job: Job) -> None:
+        browser = page.browser
+        if scenes.fault_in_rules:
+            page.choice.refuse_rules(scenes.view.rules, scenes.fault_in_rules)
+            return
+        if update := scenes.update_for(page.need(scenes)):
+            page.sent_view, page.choice.sound_rules = scenes.view, scenes.view.rules
+            if update.data:
+                self._tile_cutter.offer(scenes.inputs.renderer, update.images)
+                _send(browser, update)
+        elif scenes.fault or job.has_failed:
+            fault = scenes.fault or "This view of the score could not be drawn."
+            browser.tell("fault", packed("refusal", text=fault))
+        else:
+            return  # it came after the work had begun, and will ask again
+        page.inputs = scenes.inputs
+        page.stop_waiting()
 
-    def _send(self, browser: BrowserSocket, data: bytes, letters: dict[str, Outline]) -> None:
-        if lacking := letters.keys() - browser.letters:
-            browser.letters |= lacking
-            browser.send(
-                packed("letters", letters={name: _path(letters[name]) for name in lacking})
-            )
-        browser.send(data)
+    def _tell_of_waits(self) -> None:
+        now, self._alarm = time.monotonic(), None
+        for browser, page in self._pages.items():
+            if not (page.waits_since and browser.view) or page.awaited_part == browser.view.part:
+                continue
+            is_same = browser.view == page.sent_view
+            if now >= page.waits_since + (_SAME_VIEW_SECONDS if is_same else _NEW_VIEW_SECONDS):
+                page.awaited_part = browser.view.part
+                browser.send(packed("preparing", part=browser.view.part))
+            elif self._alarm is None:
+                self._alarm = self._loop.call_later(_NEW_VIEW_SECONDS / 2, self._tell_of_waits)
 
 
-@lru_cache(maxsize=2048)
-def _path(outline: Outline) -> str:
-    return path_data(tuple((step, tuple(round(v, 4) for v in values)) for step, values in outline))
+def _send(browser: BrowserSocket, update: Update) -> None:
+    if lacking := update.letters.keys() - browser.letters:
+        browser.letters |= lacking
+        browser.send(packed("letters", letters={name: update.letters[name] for name in lacking}))
+    browser.send(update.data)
+    browser.scenes.append(update.scene)

@@ -19,6 +19,7 @@ from scoresync.engrave.marks import Mark
 from scoresync.engrave.measures import Measure, Measures
 from scoresync.engrave.spacing import force_for
 from scoresync.engrave.style import Style
+from scoresync.pause_points import pause_point
 
 _STAFF_CLEARANCE, _MOST_SPREAD = 0.8, 4.5
 _AFTER_SIGNATURE = 0.6
@@ -91,6 +92,7 @@ def draw_system(
     end = slots[-1].right + last.widths.closing * shows_next
     rows: list[list[Lane]] = []
     for number in range(len(measures.parts)):
+        pause_point()
         first = sum(map(len, rows))
         rows.append(_part_lanes(measures, number, first, slots, end, shows_next))
     lanes, bars = [lane for row in rows for lane in row], measures.setter.score.bars

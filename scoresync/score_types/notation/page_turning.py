@@ -110,9 +110,10 @@ class PageTurning:
 
     def _line(self, line: range, ends_run: bool) -> _Drawn:
         """Drawn again only if something on it has changed."""
-        layout, drawn = self._layout, self._drawn.pop((line, ends_run), None)
-        if drawn and (line, ends_run) in self._checked:
-            self._drawn[line, ends_run] = drawn
+        key, layout = (line, ends_run), self._layout
+        is_checked, drawn = key in self._checked, self._drawn.get(key)
+        if drawn and is_checked:
+            self._drawn[key] = self._drawn.pop(key, drawn)
             return drawn
         measures = [layout.measures[number] for number in line]
         following = layout.setter.score.bars[measures[-1].first_bar + len(measures[-1].bars) :][:1]
@@ -134,8 +135,9 @@ class PageTurning:
                 {},
                 {},
             )
-        self._drawn[line, ends_run] = drawn
-        self._checked.add((line, ends_run))
+        self._drawn.pop(key, None)
+        self._drawn[key] = drawn
+        self._checked.add(key)
         for stale in list(self._drawn)[: -4 * self._rows - 24]:
             self._drawn.pop(stale, None)
         return drawn
@@ -146,15 +148,15 @@ class PageTurning:
         start, end = (round(rates.position(at) - EARLY, 4) for at in (stay.start, stay.end))
         end = _FOR_EVER if number == len(self._stays) - 1 else end
         timing = rates.curve, rates.stretch, *stay.visits
-        if timing not in known:
+        if (guides := known.get(timing)) is None:
             if len(known) >= _TIMINGS_KEPT:
                 known.clear()
             veils = overlays.veils(system, stay.visits, space)
-            known[timing] = (
+            guides = known[timing] = (
                 overlays.cursor(system, stay.visits, rates, space),
                 (*veils, *overlays.rest_counts(system, stay.visits, rates, space)),
             )
-        line, over = known[timing]
+        line, over = guides
         cursor = Group(id="now", opacity=steps(0.0, [(start, 1.0), (end, 0.0)]), children=(line,))
         over = (*overlaid.ring(chosen, space), *over)
         # Its staves are in the middle of the row, as far as what stands over and under them allows.
@@ -215,11 +217,11 @@ class PageTurning:
             self._line(stay.line, stay.ends_run),
             (rates.curve, rates.stretch, *stay.visits),
         )
-        if timing not in drawn.wipes:
+        if (moves := drawn.wipes.get(timing)) is None:
             if len(drawn.wipes) >= _TIMINGS_KEPT:
                 drawn.wipes.clear()
-            drawn.wipes[timing] = self._moves(stay, drawn.system, rates)
-        return drawn.wipes[timing]
+            moves = drawn.wipes[timing] = self._moves(stay, drawn.system, rates)
+        return moves
 
     def _moves(self, stay: LineVisit, system: System, rates: Rates) -> list[tuple[float, float]]:
         """When the divider moves, and where to. It never covers what has yet to be played."""

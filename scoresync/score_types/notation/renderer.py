@@ -49,7 +49,7 @@ _AHEAD_SECONDS = 24.0
 """A scene holds this much, so that a browser that is cut off plays on for a while."""
 _SPACES_IN_SCREEN, _SCORE_SHARE, _SIZE_STEP = 84, 0.85, 1.17
 _LEAST_SPACE = 6.0
-_STANDS_KEPT = 24
+_STANDS_KEPT, _STANDS_OF_A_PART = 96, 24
 
 
 class _Stand(NamedTuple):
@@ -93,6 +93,7 @@ class NotationRenderer(Renderer, DrawsMarks, Editable, HasBars, HasWork):
         if music.unused:
             score.findings.remarks.append(f"not used: {'; '.join(music.unused)}")
         self._stands: dict[tuple[Style, View], _Stand] = {}
+        _style(())  # now, or two threads might each make one, and engrave everything twice
 
     def scene(self, conditions: Conditions, view: View) -> Scene:
         revision = self._revision(conditions)
@@ -174,12 +175,16 @@ class NotationRenderer(Renderer, DrawsMarks, Editable, HasBars, HasWork):
     def _stand(
         self, revision: Revision, overlay: EditOverlay, style: Style, view: View
     ) -> PageTurning | Scrolling:
-        stand = self._stands.pop((style, view), None)
+        stand = self._stands.get((style, view))
         if stand is None or stand.revision is not revision or stand.overlay is not overlay:
             earlier = stand.pages if stand and isinstance(stand.pages, PageTurning) else None
             stand = _Stand(revision, overlay, self._pages(revision, overlay, style, view, earlier))
+        self._stands.pop((style, view), None)
         self._stands[style, view] = stand
-        for stale in list(self._stands)[:-_STANDS_KEPT]:
+        # By part too, so that a window that is being resized costs no other part its layout.
+        known = list(self._stands)
+        alike = [key for key in known if key[1].part == view.part]
+        for stale in (*alike[:-_STANDS_OF_A_PART], *known[:-_STANDS_KEPT]):
             self._stands.pop(stale, None)
         return stand.pages
 

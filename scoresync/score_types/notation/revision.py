@@ -50,7 +50,7 @@ class Revision:
         self._layouts: dict[tuple[Style, bool, int], Layout] = {}
         self._inherited: dict[tuple[Style, bool, int], Layout] = {}
         if earlier:
-            recent = [*earlier._inherited.items(), *earlier._layouts.items()]
+            recent = list((earlier._inherited | earlier._layouts).items())
             self._inherited = dict(recent[-_LAYOUTS_KEPT:])
 
     @cached_property
@@ -64,14 +64,15 @@ class Revision:
         if (found := self._layouts.get((*key, part))) is None:
             if len(self._setters) > _STYLES_KEPT:
                 self._setters, self._layouts = {}, {}
-            earlier = self._inherited.pop((*key, part), None)
+            earlier = self._inherited.get((*key, part))
             if (setter := self._setters.get(key)) is None:
                 score = at_concert_pitch(self.score) if concert_pitch else self.score
-                setter = self._setters[key] = Setter(
-                    score, style, earlier.setter if earlier else None
-                )
+                setter = Setter(score, style, earlier.setter if earlier else None)
+                setter = self._setters.setdefault(key, setter)
             parts = (part - 1,) if part else tuple(range(len(self.score.parts)))
-            found = self._layouts[*key, part] = Layout(setter, parts, earlier=earlier)
+            # Another thread may have been quicker, and all must share one.
+            found = self._layouts.setdefault((*key, part), Layout(setter, parts, earlier=earlier))
+            self._inherited.pop((*key, part), None)
         return found
 
 
