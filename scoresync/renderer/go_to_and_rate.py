@@ -27,13 +27,18 @@ COMMANDS = frozenset(f"/Renderer/{verb}" for verb in VERBS)
 _LAST_RATES = "last rates"
 _STEPS = {"Faster": 0.02, "Slower": -0.02}
 _CLOCK_TIME = re.compile(r"[0-9]{1,3}(:[0-5][0-9]){1,2}(\.[0-9]+)?")
-_BAR_WORD = re.compile(r"bar (.+)")
+_BAR_WORD = re.compile(r"(?:bar |measure |m\. ?)(.+)")
+_MARK_WORD = re.compile(r"(?:letter|mark|figure) (.+)")
+_WITH_TIME = re.compile(r"(.+) \(?([1-9][0-9]{0,2})\)?")
 _NAMES_OFFERED = 8
 
 
 def go_to(incoming: Message, desk: Desk, musical_map: MusicalMap) -> None:
     if desk.conditions.duration <= 0:
-        raise ProtocolError(f"{incoming.address}: this score has no duration to go through")
+        raise ProtocolError(
+            f"{incoming.address}: this score has no duration, and so no places. "
+            "Pages get one from --duration or --times"
+        )
     position = _position_named(incoming, musical_map, desk.now.position)
     if desk.primary.has_ipads and not musical_map.has_bars:
         position = math.floor(position + 1e-3)  # as they will
@@ -116,20 +121,34 @@ def _play_by(curve: Curve, desk: Desk, musical_map: MusicalMap) -> None:
 
 
 def _position_named(incoming: Message, musical_map: MusicalMap, now: float) -> float:
-    """A number is a bar's before it is a mark's, and a word is a mark's first."""
     wanted = folded(arguments.text(incoming, 0, "bar or mark"))
-    bars, marks = musical_map.positions_of_bar(wanted), musical_map.positions_of_mark(wanted)
-    if not bars and (spelt_out := _BAR_WORD.fullmatch(wanted)):
-        bars = musical_map.positions_of_bar(spelt_out[1])
-    positions = (marks or bars) if isinstance(incoming.args[0], str) else (bars or marks)
-    if not positions:
-        return _time_named(incoming.address, wanted, musical_map)
-    if len(incoming.args) > 1:
+    positions = _positions_of(wanted, musical_map, is_word=isinstance(incoming.args[0], str))
+    if positions and len(incoming.args) > 1:
         return positions[arguments.within(incoming, 1, "which time", 1, len(positions)) - 1]
-    if positions is marks:  # a console mark means the time through that it was made on
-        added = (each for each in musical_map.added_landmarks if folded(each.name) == wanted)
-        positions = [each.position for each in added] or positions
-    return min(positions, key=lambda position: abs(position - now))
+    # A console mark means the time through that it was made on, and so does `A (2)` in the list.
+    listed = [each for each in musical_map.landmarks if folded(each.name) == wanted]
+    if not positions or any(each.id and each.position in positions for each in listed):
+        positions = [each.position for each in listed]
+    if positions:
+        return min(positions, key=lambda position: abs(position - now))
+    if typed := _WITH_TIME.fullmatch(wanted):
+        name, time = typed[1], int(typed[2])
+        if positions := _positions_of(name, musical_map, is_word=not name.isdecimal()):
+            if time > len(positions):
+                times = "once" if len(positions) == 1 else f"{len(positions)} times"
+                raise ProtocolError(f"{incoming.address}: {name[:40]!r} is played only {times}")
+            return positions[time - 1]
+    return _time_named(incoming.address, wanted, musical_map)
+
+
+def _positions_of(name: str, musical_map: MusicalMap, *, is_word: bool) -> list[float]:
+    """A number is a bar's before it is a mark's, and a word is a mark's first."""
+    bars, marks = musical_map.positions_of_bar(name), musical_map.positions_of_mark(name)
+    if not bars and (spelt_out := _BAR_WORD.fullmatch(name)):
+        bars = musical_map.positions_of_bar(spelt_out[1])
+    if not marks and (spelt_out := _MARK_WORD.fullmatch(name)):
+        marks = musical_map.positions_of_mark(spelt_out[1])
+    return (marks or bars) if is_word else (bars or marks)
 
 
 def _time_named(address: str, wanted: str, musical_map: MusicalMap) -> float:

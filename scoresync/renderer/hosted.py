@@ -97,7 +97,9 @@ class HostedRenderer(GuardedRenderer):
         if self.duration <= 0:
             return "this score has no duration, and so no rate"
         if not ((own := self.ability(Stretches)) and own.stretches):
-            return "this score has no rate; stop, and try /Control/SetDuration"
+            return (
+                "this score has its own times, and so no rate; stop, and try /Control/SetDuration"
+            )
         return "this score's backing track cannot change its rate" if self.score.audio else ""
 
     def _is_taken_by_plugin(self, incoming: Message, desk: Desk) -> bool:

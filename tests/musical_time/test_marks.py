@@ -70,6 +70,24 @@ def test_a_mark_in_a_repeat_means_the_time_through_that_it_was_made_on():
         assert offline.position == pytest.approx(position)
 
 
+@pytest.mark.parametrize(
+    ("typed", "position"),
+    [("A (2)", 40), ("a 2", 40), ("12 2", 42), ("bar 12 (2)", 42), ("Letter A", 20), ("m. 6", 10)],
+)
+def test_a_place_is_found_as_it_is_listed_or_said(typed, position):
+    offline = OfflineScore(study())
+    offline.send("/Renderer/GoTo", typed)
+    assert offline.position == pytest.approx(position)
+
+
+def test_a_mark_that_has_a_printed_ones_name_does_not_hide_it():
+    offline = OfflineScore(study())
+    mark_offline(offline, "A", BAR_57)
+    for offline.position, nearest in ((0, 20), (170, BAR_57)):
+        offline.send("/Renderer/GoTo", "A")
+        assert offline.position == pytest.approx(nearest)
+
+
 def test_a_mark_follows_its_bar_through_edits_and_is_kept_while_that_is_cut():
     library, offline = Library(), OfflineScore(opened(package()))
     (start,) = offline.renderer.musical_map(offline.conditions).positions_of_bar("12")[:1]

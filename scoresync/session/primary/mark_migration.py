@@ -40,10 +40,12 @@ class MarkMigration:
             self._notices.tell_user(f"Older marks may move when the score is edited: {error}")
             return
         if musical_map.has_bars:
-            places = ((mark.text, read_place(mark.paper)) for mark in placed)
+            in_order = sorted(zip(old, placed, strict=True), key=lambda pair: pair[0].steps)
+            places = ((mark.text, read_place(mark.paper)) for _, mark in in_order)
             told = (f"{name} at {musical_map.words_for(at)}" for name, at in places if at)
             self._notices.tell_user(
-                f"Marks from scoresync 0.1.0 now keep their bars: {'; '.join(told)}."
+                f"Marks from scoresync 0.1.0 now keep their bars: {'; '.join(told)}. "
+                "Check any that were made while the tempo was changed."
             )
 
     def _has_all_edits(self) -> bool:

@@ -86,6 +86,11 @@ export class Marks {
       this.#indicators.say(`There is a mark ${text} already. Choose another name.`);
       return;
     }
+    const isBar = this.#session.score?.hasBars && /^(bar )?\d+$/i.test(text);
+    if (isBar || /^\d+(:\d\d)+$/.test(text)) {
+      this.#indicators.say(`${text} means a ${isBar ? "bar" : "time"}. Choose another name.`);
+      return;
+    }
     const { position, state } = this.#session.moment();
     const at = Math.max(position, 0);
     const steps = [Math.round((at / state.timeline.duration) * ACROSS), 0];
