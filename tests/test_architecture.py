@@ -27,6 +27,7 @@ LAYERS = [
     "score_types",
     "session",
     "stores",
+    "library",
     "paint",
     "net",
     "rig",

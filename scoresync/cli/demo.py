@@ -56,6 +56,7 @@ def demo(
             web_port=web_port,
             discovery=not no_discovery,
             is_server=True,
+            lists_pieces=False,
         )
         node = cleanup.enter_context(running(launch))
         introduce(node, discovery=launch.discovery, port_was_chosen=port is not None)

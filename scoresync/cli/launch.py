@@ -14,9 +14,8 @@ from typing import TYPE_CHECKING
 
 import platformdirs
 
-from scoresync.cli.loading import load, naming
+from scoresync.cli.opening import SetListMaker, warn
 from scoresync.errors import ScoresyncError
-from scoresync.formats.script_folder import ScriptFolder
 from scoresync.formats.sources import (
     Description,
     blank_augmented,
@@ -24,6 +23,8 @@ from scoresync.formats.sources import (
     blank_staves,
     is_bare,
 )
+from scoresync.library.library import Library
+from scoresync.library.session_library import SessionLibrary
 from scoresync.net.node_thread import NodeThread
 from scoresync.net.sockets import (
     Listeners,
@@ -36,10 +37,10 @@ from scoresync.net.sockets import (
 )
 from scoresync.protocol.admission import Admission
 from scoresync.protocol.arguments import label
-from scoresync.protocol.endpoints import DEFAULT_PORT, Endpoint, is_loopback
+from scoresync.protocol.endpoints import DEFAULT_PORT, Endpoint
 from scoresync.protocol.itl import ITL_PORT, SCORE_TYPE
-from scoresync.protocol.sync import MAX_SET_LIST, Listing
-from scoresync.renderer.loading import Opus, open_opus, same_name
+from scoresync.protocol.sync import Listing
+from scoresync.renderer.loading import open_opus
 from scoresync.session.config import NodeConfig, StartingPoint, Tap
 from scoresync.stores.ink_store import InkStore
 from scoresync.stores.journal_store import JournalStore
@@ -56,6 +57,10 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class Launch:
     paths: tuple[Path, ...] = ()
+    set_list: str | None = None
+    """The name of one in the library, which comes before `paths`."""
+    lists_pieces: bool = True
+    """Whether `paths` stay in the library's list."""
     score: str | None = None
     description: Description = field(default_factory=Description)
     canvas_parts: int = 0
@@ -92,8 +97,11 @@ def running(launch: Launch) -> Iterator[NodeThread]:
     with ExitStack() as cleanup:
         store = _store(launch.data, cleanup)
         packages = OpenPackages(store)
-        https, folders = _https(launch), dict[str, ScriptFolder]()
-        scores = _set_list(launch, packages, folders)
+        https = _https(launch)
+        library = opened_library(store) if launch.listens and not launch.is_replay else None
+        maker = SetListMaker(packages, library, lists=launch.lists_pieces)
+        _add_scores(launch, maker)
+        scores = maker.set_list(launch.score, allows_twins=launch.is_replay)
         listeners = _listen(launch) if launch.listens else None
         if (
             listeners
@@ -135,23 +143,22 @@ def running(launch: Launch) -> Iterator[NodeThread]:
             if listeners and listeners.itl
             else launch.itl_port,
             send_to={host.lower(): _address_of(host) for host in launch.send_to},
-            folders=folders,
+            folders=maker.folders,
         )
         ink = InkStore(store.data_folder) if listeners else None
         journals = JournalStore(store.data_folder) if listeners else None
-        node = cleanup.enter_context(
-            NodeThread(
-                config,
-                listeners,
-                packages,
-                ink,
-                journals,
-                discovery=launch.discovery,
-                key=launch.key,
-            )
+        node = NodeThread(
+            config, listeners, packages, ink, journals, discovery=launch.discovery, key=launch.key
         )
+        keeps = launch.is_server and launch.lists_pieces
+        pieces = SessionLibrary(library, node, keeps_set_list=keeps) if library else None
+        cleanup.enter_context(node)
+        if pieces:
+            cleanup.callback(pieces.close)
+            node.watchers.append(pieces.notice)
+            pieces.notice()
         if web:
-            cleanup.enter_context(Gateway(node, web, https.context if https else None))
+            cleanup.enter_context(Gateway(node, web, https.context if https else None, pieces))
         is_described = launch.canvas_parts or not launch.paths or is_bare(launch.paths[0])
         is_resumed = config.starting_point and config.starting_point.state
         if (duration := launch.description.duration) and not (
@@ -197,61 +204,42 @@ def _listen_for_browsers(launch: Launch) -> socket.socket:
     return listen_for_browsers(launch.host, port, insist=launch.web_port is not None)
 
 
+def data_folder(chosen: Path | None) -> Path:
+    return chosen or platformdirs.user_data_path("scoresync", appauthor=False)
+
+
 def _store(data: Path | None, cleanup: ExitStack) -> PackageStore:
-    folder = data or platformdirs.user_data_path("scoresync", appauthor=False)
+    folder = data_folder(data)
     try:
         store = PackageStore(folder)
     except OSError as error:
         problem = f"cannot keep scores in {folder}: {error.strerror}"
         if data:
             raise ScoresyncError(problem) from None
-        print(f"scoresync: warning: {problem}; using a temporary folder", file=sys.stderr)
+        warn(f"{problem}; using a temporary folder")
         temporary = tempfile.TemporaryDirectory(prefix="scoresync-", ignore_cleanup_errors=True)
         store = PackageStore(Path(cleanup.enter_context(temporary)))
-    store.prune()
     return store
 
 
-def _warn_of_barred_cues(path: Path, opus: Opus, send_to: tuple[str, ...]) -> None:
-    """Now, and not when the first of them falls due on stage."""
-    hosts = {cue.host.lower() for renderer in opus.renderers for cue in renderer.score.cues}
-    for host in sorted(hosts - {"", "localhost", *map(str.lower, send_to)}):
-        if not is_loopback(host):
-            problem = f"its cues for {host} are not sent without --send-to {host}"
-            print(f"scoresync: warning: {path}: {problem}", file=sys.stderr)
+def opened_library(store: PackageStore) -> Library:
+    """What release 0.1.0 stored is taken in first, before any of it can be pruned."""
+    library = Library(store)
+    try:
+        library.migrate()
+        store.prune(library.digests_to_keep())
+    except ScoresyncError as error:
+        warn(error)
+    return library
 
 
-def _set_list(
-    launch: Launch, packages: OpenPackages, folders: dict[str, ScriptFolder]
-) -> tuple[Listing, ...]:
-    """In the order given, but for `--score`, which comes first."""
-    listings: list[Listing] = []
+def _add_scores(launch: Launch, maker: SetListMaker) -> None:
     if launch.canvas_parts:
-        blank = blank_canvas(launch.description.duration, launch.canvas_parts)
-        listings += packages.add(None, open_opus(blank))
+        maker.add(None, open_opus(blank_canvas(launch.description.duration, launch.canvas_parts)))
     if launch.staves:
-        listings += packages.add(None, open_opus(blank_staves(launch.staves)))
+        maker.add(None, open_opus(blank_staves(launch.staves)))
     if launch.augmented:
-        listings += packages.add(None, open_opus(blank_augmented(launch.description.duration)))
-    for path in launch.paths:
-        opus = load(path, launch.description)
-        with naming(path):
-            listings += packages.add(path, opus)
-        _warn_of_barred_cues(path, opus, launch.send_to)
-        if isinstance(files := opus.renderers[0].score.files, ScriptFolder):
-            folders[listings[-1].digest] = files
-    listings = list(dict.fromkeys(listings))
-    identities = [listing.identity for listing in listings]
-    twin = next((each for each in identities if identities.count(each) > 1), None)
-    if twin and not launch.is_replay:
-        raise ScoresyncError(
-            f"two different scores are both {twin}: change the name or <version> of one"
-        )
-    if len(listings) > MAX_SET_LIST:
-        raise ScoresyncError(f"the set list is over the limit of {MAX_SET_LIST} scores")
-    if listings and (wanted := launch.score):
-        listings.sort(key=lambda listing: not same_name(listing.identity.name, wanted))
-        if not same_name(listings[0].identity.name, wanted):
-            names = ", ".join(repr(identity.name) for identity in identities)
-            raise ScoresyncError(f"there is no score {wanted!r}, only {names}")
-    return tuple(listings)
+        maker.add(None, open_opus(blank_augmented(launch.description.duration)))
+    if launch.set_list is not None:
+        maker.add_saved(launch.set_list)
+    maker.add_paths(launch.paths, launch.description, launch.send_to)

@@ -25,8 +25,12 @@ class Opening:
         list[Path] | None,
         Argument(
             metavar="[SCORE]...",
-            help="A .dsz package, a folder, notation, a PDF or an image; several make a set list.",
+            help="A .dsz package, a folder of parts, notation, a PDF or an image. Several, or a "
+            "folder of pieces, make a set list.",
         ),
+    ] = None
+    set_list: Annotated[
+        str | None, Option(metavar="NAME", help="A set list that was saved in the console.")
     ] = None
     score: options.ScoreName = None
     duration: options.Duration = None
@@ -64,6 +68,7 @@ class Opening:
             )
         return Launch(
             paths=tuple(self.scores or ()),
+            set_list=self.set_list,
             score=self.score,
             description=options.description_of(self.duration, self.times, self.whole_turns),
             canvas_parts=(self.parts or 1) if self.canvas else 0,

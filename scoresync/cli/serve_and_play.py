@@ -5,6 +5,7 @@ import logging
 import math
 import os
 import sys
+import threading
 import time
 from contextlib import ExitStack, suppress
 from dataclasses import replace
@@ -29,6 +30,8 @@ if TYPE_CHECKING:
     from scoresync.session.config import StartingPoint
     from scoresync.stores.saved_session import SavedSession
 
+_DISPLAYS = {"DISPLAY", "WAYLAND_DISPLAY"}
+
 
 @spread
 def serve(
@@ -45,9 +48,10 @@ def serve(
     hosting: Hosting,
 ) -> None:
     """Lead a session, without a window."""
-    from scoresync.cli.launch import running
+    from scoresync.cli.launch import data_folder, running
+    from scoresync.library.librarian import LAST_SET_LIST
     from scoresync.net.ensemble_file_sync import EnsembleFileSync
-    from scoresync.stores.saved_session import SavedSession
+    from scoresync.stores.saved_session import FOLDER, SavedSession
 
     def starting_point(folder: Path, listings: tuple["Listing", ...]) -> "StartingPoint | None":
         saved_sessions.append(SavedSession(folder))
@@ -59,12 +63,17 @@ def serve(
         is_server=True,
         starting_point=starting_point if resume else None,
     )
+    is_empty = not (launch.paths or launch.canvas_parts or launch.staves or launch.augmented)
+    if resume and is_empty and not launch.set_list and (data_folder(launch.data) / FOLDER).exists():
+        launch = replace(launch, set_list=LAST_SET_LIST)
     watch = _watch(rules)
     with suppress(KeyboardInterrupt), reporting(), running(launch) as node:
         file_sync = EnsembleFileSync(node, ensemble) if ensemble else None
         if file_sync:
             file_sync.settle()
         introduce(node, discovery=launch.discovery, port_was_chosen=launch.port is not None)
+        if not node.config.scores:
+            _open_console(node)
         _keep_serving(node, watch, file_sync, *saved_sessions)
 
 
@@ -149,7 +158,10 @@ def introduce(node: "NodeThread", *, discovery: bool, port_was_chosen: bool) -> 
     if config.score_port and config.scores and config.scores[0].identity.type == SCORE_TYPE:
         lines.append(f"Taking /ITL messages on UDP port {config.score_port}.")
     if not config.scores:
-        lines.append("No score is open: the first player to join with a file brings it.")
+        lines.append(
+            "No score is open. Choose or add one in the library, at the conductor's link; or the "
+            "first player to join with a file brings it."
+        )
     steps = [
         ("On each stand", "scoresync play" if discovery else ""),
         ("Or by address" if discovery else "On each stand", f"scoresync play --connect {address}"),
@@ -192,6 +204,18 @@ def invite(node: "NodeThread") -> None:
         print(f"  For leaders:     {link(config, 'leader')}")
         print(f"  For the archive: {link(config, 'archivist')}")
     print()
+
+
+def _open_console(node: "NodeThread") -> None:
+    """Only for a person at a desktop: a browser in the terminal would hide the links."""
+    import webbrowser
+
+    from scoresync.web.links import link
+
+    has_desktop = sys.platform in ("darwin", "win32") or os.environ.keys() & _DISPLAYS
+    if node.config.web_port and sys.stdout.isatty() and has_desktop and "SSH_TTY" not in os.environ:
+        address = link(node.config, "conductor") + "#library"
+        threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
 
 def _first_command(listing: "Listing | None", address: Endpoint) -> tuple[str, str]:

@@ -1,10 +1,12 @@
 """A score with all that has been written on it, for a command that needs no session."""
 
+import sys
 from pathlib import Path
 from typing import NamedTuple
 
 import platformdirs
 
+from scoresync.cli.launch import data_folder, opened_library
 from scoresync.cli.loading import load, naming
 from scoresync.editing.journal import NO_JOURNAL, Journal
 from scoresync.formats.sources import Description
@@ -24,18 +26,22 @@ class StoredWork(NamedTuple):
     journal: Journal
 
 
-def data_folder(chosen: Path | None) -> Path:
-    return chosen or platformdirs.user_data_path("scoresync", appauthor=False)
-
-
 def stored_work(
     path: Path, description: Description, data: Path | None, only: str | None = None
 ) -> StoredWork:
     folder, opus = data_folder(data), load(path, description, only)
+    store = PackageStore(folder)
+    library, renderer = opened_library(store), opus.renderers[0]
     with naming(path):
-        listing = OpenPackages(PackageStore(folder)).add(path, opus)[0]
-    work, journals = work_of(opus.renderers[0]), JournalStore(folder)
+        listing = OpenPackages(store).add(path, opus)[0]
+    edition, news = library.take(listing, renderer, path.resolve().name, is_listed=False)
+    if (named := library.catalogue.as_named(edition)) != edition:
+        library.bring_work(named)
+        listing, renderer = named.listing, library.catalogue.open(named.listing)
+    if news:
+        print(news, file=sys.stderr)
+    work, journals = work_of(renderer), JournalStore(folder)
     journal = journals.load(work.key, "").journal if work else NO_JOURNAL
     journals.close()
     marks = InkStore(folder).load(edition_key(listing.digest, listing.index))
-    return StoredWork(opus.renderers[0], InkSet(marks), journal)
+    return StoredWork(renderer, InkSet(marks), journal)

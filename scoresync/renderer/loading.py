@@ -9,6 +9,7 @@ from scoresync.formats.findings import Findings, ScoreError
 from scoresync.formats.images import image_size, verify_image
 from scoresync.formats.opus import read_opus, read_score
 from scoresync.formats.opus_settings import Settings
+from scoresync.formats.renaming import PART_NAME
 from scoresync.formats.score_files import Files
 from scoresync.protocol.decibel import Identity
 from scoresync.protocol.osc import ProtocolError
@@ -71,7 +72,15 @@ def _open_score(settings: Settings, index: int) -> HostedRenderer:
     def make() -> HostedRenderer:
         kind = with_defaults(_installed()[score_type].load())
         forgives = ForgivesPrefs in kind.__mro__ and cast(ForgivesPrefs, kind).plays_without_prefs
-        return HostedRenderer(kind(read_score(settings, index, forgive_prefs=forgives)))
+        inner = kind(read_score(settings, index, forgive_prefs=forgives))
+        if len(names := settings.texts(PART_NAME)) == len(inner.parts):
+            inner.parts = tuple(names)
+        elif names:
+            settings.findings.problem(
+                f"<{PART_NAME}> is left out: it must name each of the {len(inner.parts)} parts, "
+                "from the full score on"
+            )
+        return HostedRenderer(inner)
 
     try:
         renderer = attempt(score_type, make)

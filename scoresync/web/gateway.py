@@ -11,6 +11,7 @@ from typing import Self
 from aiohttp import web
 from aiohttp.http_exceptions import HttpProcessingError
 
+from scoresync.library.session_library import SessionLibrary
 from scoresync.net.loop_thread import LoopThread
 from scoresync.net.node_thread import NodeThread
 from scoresync.web.browsers import Browsers
@@ -23,8 +24,13 @@ class Gateway:
     """Runs while its `with` block does."""
 
     def __init__(
-        self, node: NodeThread, listener: socket.socket, tls: ssl.SSLContext | None = None
+        self,
+        node: NodeThread,
+        listener: socket.socket,
+        tls: ssl.SSLContext | None = None,
+        pieces: SessionLibrary | None = None,
     ) -> None:
+        self._pieces = pieces
         self._node, self._listener, self._tls = node, listener, tls
         self._thread = LoopThread[None]("scoresync-web", self._serve)
 
@@ -36,14 +42,17 @@ class Gateway:
         self._thread.stop()
 
     async def _serve(self) -> None:
-        async with serving(self._node, self._listener, self._tls):
+        async with serving(self._node, self._listener, self._tls, self._pieces):
             self._thread.started.set_result(None)
             await self._thread.stopping.wait()
 
 
 @asynccontextmanager
 async def serving(
-    node: NodeThread, listener: socket.socket, tls: ssl.SSLContext | None = None
+    node: NodeThread,
+    listener: socket.socket,
+    tls: ssl.SSLContext | None = None,
+    pieces: SessionLibrary | None = None,
 ) -> AsyncIterator[Browsers]:
     """The web server, on the running loop."""
     # aiohttp logs a traceback for each malformed request, such as a browser trying HTTPS first.
@@ -51,7 +60,7 @@ async def serving(
     loop, tile_cutter, is_stirred = asyncio.get_running_loop(), TileCutter(), False
     workers, notice = Workers(), None
     browsers = Browsers(node, tile_cutter, workers)
-    routes = Routes(node, browsers, tile_cutter)
+    routes = Routes(node, browsers, tile_cutter, pieces)
     runner = web.AppRunner(routes.application(), access_log=None, shutdown_timeout=0.2)
     await runner.setup()
     await web.SockSite(runner, listener, backlog=512, ssl_context=tls).start()

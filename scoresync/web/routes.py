@@ -13,6 +13,7 @@ from aiohttp import WSMsgType, web
 
 from scoresync import __version__
 from scoresync.errors import ScoresyncError
+from scoresync.library.session_library import SessionLibrary
 from scoresync.net.key_attempts import KeyAttempts
 from scoresync.net.node_thread import NodeThread
 from scoresync.protocol.endpoints import is_nearby, plain_host
@@ -20,7 +21,14 @@ from scoresync.protocol.roles import link_key
 from scoresync.renderer.abilities.editing import work_of
 from scoresync.scene.fonts import Style, font_path
 from scoresync.session.log.state import NEVER
-from scoresync.web import access, backup_routes, part_routes, people_routes, version_routes
+from scoresync.web import (
+    access,
+    backup_routes,
+    library_routes,
+    part_routes,
+    people_routes,
+    version_routes,
+)
 from scoresync.web.browser_socket import BrowserSocket, packed
 from scoresync.web.browsers import MAX_BROWSERS, Browsers
 from scoresync.web.edit_history import EXPORTS, exported
@@ -52,7 +60,14 @@ _NUMBER = "[0-9]{1,8}"
 
 
 class Routes:
-    def __init__(self, node: NodeThread, browsers: Browsers, tile_cutter: TileCutter) -> None:
+    def __init__(
+        self,
+        node: NodeThread,
+        browsers: Browsers,
+        tile_cutter: TileCutter,
+        pieces: SessionLibrary | None,
+    ) -> None:
+        self._pieces = pieces
         self._node, self._browsers, self._tile_cutter = node, browsers, tile_cutter
         self._files = _static_files()
         self._web_ports = {node.config.web_port}
@@ -75,6 +90,7 @@ class Routes:
         )
         for more in (backup_routes, part_routes, people_routes, version_routes):
             application.add_routes(more.routes(self._node))
+        application.add_routes(library_routes.routes(self._node, self._pieces))
         return application
 
     def note_peers(self) -> None:
@@ -176,7 +192,7 @@ class Routes:
             raise Busy("another score is being added")
         self._is_uploading = True
         try:
-            return web.json_response(await receive_score(self._node, request))
+            return web.json_response(await receive_score(self._node, self._pieces, request))
         finally:
             self._is_uploading = False
 

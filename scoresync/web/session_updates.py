@@ -57,7 +57,14 @@ def open_score(
             "landmarks": musical_map.landmarks if musical_map else (),
             "unplacedMarks": [(m.name, m.id) for m in musical_map.unplaced] if musical_map else (),
         }
-    set_list = [{"identity": each.identity, "duration": each.duration} for each in state.set_list]
+    set_list = [
+        {
+            "identity": each.identity,
+            "duration": each.duration,
+            "key": edition_key(each.digest, each.index),
+        }
+        for each in state.set_list
+    ]
     return packed("programme", score=score, setList=set_list)
 
 

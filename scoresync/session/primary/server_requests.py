@@ -1,5 +1,7 @@
 """`/Server` messages: registering, lists, and loading a score."""
 
+from typing import NamedTuple
+
 from msgspec import Raw
 
 from scoresync.protocol import arguments, decibel, sync
@@ -13,6 +15,11 @@ from scoresync.session.primary.line_of_succession import LineOfSuccession
 from scoresync.session.primary.replies import Replies, Sender
 from scoresync.session.primary.set_list import SetListKeeper
 from scoresync.timing.rate_limit import RateLimit
+
+
+class _Arranged(NamedTuple):
+    scores: tuple[sync.Listing, ...]
+    to_open: sync.Listing | None
 
 
 class ServerRequests:
@@ -47,6 +54,9 @@ class ServerRequests:
             case "/Server/AddScores" if sender.kind == "stand":
                 scores = Raw(arguments.blob(request, 0, "scores"))
                 self._set_list.add(from_wire(scores, tuple[sync.Listing, ...]))
+            case "/Server/ArrangeScores" if sender.kind == "stand":
+                arranged = Raw(arguments.blob(request, 0, "scores"))
+                self._set_list.arrange(*from_wire(arranged, _Arranged))
             case "/Pong" if client:
                 self._pings.pong(client, request)
             case "/Server/SecondaryPort" if client:

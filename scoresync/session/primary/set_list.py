@@ -97,6 +97,26 @@ class SetListKeeper:
             self.load(current, self._sequencer.stamp())
         self.review()
 
+    def arrange(self, scores: tuple[Listing, ...], wanted: Listing | None) -> None:
+        """The whole list anew, and perhaps one to open. A piece that is playing plays on."""
+        if len(scores) > MAX_SET_LIST:
+            raise ProtocolError(f"a set list has at most {MAX_SET_LIST} scores")
+        self._sequencer.commit(SetList(scores), self._sequencer.soonest())
+        state = self._session.state
+        wanted = wanted or (None if state.listing else next(iter(scores), None))
+        is_running = self._session.motion == "playing" or state.count_in_until is not None
+        refusal = ""
+        if wanted and wanted != state.listing:
+            if lacking := self._lacking(wanted):
+                refusal = f"{', '.join(lacking)} does not have {wanted.identity}"
+            elif is_running:
+                refusal = f"{wanted.identity} is in the set list: pause, and then load it"
+            else:
+                self.load(wanted, self._sequencer.stamp())
+        self.review()
+        if refusal:
+            raise ProtocolError(refusal)
+
     def starting(self) -> None:
         """Whoever has started the music should know of a blank screen at another site."""
         if warning := self._unready():

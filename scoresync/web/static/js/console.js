@@ -5,12 +5,15 @@
 import { keepAwake } from "./awake.js";
 import { runDevices } from "./console-devices.js";
 import { runEdits } from "./console-edits.js";
+import { PieceList } from "./console-library.js";
 import { Marks } from "./console-marks.js";
 import { SetList } from "./console-scores.js";
+import { watchUploads } from "./console-uploads.js";
 import { clockText, element, fill, find, make, update } from "./dom.js";
 import { Editor } from "./editor.js";
 import { watchGestures } from "./gestures.js";
 import { followTheSession } from "./home.js";
+import { Library } from "./library.js";
 import { Screen } from "./screen.js";
 import { Session } from "./session.js";
 import { Indicators } from "./indicators.js";
@@ -26,7 +29,9 @@ const indicators = new Indicators(session);
 const transport = new Transport(session, indicators);
 const marks = new Marks(session, transport, indicators);
 const editor = new Editor(session, screen, indicators);
-const setList = new SetList(session, transport, indicators);
+const library = new Library(session, indicators);
+const setList = new SetList(session, transport, indicators, library);
+const pieces = new PieceList(session, indicators, library);
 
 /** @param {Score | null} score */
 function showOptions(score) {
@@ -60,9 +65,11 @@ function showFrame(moment) {
   indicators.show(moment, "");
   transport.show(moment);
   setList.show(moment);
+  pieces.show(moment);
   marks.show(score, duration);
   showOptions(score);
   update(find("controls", HTMLFieldSetElement), { disabled: !link.conducts });
+  document.body.classList.toggle("no-score", !!link.session && !score);
   update(element("watching"), { hidden: link.conducts || !link.session });
   update(element("title"), { textContent: score?.identity[0] ?? "No score" });
   update(element("composer"), { textContent: score?.problem ?? score?.identity[1] ?? "" });
@@ -137,11 +144,15 @@ link.on("welcome", () => link.conducts && showInvitation().catch(() => {}));
 screen.wish.name = "Console";
 screen.onFrame = showFrame;
 watchGestures(canvas, screen, { act, tap: act, swipe: () => {}, isListening: () => true });
+watchUploads(indicators, library);
 runDevices(session, transport);
 runEdits(session, screen, editor, indicators);
 followTheSession(
   session,
-  () => !!document.activeElement?.matches("input, textarea") || editor.unsent.length > 0,
+  () =>
+    !!document.querySelector("dialog") ||
+    !!document.activeElement?.matches("input, textarea") ||
+    editor.unsent.length > 0,
   () => ({}),
 );
 keepAwake();

@@ -118,7 +118,7 @@
  * @property {Welcome} welcome
  * @property {{sent: number, time: number}} pong
  * @property {{session: string, states: State[]}} transport
- * @property {{score: Score | null, setList: {identity: Identity, duration: number}[]}} programme
+ * @property {{score: Score | null, setList: {identity: Identity, duration: number, key?: string}[]}} programme
  * @property {{health: string, fellows: {host: string, port: number, leads: boolean}[]}} whereabouts
  * @property {{letters: Record<string, string>}} letters
  * @property {{at: number, part: number, takesInk: boolean, scene: any}} scene
