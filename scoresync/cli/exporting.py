@@ -18,9 +18,7 @@ def export(
     path: Annotated[Path, Argument(metavar="SCORE", help="As it was given to `serve`.")],
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .pdf file.")],
     part: options.Part = "",
-    name: Annotated[
-        str, Option(help='Whose "For me" marks to include.', show_default=False)
-    ] = "",
+    name: Annotated[str, Option(help='Whose "For me" marks to include.', show_default=False)] = "",
     score: options.ScoreName = None,
     duration: options.Duration = None,
     times: options.Times = None,

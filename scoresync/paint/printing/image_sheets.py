@@ -51,7 +51,9 @@ def slide_sheets(
         sheet, flags, x = _sheet(image, [], ink), [], _FLAG_HEIGHT
         for mark in marks:
             if bisect_right(starts, mark.position + 1e-3) == number:
-                flags.append(mark_flag(mark.name, x, _FLAG_HEIGHT, _FLAG_HEIGHT, is_over_music=True))
+                flags.append(
+                    mark_flag(mark.name, x, _FLAG_HEIGHT, _FLAG_HEIGHT, is_over_music=True)
+                )
                 x += round(flag_width(mark.name, _FLAG_HEIGHT)) + _FLAG_HEIGHT // 4
         yield sheet._replace(nodes=(*sheet.nodes, *flags))
 
