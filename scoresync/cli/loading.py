@@ -7,7 +7,7 @@ from pathlib import Path
 
 from scoresync.formats.findings import ScoreError
 from scoresync.formats.score_files import Files
-from scoresync.formats.sources import Description, is_bare, open_files
+from scoresync.formats.sources import Description, open_files
 from scoresync.renderer.loading import Opus, open_opus
 
 
@@ -21,9 +21,9 @@ def naming(path: Path) -> Iterator[None]:
 
 def files_of(path: Path, description: Description) -> Files:
     files = open_files(path, description)
-    if (description.times or description.whole_turns) and not is_bare(path):
+    if (description.times or description.whole_turns) and not files.is_bare:
         raise ScoreError(
-            "--times and --whole-turns are for a bare PDF or image: use its prefs file"
+            "--times and --whole-turns are for PDFs or images without an opus.xml: use its prefs file"
         )
     return files
 
@@ -31,8 +31,11 @@ def files_of(path: Path, description: Description) -> Files:
 def load(path: Path, description: Description, only: str | None = None) -> Opus:
     """Problems that leave the score playable are printed, and the rest raised."""
     with naming(path):
-        opus = open_opus(files_of(path, description), only)
+        files = files_of(path, description)
+        opus = open_opus(files, only)
         opus.verify_images()
+    for remark in files.findings.remarks:
+        print(f"scoresync: {path}: {remark}", file=sys.stderr)
     for problem in opus.findings.problems:
         print(f"scoresync: warning: {path}: {problem}", file=sys.stderr)
     return opus

@@ -18,6 +18,11 @@ class Findings:
     remarks: list[str] = field(default_factory=list)
     """Worth knowing, and nothing wrong."""
 
+    def extend(self, other: "Findings") -> None:
+        self.problems += other.problems
+        self.notes += other.notes
+        self.remarks += other.remarks
+
     def problem(self, text: str) -> None:
         if text not in self.problems:
             self.problems.append(text)

@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import struct
 import warnings
 from collections.abc import Iterator
@@ -9,14 +10,38 @@ from contextlib import contextmanager
 
 from PIL import ExifTags, Image, ImageOps, UnidentifiedImageError
 
-from scoresync.formats import limits, pdf, svg
+from scoresync.formats import limits, pdf, svg, tiff
 from scoresync.formats.findings import ScoreError
 from scoresync.formats.png_bands import can_band, png_bands
 from scoresync.formats.score_files import Files
 
 FORMATS = ("PNG", "JPEG", "GIF", "TIFF", "BMP", "WEBP")
-SUFFIXES = (".png", ".jpg", ".jpeg", ".gif", ".tif", ".tiff", ".bmp", ".webp", ".svg")
+SUFFIXES: tuple[str, ...] = (
+    ".png",
+    ".jpg",
+    ".jpeg",
+    ".gif",
+    ".tif",
+    ".tiff",
+    ".bmp",
+    ".webp",
+    ".svg",
+)
+SUFFIXES += (".jfif", ".jpe", ".heic", ".heif")
+_PAGE = re.compile(r"(.+)#([0-9]{1,9})")
+_HEIF_BRANDS = (b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1")
 _VECTOR_PIXELS, _VECTOR_SIDE = 16_000_000, 30_000
+# Pillow's decoders report damage in all of these ways.
+_DAMAGE = (
+    OSError,
+    SyntaxError,
+    ValueError,
+    TypeError,
+    LookupError,
+    EOFError,
+    RuntimeError,
+    struct.error,
+)
 _SIDEWAYS = (5, 6, 7, 8)
 
 # Our own limit applies instead, and gives a message that names the file.
@@ -24,22 +49,35 @@ Image.MAX_IMAGE_PIXELS = None
 warnings.filterwarnings("ignore", module=r"PIL\.")
 
 
+def pages_in(files: Files, name: str) -> dict[str, tuple[int, int]]:
+    """Each page's name as an image, with its size. Only a PDF or a TIFF has more than one."""
+    sizes = _page_sizes(files, name)
+    if sizes is None or (len(sizes) == 1 and tiff.is_tiff(files.head(name))):
+        return {name: image_size(files, name)}
+    return {f"{name}#{number}": size for number, size in enumerate(sizes, 1)}
+
+
 def is_vector(files: Files, name: str) -> bool:
     """An SVG or a page of a PDF, which `draw_vector` draws at any size."""
-    return bool(pdf.page_of(files, name)) or svg.is_svg(files.head(name))
+    if page := _page_of(files, name):
+        return not tiff.is_tiff(files.head(page[0]))
+    return svg.is_svg(files.head(name))
 
 
 def draw_vector(files: Files, name: str, zoom: float = 1.0) -> Image.Image:
     width, height = image_size(files, name)
     size = _affordable(width * zoom, height * zoom)
-    if page := pdf.page_of(files, name):
+    if page := _page_of(files, name):
         return pdf.draw_page(files, *page, size)
     return svg.draw_svg(name, svg.read_svg(name, files.read(name)), size)
 
 
 def image_size(files: Files, name: str) -> tuple[int, int]:
-    if page := pdf.page_of(files, name):
-        return pdf.page_size(files, *page)
+    if page := _page_of(files, name):
+        sizes = _page_sizes(files, page[0]) or []
+        if not 0 < page[1] <= len(sizes):
+            raise ScoreError(f"{page[0]!r} has no page {page[1]}")
+        return sizes[page[1] - 1]
     if is_vector(files, name):
         return svg.natural_size(svg.read_svg(name, files.read(name)))
     with _opened(files, name) as image:
@@ -57,7 +95,7 @@ def image_format(files: Files, name: str) -> str:
 
 def verify_image(files: Files, name: str) -> None:
     """Finds a cut or damaged file at a small part of the cost of decoding it."""
-    if pdf.page_of(files, name):
+    if _page_of(files, name):
         return  # listing the pages has read all that can be read cheaply
     if is_vector(files, name):
         image_size(files, name)
@@ -65,7 +103,7 @@ def verify_image(files: Files, name: str) -> None:
     with _opened(files, name) as image:
         if image.format == "PNG":
             image.verify()
-        else:
+        elif image.format != "HEIF":  # which has no quick way
             image.draft("L", (1, 1))
             image.load()
 
@@ -74,6 +112,10 @@ def decode_image(files: Files, name: str) -> Image.Image:
     """Upright, and in one of the modes L, RGB and RGBA."""
     if is_vector(files, name):
         return draw_vector(files, name)
+    if page := _page_of(files, name):
+        _check_size(name, *image_size(files, name))
+        with _reporting(name):
+            return _plain_mode(tiff.decode_page(files, *page))
     with _opened(files, name, whole=True) as image:
         turned = "exif" in image.info
         image.load()
@@ -84,13 +126,30 @@ def decode_image(files: Files, name: str) -> Image.Image:
 
 def decode_bands(files: Files, name: str) -> Iterator[Image.Image]:
     """The image from the top down: in bands if it is an ordinary PNG, and otherwise whole."""
-    if not is_vector(files, name):
+    if not is_vector(files, name) and not _page_of(files, name):
         with _opened(files, name) as image, files.open(name) as stream:
             if "exif" not in image.info and can_band(stream.read(29)):
                 stream.seek(0)
                 yield from map(_plain_mode, png_bands(stream))
                 return
     yield decode_image(files, name)
+
+
+def _page_of(files: Files, name: str) -> tuple[str, int] | None:
+    match = None if name in files else _PAGE.fullmatch(name)
+    return (match[1], int(match[2])) if match else None
+
+
+def _page_sizes(files: Files, name: str) -> list[tuple[int, int]] | None:
+    head = files.head(name)
+    if tiff.is_tiff(head):
+        with _reporting(name):
+            return tiff.page_sizes(files, name)
+    if pdf.is_pdf(head):
+        return pdf.page_sizes(files, name)
+    if name.lower().endswith(".pdf") and not head.startswith((b"\x89PNG", b"\xff\xd8")):
+        raise ScoreError(f"{name!r} is not a PDF, whatever its name says")
+    return None
 
 
 def _affordable(width: float, height: float) -> tuple[int, int]:
@@ -108,17 +167,34 @@ def _plain_mode(image: Image.Image) -> Image.Image:
 
 @contextmanager
 def _opened(files: Files, name: str, whole: bool = False) -> Iterator[Image.Image]:
-    with io.BytesIO(files.read(name)) if whole else files.open(name) as stream:
-        try:
-            image = Image.open(stream, formats=FORMATS)
-            _check_size(name, *image.size)
-            yield image
-        except UnidentifiedImageError:
-            kinds = ", ".join((*FORMATS, "SVG"))
-            raise ScoreError(f"{name!r} is not an image: use one of {kinds}") from None
-        # Pillow's decoders report damage in all of these ways.
-        except (OSError, SyntaxError, ValueError, TypeError, LookupError, struct.error) as error:
-            raise ScoreError(f"the image {name!r} is damaged: {error}") from None
+    with io.BytesIO(files.read(name)) if whole else files.open(name) as stream, _reporting(name):
+        head = stream.read(12)
+        is_heif = head[4:8] == b"ftyp" and head[8:] in _HEIF_BRANDS
+        image = Image.open(stream, formats=_heif_formats(name) if is_heif else FORMATS)
+        _check_size(name, *image.size)
+        yield image
+
+
+def _heif_formats(name: str) -> tuple[str, ...]:
+    try:
+        import pillow_heif  # large, and needed only for a phone's photographs
+    except ImportError:
+        raise ScoreError(
+            f"{name!r} is a HEIC photograph: install pillow-heif, or save it as a JPEG"
+        ) from None
+    pillow_heif.register_heif_opener(thumbnails=False, depth_images=False, aux_images=False)
+    return ("HEIF",)
+
+
+@contextmanager
+def _reporting(name: str) -> Iterator[None]:
+    try:
+        yield
+    except UnidentifiedImageError:
+        kinds = ", ".join((*FORMATS, "HEIC", "SVG"))
+        raise ScoreError(f"{name!r} is not an image: use one of {kinds}") from None
+    except _DAMAGE as error:
+        raise ScoreError(f"the image {name!r} is damaged: {error}") from None
 
 
 def _check_size(name: str, width: int, height: int) -> None:

@@ -5,6 +5,8 @@ MIB = 2**20
 MAX_PACKAGE_BYTES = 1024 * MIB
 MAX_FILE_BYTES = 512 * MIB
 MAX_FILES = 10_000
+MAX_LISTED_FILES = 100_000
+MAX_FOLDER_DEPTH = 8
 MAX_ZIP_DIRECTORY_BYTES = 4 * MIB
 
 # Blank pages compress enormously, so the ratio counts only once real space is at stake.

@@ -5,13 +5,16 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import lru_cache, partial
 from xml.etree.ElementTree import Element, ParseError, fromstring
+
+from msgspec.structs import replace
 
 from scoresync.formats import limits
 from scoresync.formats.findings import Findings, ScoreError
+from scoresync.formats.page_numbers import listed
 from scoresync.formats.xml_reader import xml_text
 from scoresync.notation import jmsl
 from scoresync.notation.draft import NotationError
@@ -26,7 +29,8 @@ _CONTROLS = re.compile(
     re.IGNORECASE,
 )
 _BARE_AMPERSAND = re.compile(r"&(?!#?\w+;)")
-_CONTAINER = "META-INF/container.xml"
+CONTAINER = "META-INF/container.xml"
+HEAD_BYTES = 16_384
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
 
 
@@ -48,9 +52,21 @@ def read_notation(
 ) -> Score:
     """By its content, whatever its name. `meter` is for Guido that gives none."""
     check_notation_size(len(data), most_bytes)
-    text = xml_text(
-        _unzipped(data, most_bytes) if data.startswith(b"PK") else data, "the file", Findings()
-    )
+    if not data.startswith(b"PK"):
+        return _read_text(data, meter)
+    with _archive(data) as archive:
+        names = _scores_in(archive)
+        if not names:
+            raise ScoreError("the zip holds no MusicXML, JMSL or Guido file")
+        data = _entry(archive, names[0], most_bytes)
+    score = _read_text(data, meter)
+    if not names[1:]:
+        return score
+    return replace(score, losses=(*score.losses, f"the zip's other scores, {listed(names[1:])}"))
+
+
+def _read_text(data: bytes, meter: Meter | None) -> Score:
+    text = xml_text(data, "the file", Findings())
     try:
         if not text.lstrip().startswith("<"):
             return read_guido(text, meter)
@@ -73,11 +89,25 @@ def check_notation_size(size: int, most: int = limits.MAX_NOTATION_BYTES) -> Non
         raise ScoreError(f"it is over the limit of {most / limits.MIB:g} MiB for notation")
 
 
-def is_zipped_notation(names: list[str]) -> bool:
+def has_opus(names: list[str]) -> bool:
     """A package is known by its opus.xml."""
-    lower = [name.lower() for name in names]
-    is_package = any(re.split(r"[/\\]", name)[-1] == "opus.xml" for name in lower)
-    return not is_package and any(name.endswith(SUFFIXES) for name in lower)
+    return any(re.split(r"[/\\]", name.lower())[-1].strip() == "opus.xml" for name in names)
+
+
+def is_zipped_notation(names: list[str]) -> bool:
+    return not has_opus(names) and any(name.lower().endswith(SUFFIXES) for name in names)
+
+
+def is_score(name: str, head: Callable[[], bytes]) -> bool:
+    """Of a file with one of our endings. Plenty of XML is not music."""
+    if not name.lower().endswith(".xml"):
+        return True
+    return bool(re.search(rb"<(\w+:)?(score-|jmslscoredoc)", head().replace(b"\0", b"")))
+
+
+def scores_in_zip(data: bytes) -> list[str]:
+    with _archive(data) as archive:
+        return _scores_in(archive)
 
 
 def _root(text: str) -> Element:
@@ -97,31 +127,42 @@ def _root(text: str) -> Element:
     return root
 
 
-def _unzipped(data: bytes, most_bytes: int) -> bytes:
+@contextmanager
+def _archive(data: bytes) -> Iterator[zipfile.ZipFile]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            names = [
-                name for name in archive.namelist() if not re.search(r"(^|/)(\._|__MACOSX)", name)
-            ]
-            listing = (
-                _entry(archive, _CONTAINER, limits.MAX_XML_BYTES).decode(errors="replace")
-                if _CONTAINER in names
-                else ""
-            )
-            named = re.findall(r"""full-path\s*=\s*["']([^"']+)""", listing)
-            likely = (n for n in names if n.lower().endswith(SUFFIXES) and n != _CONTAINER)
-            name = next((each for each in (*named, *likely) if each in names), None)
-            if name is None:
-                raise ScoreError("the zip holds no MusicXML, JMSL or Guido file")
-            return _entry(archive, name, most_bytes)
+            yield archive
     except _ZIP_ERRORS as error:
         raise ScoreError(f"not a readable zip: {error}") from None
 
 
-def _entry(archive: zipfile.ZipFile, name: str, most_bytes: int) -> bytes:
+def _scores_in(archive: zipfile.ZipFile) -> list[str]:
+    """The one that an .mxl names comes first. Its linked parts are not other scores."""
+
+    def head(name: str, size: int = HEAD_BYTES) -> bytes:
+        with archive.open(_checked(archive, name)) as stream:
+            return stream.read(size)
+
+    names = [name for name in archive.namelist() if not re.search(r"(^|/)(\._|__MACOSX)", name)]
+    listing = _entry(archive, CONTAINER, limits.MAX_XML_BYTES) if CONTAINER in names else b""
+    named = re.findall(r"""full-path\s*=\s*["']([^"']+)""", listing.decode(errors="replace"))
+    main = [name for name in named if name in names][:1]
+    likely = [n for n in names if n.lower().endswith(SUFFIXES) and n not in (CONTAINER, *main)]
+    if len(main + likely) < 2 or (main and b"<part-link" in head(main[0], limits.MAX_XML_BYTES)):
+        return (main + likely)[:1]
+    scores = [n for n in (main + likely)[: limits.MAX_FILES] if is_score(n, partial(head, n))]
+    return scores or (main + likely)[:1]
+
+
+def _checked(archive: zipfile.ZipFile, name: str) -> zipfile.ZipInfo:
     info = archive.getinfo(name)
     if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise ScoreError(f"{name!r} uses an unusual compression method: zip it with Deflate")
+    return info
+
+
+def _entry(archive: zipfile.ZipFile, name: str, most_bytes: int) -> bytes:
+    info = _checked(archive, name)
     check_notation_size(info.file_size, most_bytes)
     with archive.open(info) as stream:
         return stream.read(info.file_size + 1)

@@ -49,6 +49,7 @@ def read_opus(files: Files, findings: Findings) -> list[Settings]:
     """The `<score>` elements, each with the version of the opus beside it."""
     name = files.find(OPUS)
     assert name, "Files always has an opus.xml"
+    findings.extend(files.findings)
     if files.root or name != OPUS:
         findings.note(f"an iPad needs {OPUS} at the top of the zip, not {files.root + name!r}")
     root = read_xml(files, name, findings)

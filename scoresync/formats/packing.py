@@ -13,11 +13,11 @@ from xml.etree.ElementTree import Element, SubElement
 from PIL import Image
 
 from scoresync.formats import images
+from scoresync.formats.descriptions import xml_bytes
 from scoresync.formats.findings import Findings, ScoreError
 from scoresync.formats.numbers import parse_seconds
 from scoresync.formats.opus import Score
 from scoresync.formats.score_files import OPUS, Files, check_package_size, safe_name
-from scoresync.formats.sources import xml_bytes
 from scoresync.formats.xml_reader import read_xml
 
 # The widest single image among the app's own scores is 11,800; past that, they use tiles.

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from scoresync.formats import limits
-from scoresync.formats.findings import ScoreError
+from scoresync.formats.findings import Findings, ScoreError
 from scoresync.formats.limits import MIB
 
 OPUS = "opus.xml"
@@ -25,6 +25,8 @@ _STRAY_BYTES = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in rang
 class Entry(NamedTuple):
     size: int
     open: Callable[[], IO[bytes]]
+    path: Path | None = None
+    """Where it lies, if on disk."""
 
     @classmethod
     def of_bytes(cls, content: bytes) -> "Entry":
@@ -32,7 +34,7 @@ class Entry(NamedTuple):
 
     @classmethod
     def of_path(cls, path: Path) -> "Entry":
-        return cls(path.stat().st_size, lambda: path.open("rb"))
+        return cls(path.stat().st_size, lambda: path.open("rb"), path)
 
 
 class Files:
@@ -47,6 +49,10 @@ class Files:
                 self.add(name.removeprefix(self.root), entry)
         self.used: dict[str, str] = {}
         """Every file that was asked for and found: its name as asked, to its name as stored."""
+        self.findings = Findings()
+        """What was left out or guessed in gathering the files."""
+        self.is_bare = False
+        """They are images or PDFs that came without an opus.xml."""
 
     @classmethod
     def lone(cls, name: str, content: bytes) -> "Files":
@@ -81,12 +87,23 @@ class Files:
     def size(self, name: str) -> int:
         return self._entries[name].size
 
+    def source(self, name: str) -> object:
+        """Stands for the file's content, whatever it is called, for as long as it is in use."""
+        return self._entry(name).open
+
+    def paths_used(self) -> list[Path]:
+        paths = (self._entries[name].path for name in self.used.values())
+        return [path for path in paths if path]
+
+    def _entry(self, name: str) -> Entry:
+        if name not in self._entries:
+            raise ScoreError(f"the score has no file {name!r}")
+        return self._entries[name]
+
     @contextmanager
     def open(self, name: str) -> Iterator[IO[bytes]]:
         """Whatever goes wrong in reading becomes a ScoreError that names the file."""
-        entry = self._entries.get(name)
-        if entry is None:
-            raise ScoreError(f"the score has no file {name!r}")
+        entry = self._entry(name)
         _check_file_size(name, entry.size)
         try:
             with entry.open() as stream:
@@ -115,6 +132,10 @@ def mixed_text(data: bytes) -> str:
 
 
 def zip_files(path: Path) -> Files:
+    return Files(zip_entries(path))
+
+
+def zip_entries(path: Path) -> dict[str, Entry]:
     try:
         _check_zip_outline(path)
         archive = zipfile.ZipFile(path)
@@ -141,7 +162,7 @@ def zip_files(path: Path) -> Files:
             f"the zip would unpack to {ratio:.0f} times its size, "
             f"over the limit of {limits.MAX_COMPRESSION_RATIO}"
         )
-    return Files(entries)
+    return entries
 
 
 def zip_names(path: Path) -> list[str]:
@@ -165,11 +186,19 @@ def folder_files(folder: Path) -> Files:
         for path in (Path(parent, name) for name in names if not _is_clutter(name)):
             # By its bytes, so that the locale of this machine does not change a name.
             name = mixed_text(os.fsencode(path.relative_to(folder).as_posix()))
-            if not path.is_file():
-                continue
-            inside = path.resolve().is_relative_to(folder)
-            entries[name] = Entry.of_path(path) if inside else Entry(0, partial(_refuse_link, name))
+            if path.is_file():
+                entries[name] = entry_within(folder, path, name)
     return Files(entries)
+
+
+def entry_within(folder: Path | None, path: Path, name: str) -> Entry:
+    """One that cannot be read, if it is a link that leads out of `folder`, or no plain file."""
+    with suppress(OSError, RuntimeError):
+        if folder and not path.resolve().is_relative_to(folder):
+            return Entry(0, partial(_refuse, name, "a link that leads out of the score's folder"))
+        if path.is_file():
+            return Entry.of_path(path)
+    return Entry(0, partial(_refuse, name, "not a file that can be read"), path)
 
 
 def check_package_size(size: int) -> None:
@@ -180,8 +209,8 @@ def check_package_size(size: int) -> None:
         )
 
 
-def _refuse_link(name: str) -> IO[bytes]:
-    raise ScoreError(f"{name!r} is a link that leads out of the score's folder")
+def _refuse(name: str, what: str) -> IO[bytes]:
+    raise ScoreError(f"{name!r} is {what}")
 
 
 def _check_zip_outline(path: Path) -> None:

@@ -1,33 +1,43 @@
 """From a path that the user gave to the files of a score."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
+from xml.etree.ElementTree import Element, SubElement
 
-from scoresync.formats import cue_sheet, images, limits, notation_files, pdf, script_folder
-from scoresync.formats.findings import ScoreError
-from scoresync.formats.score_files import OPUS, Entry, Files, folder_files, zip_files, zip_names
+from scoresync.formats import images, notation_files, pdf, script_folder, tiff
+from scoresync.formats.books import check_numbers
+from scoresync.formats.descriptions import (
+    Description,
+    Draft,
+    Fields,
+    add_entry,
+    cues_beside,
+    described,
+    entry_of,
+    image_draft,
+    notation_draft,
+    page_prefs,
+    xml_bytes,
+)
+from scoresync.formats.findings import Findings, ScoreError
+from scoresync.formats.folder_tree import File, Folder, disk_tree, zip_tree
+from scoresync.formats.folders import not_used, pieces_of
+from scoresync.formats.loose_files import is_alphabetical, listed_files, listed_parts, tree_files
+from scoresync.formats.other_programs import export_advice
+from scoresync.formats.page_numbers import listed, natural_order, page_number
+from scoresync.formats.part_files import FULL_SCORE
+from scoresync.formats.score_files import (
+    OPUS,
+    Entry,
+    Files,
+    folder_files,
+    zip_entries,
+    zip_files,
+    zip_names,
+)
 from scoresync.protocol.arguments import label
 
-_PREFS = "prefs.xml"
-
-
-@dataclass(frozen=True)
-class Description:
-    """What opus.xml would say of bare images or PDFs."""
-
-    duration: float | None = None
-    name: str | None = None
-    composer: str | None = None
-    start_offset: int | None = None
-    read_offset: int | None = None
-    instructions: Path | None = None
-    audio: Path | None = None
-    pages: bool = False
-    """The images are the pages of one part, and not a long strip for each."""
-    times: tuple[tuple[float, ...], ...] = ()
-    """For each page: its own time, or one for each of its systems."""
-    whole_turns: bool = False
+__all__ = ["Description", "xml_bytes"]
 
 
 def is_image(path: Path) -> bool:
@@ -35,8 +45,12 @@ def is_image(path: Path) -> bool:
 
 
 def is_bare(path: Path) -> bool:
-    """An image or a PDF, which the options must describe."""
-    return not is_zip(path) and (is_image(path) or _is_pdf(path))
+    """Images or PDFs, which the options must describe: one, or a folder or zip of them."""
+    if path.is_dir():
+        return _has_only_pages(path)
+    if is_zip(path):
+        return not is_package(path) and not is_notation(path)
+    return is_image(path) or _is_pdf(path)
 
 
 def is_zip(path: Path) -> bool:
@@ -47,14 +61,18 @@ def is_zip(path: Path) -> bool:
 def is_notation(path: Path) -> bool:
     """MusicXML, JMSL or Guido, which may be zipped."""
     if is_zip(path):
-        return notation_files.is_zipped_notation(zip_names(path))
+        names = zip_names(path)
+        pages = [name for name in names if name.lower().endswith((".pdf", *images.SUFFIXES))]
+        is_of_pages = len(pages) > 1 and notation_files.CONTAINER not in names
+        return notation_files.is_zipped_notation(names) and not is_of_pages
     is_named = path.suffix.lower() in notation_files.SUFFIXES and path.name.lower() != OPUS
     is_marked = any(root in _head(path) for root in (b"<score-", b"<jmslscoredoc"))
     return path.is_file() and (is_named or is_marked)
 
 
 def is_package(path: Path) -> bool:
-    return is_zip(path) and not is_notation(path)
+    """A zip with an opus.xml."""
+    return is_zip(path) and notation_files.has_opus(zip_names(path))
 
 
 def notation_bytes(path: Path) -> bytes:
@@ -65,31 +83,54 @@ def notation_bytes(path: Path) -> bytes:
         raise ScoreError(f"cannot be read: {error.strerror or error}") from None
 
 
+def notation_path(path: Path) -> Path:
+    """The file itself, or the only notation in a folder."""
+    if not path.is_dir():
+        refuse_foreign(path)
+        return path
+    files = disk_tree(path, follow_links=True).of_kind("notation")
+    if len(files) != 1 or not files[0].entry.path:
+        found = listed(file.name for file in files) or "no MusicXML, JMSL or Guido file"
+        raise ScoreError(f"it holds {found}: give one file of notation")
+    return files[0].entry.path
+
+
+def refuse_foreign(path: Path) -> None:
+    """Unless it is something that we read, under another program's ending."""
+    if advice := export_advice(path.name):
+        is_ours = _is_pdf(path) or is_package(path) or (not is_zip(path) and is_notation(path))
+        if not is_ours:
+            raise ScoreError(f"it is {advice}")
+
+
 def open_files(path: Path, description: Description | None = None) -> Files:
-    """A package, a folder or its opus.xml, notation, or a bare image or PDF."""
+    """A package, a folder or its opus.xml, notation, a bare image or PDF, or a zip of those."""
+    description = description or Description()
     try:
         if not path.exists():
             raise ScoreError("there is no such file or folder")
         if path.is_dir():
-            return folder_files(path)
+            return _folder(path, description)
+        refuse_foreign(path)
         if path.suffix.lower() in script_folder.SUFFIXES:
-            return _augmented(path, description or Description())
+            return _augmented(path, description)
         if is_notation(path):
-            name = (description and description.name) or path.stem
-            return _notation(notation_bytes(path), name, cues=_cues_beside(path))
-        if is_zip(path):
+            return _notation(path, description)
+        if is_package(path):
             return zip_files(path)
+        if is_zip(path):
+            return tree_files(zip_tree(path.stem, zip_entries(path)), description)
         if path.name.lower() == OPUS:
             return folder_files(path.parent)
         if path.suffix.lower() == ".take":
             raise ScoreError("it is a recording: open it with `scoresync replay` or `render`")
         if is_bare(path):
-            return image_files([path], description or Description())
+            return image_files([path], description)
     except OSError as error:
         raise ScoreError(f"cannot be read: {error.strerror or error}") from None
     raise ScoreError(
         f"not a score: give a .dsz package (a zip), a folder with an {OPUS}, MusicXML, JMSL, "
-        "Guido, an INScore script, a PDF or an image"
+        "Guido, an INScore script, a PDF, an image, or a folder of PDFs or images"
     )
 
 
@@ -97,11 +138,12 @@ def blank_canvas(duration: float | None, parts: int) -> Files:
     score = {"name": "Canvas", "composer": "scoresync", "type": "Canvas", "duration": duration or 0}
     prefs = Element("canvas")
     SubElement(prefs, "parts").text = str(parts)
-    return _described({}, list(score.items()), prefs)
+    return described([Draft({}, list(score.items()), prefs)])
 
 
 def blank_staves(parts: int) -> Files:
-    return _notation(("{" + ",".join(["[_/1]"] * parts) + "}").encode(), "Staves", "scoresync")
+    music = ("{" + ",".join(["[_/1]"] * parts) + "}").encode()
+    return described([notation_draft(music, "Staves", "scoresync")], "staves")
 
 
 def blank_augmented(duration: float | None) -> Files:
@@ -111,113 +153,130 @@ def blank_augmented(duration: float | None) -> Files:
         "type": "Augmented",
         "duration": duration,
     }
-    return _described({}, list(score.items()), None)
+    return described([Draft({}, list(score.items()))])
+
+
+def image_files(paths: list[Path], description: Description) -> Files:
+    """A full score and its parts, or with `description.pages` the pages of one part."""
+    for path in paths:
+        refuse_foreign(path)
+    has_pages = any(_is_pdf(path) or _has_frames(path) for path in paths)
+    if has_pages and len(paths) > 1 and (_is_pdf(paths[0]) or not description.pages):
+        return listed_files(paths, description)
+    is_paged = description.pages or bool(description.times) or has_pages
+    if description.duration is None and not is_paged:
+        raise ScoreError("an image does not say how long it lasts: add --duration SECONDS")
+    entries, findings = dict[str, Entry](), Findings()
+    if is_paged and not _is_pdf(paths[0]):
+        paths = _in_page_order(paths, findings)
+        names = [f"page_{number}{path.suffix}" for number, path in enumerate(paths, 1)]
+    else:
+        paths = _full_score_first(paths, findings)
+        names = [path.name for path in paths]
+    names = [add_entry(entries, n, entry_of(path)) for n, path in zip(names, paths, strict=True)]
+    draft = image_draft(
+        entries,
+        names[:1] if is_paged else names,
+        replace(description, name=description.name or paths[0].stem),
+        page_prefs(description) if is_paged else None,
+        cues_beside(paths[0]),
+    )
+    files = described([draft])
+    files.findings = findings
+    return files
+
+
+def _in_page_order(paths: list[Path], findings: Findings) -> list[Path]:
+    """A shell puts `p10` before `p2`."""
+    if len({page_number(path.stem)[0] for path in paths}) == 1 and is_alphabetical(paths):
+        paths = sorted(paths, key=lambda path: natural_order(path.stem))
+        numbering = Findings()
+        check_numbers([File(path.name, entry_of(path)) for path in paths], numbering)
+        findings.remarks += numbering.problems + numbering.remarks
+    return paths
+
+
+def _full_score_first(paths: list[Path], findings: Findings) -> list[Path]:
+    if len(paths) == 1:
+        return paths
+    parts = listed_parts(paths, findings)
+    if parts.names[0] != FULL_SCORE:
+        findings.remarks[:] = [
+            f"a scrolling score's first image is its full score, and that is {paths[0].name}"
+        ]
+        return paths
+    return [paths[index] for index in parts.order]
+
+
+def _folder(path: Path, description: Description) -> Files:
+    if (path / OPUS).is_file():
+        return folder_files(path)
+    tree = disk_tree(path)
+    pieces = pieces_of(tree)
+    packaged = [each for each in pieces if isinstance(each, Folder) and each.of_kind("opus")]
+    if packaged:
+        files = folder_files(path)
+        if packaged != [tree]:
+            files.findings.remarks += not_used(tree, [*packaged[:1]])
+        return files
+    if len(pieces) == 1 and isinstance(file := pieces[0], File) and file.kind == "package":
+        file.alone.head(file.name)  # refuses a link that leads out
+        assert file.entry.path
+        files = open_files(file.entry.path, description)
+        files.findings.remarks += not_used(tree, pieces)
+        return files
+    return tree_files(tree, description)
+
+
+def _has_only_pages(path: Path) -> bool:
+    if (path / OPUS).is_file():
+        return False
+    try:
+        return _folder(path, Description()).is_bare
+    except (ScoreError, OSError):
+        return False
 
 
 def _augmented(script: Path, description: Description) -> Files:
-    fields: list[tuple[str, object]] = [
+    fields: Fields = [
         ("name", label(description.name or script.stem) or "Augmented"),
         ("composer", label(description.composer or "Unknown")),
         ("type", "Augmented"),
         ("duration", description.duration),
         ("filename", script.name),
-        ("cuefile", cues.name if (cues := _cues_beside(script)) else None),
+        ("cuefile", cues[0] if (cues := cues_beside(script)) else None),
     ]
-    opus = Entry.of_bytes(_described({}, fields, None).read(OPUS))
+    opus = Entry.of_bytes(described([Draft({}, fields)]).read(OPUS))
     return script_folder.ScriptFolder(
         script.parent, {OPUS: opus, script.name: Entry.of_path(script)}
     )
 
 
-def _notation(data: bytes, stem: str, unknown: str = "Unknown", cues: Path | None = None) -> Files:
+def _notation(path: Path, description: Description) -> Files:
     """Movements often share a title, so the file's name is the version."""
-    score = notation_files.remembered_notation(data)
-    fields: list[tuple[str, object]] = [
-        ("name", ": ".join(filter(None, (score.title, score.subtitle))) or label(stem) or "Music"),
-        ("composer", score.composer.strip(",; ") or unknown),
-        ("type", "Notation"),
-        ("filename", "notation"),
-    ]
-    entries = {"notation": Entry.of_bytes(data)}
-    if cues:
-        entries["cues"], fields = Entry.of_path(cues), [*fields, ("cuefile", "cues")]
-    return _described(entries, fields, None, label(stem).casefold())
+    data, stem, cues = notation_bytes(path), description.name or path.stem, cues_beside(path)
+    findings = Findings()
+    if is_zip(path) and (scores := notation_files.scores_in_zip(data)):
+        is_mxl = notation_files.CONTAINER in zip_names(path)
+        if len(scores) > 1 or scores[0].lower().endswith(".mxl"):
+            files = zip_tree(stem, zip_entries(path)).every_file()
+            kept = [file for file in files if file.kind == "notation" or not is_mxl]
+            return tree_files(Folder(stem, files=kept), description)
+        if not is_mxl and (
+            others := [n for n in zip_names(path) if n != scores[0] and n[-1] != "/"]
+        ):
+            findings.remarks.append(f"not used: {listed(others)}")
+    draft = notation_draft(data, stem, cues=cues[1] if cues else None)
+    package = described([draft], label(stem).casefold())
+    package.findings = findings
+    return package
 
 
-def image_files(paths: list[Path], description: Description) -> Files:
-    """A score made of the first file, with the others as its parts or as its further pages."""
-    is_paged = description.pages or bool(description.times) or _is_pdf(paths[0])
-    if description.duration is None and not is_paged:
-        raise ScoreError("an image does not say how long it lasts: add --duration SECONDS")
-    entries: dict[str, Entry] = {}
-
-    def take(path: Path | None, stem: str | None = None) -> str | None:
-        if path is None:
-            return None
-        if not path.is_file():
-            raise ScoreError(f"there is no such file as {path}")
-        name = label(stem + path.suffix if stem else path.name, 255).replace("\\", "_")
-        while name.casefold() in map(str.casefold, entries):
-            name = "_" + name
-        entries[name] = Entry.of_path(path)
-        return name
-
-    if is_paged and not _is_pdf(paths[0]):
-        kinds = {path.suffix.lower() for path in paths}
-        if len(kinds) > 1 and not kinds <= {".png", ".jpg", ".jpeg"}:
-            raise ScoreError("pages must all be of one format, or all be PNG and JPEG")
-        names = [take(path, f"page_{number}") for number, path in enumerate(paths, 1)][:1]
-    else:
-        names = [take(path) for path in paths]
-    fields: list[tuple[str, object]] = [
-        ("name", label(description.name or paths[0].stem, limits.MAX_TEXT_CHARACTERS)),
-        ("composer", label(description.composer or "Unknown", limits.MAX_TEXT_CHARACTERS)),
-        ("type", "Pages" if is_paged else "ScrollScore"),
-        ("duration", f"{description.duration or 0:f}"),
-        ("startoffset", description.start_offset),
-        ("readoffset", description.read_offset),
-        ("filename", names[0]),
-        *(("part", name) for name in names[1:]),
-        ("instructions", take(description.instructions)),
-        ("audiofile", take(description.audio)),
-        ("cuefile", take(_cues_beside(paths[0]))),
-    ]
-    return _described(entries, fields, _page_prefs(description) if is_paged else None)
-
-
-def _cues_beside(path: Path) -> Path | None:
-    cues = path.with_suffix(cue_sheet.SUFFIX)
-    return cues if cues.is_file() else None
-
-
-def _page_prefs(description: Description) -> Element:
-    prefs = Element("pages")
-    SubElement(prefs, "halfturns").text = "no" if description.whole_turns else "yes"
-    for times in description.times:
-        page = SubElement(prefs, "page")
-        for seconds in times:
-            timed = SubElement(page, "system") if len(times) > 1 else page
-            SubElement(timed, "duration").text = f"{seconds:f}"
-    return prefs
-
-
-def _described(
-    entries: dict[str, Entry],
-    fields: list[tuple[str, object]],
-    prefs: Element | None,
-    version: str = "",
-) -> Files:
-    opus = Element("opus")
-    if version:
-        SubElement(opus, "version").text = version
-    score = SubElement(opus, "score")
-    if prefs is not None:
-        entries = {**entries, _PREFS: Entry.of_bytes(xml_bytes(prefs))}
-        fields = [*fields, ("prefsfile", _PREFS)]
-    for tag, value in fields:
-        if value is not None:
-            SubElement(score, tag).text = str(value)
-    return Files({**entries, OPUS: Entry.of_bytes(xml_bytes(opus))})
+def _has_frames(path: Path) -> bool:
+    """A TIFF of several pages."""
+    if not tiff.is_tiff(_head(path)):
+        return False
+    return len(images.pages_in(File(path.name, entry_of(path)).alone, path.name)) > 1
 
 
 def _is_pdf(path: Path) -> bool:
@@ -229,8 +288,3 @@ def _head(path: Path) -> bytes:
         return b""
     with path.open("rb") as stream:
         return stream.read(1024)
-
-
-def xml_bytes(root: Element) -> bytes:
-    indent(root)
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "unicode")}\n'.encode()

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from functools import cache, partial
 from itertools import accumulate, pairwise
 
-from scoresync.formats import pdf
 from scoresync.formats.opus import Score
 from scoresync.protocol import arguments
 from scoresync.protocol.osc import Message, ProtocolError, Value, message
@@ -17,12 +16,12 @@ from scoresync.renderer.conditions import Conditions, View
 from scoresync.renderer.desk import Desk
 from scoresync.renderer.layout import ORANGE, Picture, screen_factor
 from scoresync.renderer.mark_flags import flag_height, mark_flag
-from scoresync.renderer.numbered_images import numbered
 from scoresync.renderer.opus_checks import need_image
 from scoresync.scene.actions import sends
 from scoresync.scene.nodes import Group, Node, Rectangle, Scene
 from scoresync.scene.track import Track, steps
 from scoresync.score_types.pages import systems, timing
+from scoresync.score_types.pages.books import pages_of
 from scoresync.score_types.pages.spread import Spread
 from scoresync.score_types.pages.timing import Sweep
 
@@ -42,12 +41,22 @@ class PagesRenderer(Renderer, DrawsMarks, HasOptions, HasPages, Stretches):
         super().__init__(score)
         need_image(score)
         prefs = score.prefs
-        self._books = [_pages_of(score, first) for first in score.images]
+        own = {p.whole("number", 1, len(score.images) - 1): p for p in prefs.sections("part")}
+        self._books = [
+            pages_of(score, first, len(own.get(part, prefs).sections("page")))
+            for part, first in enumerate(score.images)
+        ]
+        if len(names := prefs.texts("partname")) == len(self._books):
+            self.parts = tuple(names)
+        elif names:
+            score.findings.problem(
+                f"{prefs.source}: there are {len(names)} of <partname> for {len(self._books)} "
+                "parts, so they are left out"
+            )
         self._bands = cache(partial(systems.bands_of, score.files))
         self._colour = prefs.colour("cursorrgb", ORANGE)
         self.default_options = (int(prefs.flag("halfturns", True)),)
         self.images += [page.file for book in self._books for page in book]
-        own = {p.whole("number", 1, len(self._books) - 1): p for p in prefs.sections("part")}
         self._sweeps = [
             timing.read_sweeps(own.get(part, prefs), book, self._bands)
             for part, book in enumerate(self._books)
@@ -195,9 +204,3 @@ def _starts(sweeps: list[Sweep], duration: float) -> list[float]:
     """And the end. A new duration stretches them all alike."""
     marks = [0.0, *accumulate(sweep.seconds for sweep in sweeps)]
     return [mark * (duration / marks[-1]) for mark in marks]
-
-
-def _pages_of(score: Score, first: str) -> list[Picture]:
-    if pdf.is_pdf(score.files.head(first)):
-        return [Picture(name, *size) for name, size in pdf.page_sizes(score.files, first).items()]
-    return numbered(score, first)
