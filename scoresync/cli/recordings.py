@@ -15,7 +15,7 @@ from typer import Argument, Option
 from scoresync.cli import key_options, options
 from scoresync.cli.joining import watching
 from scoresync.cli.option_groups import Hosting, spread
-from scoresync.cli.remote import Server
+from scoresync.cli.remote import Server, wait_for, warn_of_missing_ink
 from scoresync.cli.reporting import reporting
 from scoresync.errors import ScoresyncError
 
@@ -72,6 +72,7 @@ def record(
             if batch or is_over or time.monotonic() > marked_at + _MARK_SECONDS:
                 recorder.mark(node.session_view.clock.read(node.clock()))
                 marked_at = time.monotonic()
+        _gather_last_ink(node, recorder)
         print(f"Wrote {output}.")
 
 
@@ -151,9 +152,20 @@ def _gather(node: "NodeThread", recorder: "Recorder") -> None:
     listing = session_view.states[-1].listing
     if listing and listing.digest not in recorder.kept and node.packages.renderer(listing):
         recorder.package(listing.digest, _pieces(node, listing))
-    for digest in session_view.blobs.held.keys() - recorder.kept:
-        recorder.blob(digest, session_view.blobs.held[digest])
+    for blobs in (session_view.blobs, session_view.ink.segments):
+        for digest in blobs.held.keys() - recorder.kept:
+            recorder.blob(digest, blobs.held[digest])
     recorder.edits(session_view.journal)
+
+
+def _gather_last_ink(node: "NodeThread", recorder: "Recorder") -> None:
+    """A short recording may end before a great deal of ink has arrived."""
+    try:
+        wait_for(node, lambda view: not (view.awaits_ink and view.ink.has_segments))
+    except (ScoresyncError, KeyboardInterrupt):
+        print("scoresync: warning: some ink had not arrived, and is missing", file=sys.stderr)
+    warn_of_missing_ink(node.session_view)
+    _gather(node, recorder)
 
 
 def _pieces(node: "NodeThread", listing: "Listing") -> Iterator[bytes]:

@@ -4,6 +4,7 @@ import json
 import logging
 import math
 import re
+import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -182,6 +183,7 @@ def snapshot(
                 state.listing
                 and node.packages.renderer(state.listing)
                 and not (moment.awaits_blobs or moment.awaits_edits)
+                and not (session_view.awaits_ink and session_view.ink.has_segments)
             )
 
         renderer = None
@@ -190,6 +192,7 @@ def snapshot(
             renderer = (
                 node.packages.renderer(moment.state.listing) if moment.state.listing else None
             )
+        warn_of_missing_ink(node.session_view)
         number = part_in(renderer, part, moment.conditions)
         view = View(*screen, number, node.config.name, is_picture=True)
         write_picture(
@@ -198,7 +201,7 @@ def snapshot(
             moment.conditions,
             view,
             moment.instant,
-            node.ink.marks(moment.state),
+            node.ink.all_marks(moment.state),
         )
 
 
@@ -223,8 +226,9 @@ def wait_for(node: "NodeThread", is_ready: Callable[["SessionView"], bool]) -> "
     progress: object = (None, 0)
     deadline = time.monotonic() + _PATIENCE_SECONDS
     while not is_ready(session_view := node.session_view):
-        if (session_view.progress, len(session_view.blobs.held)) != progress:
-            progress = (session_view.progress, len(session_view.blobs.held))
+        held = len(session_view.blobs.held) + len(session_view.ink.segments.held)
+        if (session_view.progress, held) != progress:
+            progress = (session_view.progress, held)
             deadline = time.monotonic() + 3 * _PATIENCE_SECONDS
         if session_view.fatal:
             raise ScoresyncError(session_view.fatal)
@@ -236,6 +240,14 @@ def wait_for(node: "NodeThread", is_ready: Callable[["SessionView"], bool]) -> "
             )
         time.sleep(0.01)
     return session_view
+
+
+def warn_of_missing_ink(session_view: "SessionView") -> None:
+    if session_view.awaits_ink and not session_view.ink.has_segments:
+        print(
+            "scoresync: warning: some ink is missing, as scoresync 0.1.0 leads the session",
+            file=sys.stderr,
+        )
 
 
 def _value(address: str, typed: str) -> Value:

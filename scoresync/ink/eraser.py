@@ -1,9 +1,9 @@
 """Which marks a stroke of the eraser touches."""
 
 import math
-from collections.abc import Iterable
 from itertools import pairwise
 
+from scoresync.ink.ink_set import SeenInk
 from scoresync.ink.marks import ACROSS, Mark
 from scoresync.ink.overlay import drawn
 from scoresync.scene.frame import overlap
@@ -18,15 +18,15 @@ _Point = tuple[float, float]
 
 
 def touched_on(
-    scene: Scene, instant: Instant, marks: Iterable[Mark], paper: str, start: _Point, end: _Point
+    scene: Scene, instant: Instant, seen: SeenInk, paper: str, start: _Point, end: _Point
 ) -> list[Mark]:
     """Ink on notes lies on many small papers, so a stroke given on one must try them all."""
-    marks = list(marks)
-    inked = {mark.paper for mark in marks} | {paper}
     spots = [
         (leaf.node, leaf.frame)
         for leaf in place(scene, instant, hidden=True)
-        if isinstance(leaf.node, Spot) and leaf.node.paper in inked and leaf.opacity > 0
+        if isinstance(leaf.node, Spot)
+        and leaf.opacity > 0
+        and (leaf.node.paper == paper or seen.ink.columns(leaf.node.paper, seen.reader))
     ]
     found = (
         mark
@@ -34,7 +34,7 @@ def touched_on(
         if own.paper == paper
         for spot, frame in spots
         for mark in touched(
-            marks,
+            seen,
             spot.paper,
             (spot.width, spot.height),
             frame.from_screen(*origin.to_screen(*start)),
@@ -45,17 +45,16 @@ def touched_on(
 
 
 def touched(
-    marks: Iterable[Mark], paper: str, size: tuple[float, float], start: _Point, end: _Point
+    seen: SeenInk, paper: str, size: tuple[float, float], start: _Point, end: _Point
 ) -> list[Mark]:
     """`start` and `end` are on the image `paper`, shown at `size`."""
     (left, right), (top, bottom) = sorted((start[0], end[0])), sorted((start[1], end[1]))
     swept = (left - REACH, top - REACH, right + REACH, bottom + REACH)
+    units = ACROSS / size[0] if size[0] > 0 else 0.0
     return [
         mark
-        for mark in marks
-        if mark.paper == paper
-        and overlap(drawn(mark, *size)[1], swept)
-        and _meets(mark, size, start, end)
+        for mark in seen.between(paper, swept[0] * units, swept[2] * units)
+        if overlap(drawn(mark, *size)[1], swept) and _meets(mark, size, start, end)
     ]
 
 

@@ -20,7 +20,7 @@ from scoresync.protocol.sync import Count, Name
 PUT = "/Ink/Put"
 TABLE = "marks"
 MAX_INK_BYTES = 2**20
-"""For one score: some two thousand strokes."""
+"""In the log's table: some two thousand strokes. The rest are in segments."""
 MAX_POINTS = 1000
 MAX_TEXT_CHARACTERS = 200
 ACROSS, DOWN = 1_000_000, 10_000
@@ -92,8 +92,9 @@ def edition_key(digest: str, index: int) -> str:
     return f"{digest[:28]}{index:04x}"
 
 
-def put_message(key: str, marks: Iterable[Mark]) -> Message:
-    return message(PUT, key, msgspec.json.encode(list(marks)))
+def put_message(key: str, marks: Iterable[Mark], edition: str = "") -> Message:
+    """Without the edition, as release 0.1.0 sends it."""
+    return message(PUT, key, msgspec.json.encode(list(marks)), *filter(None, [edition]))
 
 
 def read_marks(data: bytes) -> list[Mark]:

@@ -1,6 +1,7 @@
 """A node at work on a thread of its own, so that a window or a terminal can never hold it up."""
 
 import asyncio
+import dataclasses
 import logging
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Self
@@ -56,13 +57,19 @@ class NodeThread:
             journal_store, lambda done: self._post(lambda node, now: node.resume(done, now))
         )
         self._journal_disk = WatchedJournalDisk(self._journal_worker, self.data_folder, self._stir)
-        self.ink = InkReplica(ink_store, lambda: self.session_view.states[-1], self._command)
-        self.ink.on_change = self._stir
-        self.watchers = [lambda: self.ink.notice(self._started.result().session_view.states[-1])]
+        self.ink = InkReplica(
+            ink_store,
+            lambda: self.session_view.states[-1],
+            self._command,
+            lambda: self.session_view.ink,
+            lambda text: self._post(lambda node, now: node.tell_user(text, now)),
+            self._stir,
+        )
+        self.watchers = [lambda: self.ink.notice(self.session_view.states[-1])]
         """Called on the network's thread with each new view, so they must be quick."""
 
     def __enter__(self) -> Self:
-        self._driver = self._thread.start()
+        self._thread.start()
         self.ink.start()
         return self
 
@@ -125,8 +132,9 @@ class NodeThread:
         self._thread.post(lambda: self._started.result().deliver(event))
 
     async def _serve(self) -> None:
-        driver = Driver(
-            self.config, self._listeners, self.packages, self._journal_disk, self.clock, self._key
+        config = dataclasses.replace(self.config, vet_ink=self.ink.vet)
+        driver = self._driver = Driver(
+            config, self._listeners, self.packages, self._journal_disk, self.clock, self._key
         )
         self.packages.on_change = lambda: self._post(Node.packages_changed)
         driver.watchers = self.watchers

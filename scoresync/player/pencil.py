@@ -6,7 +6,8 @@ from typing import NamedTuple, Protocol, get_args
 from msgspec.structs import replace
 
 from scoresync.ink import eraser
-from scoresync.ink.ink_set import InkSet
+from scoresync.ink.encoded_marks import encoded
+from scoresync.ink.ink_set import InkSet, SeenInk
 from scoresync.ink.marks import (
     ACROSS,
     DOWN,
@@ -68,7 +69,7 @@ class Pencil:
         self._paper, self._last, self._shared_at = "", (0.0, 0.0), -math.inf
         self._undo: list[list[Mark]] = []
         self._erased: list[Mark] = []
-        self._shown: tuple[object, tuple[Mark, ...]] = (None, ())
+        self._shown: tuple[object, SeenInk] | None = None
 
     @property
     def choice(self) -> Choice | None:
@@ -78,15 +79,14 @@ class Pencil:
     def is_typing(self) -> bool:
         return self._draft is not None and self._draft.tool == "text"
 
-    def visible(self, state: State, reader: Reader) -> tuple[Mark, ...]:
-        """The same tuple for as long as nothing changes."""
+    def visible(self, state: State, reader: Reader) -> SeenInk:
+        """The same object for as long as nothing changes."""
         self._follow(state)
         marks, draft = self._ink_source.marks(state), self._draft
-        if self._shown[0] != (marks, reader, draft):
-            seen = [m for m in marks if reader.sees(m) and not (draft and m.id == draft.id)]
-            if draft:
-                seen.append(replace(draft, text=draft.text + "|") if self.is_typing else draft)
-            self._shown = (marks, reader, draft), tuple(seen)
+        if self._shown is None or self._shown[0] != (marks, reader, draft):
+            shown = replace(draft, text=draft.text + "|") if draft and self.is_typing else draft
+            ink = marks.updated([encoded(shown)]) if shown else marks
+            self._shown = (marks, reader, draft), SeenInk(ink, reader)
         return self._shown[1]
 
     def act(self, words: str) -> None:

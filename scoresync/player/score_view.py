@@ -9,8 +9,8 @@ from typing import NamedTuple, TypeVar
 import pygame
 
 from scoresync.errors import ScoresyncError
-from scoresync.ink.marks import Mark
-from scoresync.ink.overlay import inked, takes_ink
+from scoresync.ink.ink_set import SeenInk
+from scoresync.ink.overlay import inked_for, takes_ink
 from scoresync.paint.pictures import Pictures
 from scoresync.paint.raster import RasterPainter
 from scoresync.renderer.conditions import Conditions, View
@@ -24,6 +24,7 @@ from scoresync.session.session_view import Moment, SessionView
 # Seconds ahead at which tiles are made ready, and how often.
 _SOON, _LATER, _INTERVAL = (0.0, 0.4), (1.0, 2.0), 0.1
 _MOST_WAIT_FOR_IMAGES = 1.0
+_INK_STEP_SECONDS, _INK_AHEAD_SECONDS = 0.5, 1.5
 
 _T = TypeVar("_T")
 
@@ -52,7 +53,7 @@ class ScoreView:
         self.scene: Scene | None = None
         """What is on the screen."""
         self.takes_ink = False
-        self._inked: tuple[Scene, tuple[Mark, ...], Scene] | None = None
+        self._inked: tuple[Scene, SeenInk | None, Scene] | None = None
         self._scene_for = lru_cache(maxsize=4)(self._draw_up)
         self._look: Look | None = None
         self._coming: _Coming | None = None
@@ -65,7 +66,7 @@ class ScoreView:
         return is_wanted and not (self.scene and is_dark(self.scene.background))
 
     def follow(
-        self, moment: Moment, size: tuple[int, int], local_time: float, marks: tuple[Mark, ...] = ()
+        self, moment: Moment, size: tuple[int, int], local_time: float, marks: SeenInk | None = None
     ) -> None:
         """Chooses the scene for this frame. A new size cannot wait."""
         if self._look is None:
@@ -76,6 +77,9 @@ class ScoreView:
             self.scene, self._coming = coming.scene, None
             return
         wanted = self._scene_at(moment, self._look.view._replace(width=size[0], height=size[1]))
+        if marks:
+            near = marks.ink.around(moment.position, _INK_STEP_SECONDS, _INK_AHEAD_SECONDS)
+            marks = SeenInk(near, marks.reader)
         wanted = wanted and self._guarded(partial(self._with_ink, wanted, marks))
         if wanted is None or wanted is self.scene:
             return
@@ -113,12 +117,15 @@ class ScoreView:
             if self._guarded(lambda: self.painter.prepare(soon, later, dark)) is not False:
                 self._look = wanted
 
-    def _with_ink(self, plain: Scene, marks: tuple[Mark, ...]) -> Scene:
+    def _with_ink(self, plain: Scene, marks: SeenInk | None) -> Scene:
         last = self._inked
         if last is None or last[0] is not plain:
             self.takes_ink = takes_ink(plain.nodes)
-        if last is None or last[0] is not plain or last[1] is not marks:
-            last = self._inked = plain, marks, inked(plain, marks) if self.takes_ink else plain
+        if last is None or last[0] is not plain or last[1] != marks:
+            scene = inked_for(plain, marks.ink, marks.reader) if marks and self.takes_ink else plain
+            if last and last[0] is plain and scene == last[2]:
+                scene = last[2]  # as when the new mark is somebody else's
+            last = self._inked = plain, marks, scene
         return last[2]
 
     def _moments(

@@ -107,6 +107,8 @@ class Join(Sync, frozen=True):
     scores: Annotated[tuple[Listing, ...], Meta(max_length=MAX_SET_LIST)] = ()
     snapshot: Raw = Raw(b"{}")
     web_port: Port = 0
+    knows_segments: bool = False
+    """Whether it reads ink beyond the log's table, which release 0.1.0 does not."""
 
 
 class Elsewhere(Sync, frozen=True):
@@ -137,6 +139,8 @@ class Welcome(Sync, frozen=True):
     pong: Pong | None
     snapshot: Raw
     web_port: Port = 0
+    knows_segments: bool = False
+    """Whether it takes ink in segments, and by edition. Release 0.1.0 does neither."""
 
 
 class Commit(Sync, frozen=True):

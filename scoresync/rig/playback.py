@@ -1,20 +1,22 @@
 """What a screen shows at each moment: of a score that plays through, or of a recording."""
 
 from collections.abc import Mapping
-from functools import lru_cache
 from typing import NamedTuple, Protocol
 
 from msgspec.structs import replace
 
 from scoresync.editing.journal import NO_JOURNAL
-from scoresync.ink.marks import TABLE, Mark
+from scoresync.ink.edition_ink import EditionInk
+from scoresync.ink.ink_set import InkSet
+from scoresync.ink.segments import unsealed
 from scoresync.protocol.sync import Listing
 from scoresync.renderer.abilities.timed_events import run_up_to
-from scoresync.renderer.board import Board
+from scoresync.renderer.board import EMPTY
 from scoresync.renderer.conditions import Blobs, Conditions
 from scoresync.renderer.hosted import HostedRenderer
 from scoresync.scene.track import Instant
 from scoresync.session.log.changes import applied
+from scoresync.session.log.ink_tables import marks_in_table, open_edition, segments_of
 from scoresync.session.log.recorded_log import RecordedLog
 from scoresync.session.log.state import State
 
@@ -23,7 +25,7 @@ class Shot(NamedTuple):
     renderer: HostedRenderer
     conditions: Conditions
     instant: Instant
-    marks: tuple[Mark, ...] = ()
+    marks: InkSet = InkSet()
 
 
 class Playback(Protocol):
@@ -56,6 +58,7 @@ class Rerun:
         )
         self._state, self._next = State(), 0
         self._blobs, self._journal = Blobs(recorded.blobs), NO_JOURNAL
+        self._ink, self._ink_board = EditionInk(""), EMPTY
 
     def at(self, seconds: float) -> Shot | None:
         recorded, time = self._recorded, self._recorded.start + seconds
@@ -69,11 +72,17 @@ class Rerun:
             return None
         self._journal = recorded.journal_at(state.edits, self._journal)
         conditions = replace(state.conditions, blobs=self._blobs, journal=self._journal)
-        return Shot(renderer, conditions, state.instant(time), _marks_on(state.ink))
+        return Shot(renderer, conditions, state.instant(time), self._marks(state))
 
-
-@lru_cache(maxsize=1)
-def _marks_on(ink: Board) -> tuple[Mark, ...]:
-    return tuple(
-        mark for _, mark in sorted(ink.table(TABLE, Mark).items()) if mark.tool != "erased"
-    )
+    def _marks(self, state: State) -> InkSet:
+        """Marks only ever give way to later versions, so each state adds to the one before."""
+        ink, key = self._ink, open_edition(state)
+        if state.ink is not self._ink_board or ink.key != key:
+            if ink.key != key or not state.ink.size:
+                ink = self._ink = EditionInk(key)
+            self._ink_board = state.ink
+            ink.take(ink.unknown(marks_in_table(state).items()))
+            for digest, name in segments_of(state).items():
+                if digest not in ink.segments and (data := self._recorded.blobs.get(digest)):
+                    ink.take_from_segment(digest, name.number, unsealed(data))
+        return ink.marks

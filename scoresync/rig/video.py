@@ -11,8 +11,9 @@ from pathlib import Path
 import pygame
 
 from scoresync.errors import ScoresyncError
-from scoresync.ink.marks import Mark, Reader
-from scoresync.ink.overlay import inked
+from scoresync.ink.ink_set import InkSet
+from scoresync.ink.marks import Reader
+from scoresync.ink.overlay import inked_for
 from scoresync.paint.pictures import Pictures
 from scoresync.paint.raster import RasterPainter
 from scoresync.protocol.arguments import label
@@ -80,15 +81,17 @@ def _paint(
 
     @lru_cache(maxsize=1)
     def scene_of(
-        renderer: HostedRenderer, conditions: Conditions, view: View, marks: tuple[Mark, ...]
+        renderer: HostedRenderer, conditions: Conditions, view: View, marks: InkSet
     ) -> Scene:
-        return inked(renderer.scene(conditions, view), filter(Reader("", view.part).sees, marks))
+        return inked_for(renderer.scene(conditions, view), marks, Reader("", view.part))
 
     def paint(shot: Shot) -> None:
         renderer, conditions, instant, marks = shot
         conditions = conditions.around(instant.position, renderer.scene_seconds)
         painter_of(renderer).paint(
-            surface, scene_of(renderer, conditions, view_of(shot), marks), instant
+            surface,
+            scene_of(renderer, conditions, view_of(shot), marks.around(instant.position)),
+            instant,
         )
 
     surface = pygame.Surface(size, 0, 32, (0xFF0000, 0xFF00, 0xFF, 0))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from scoresync.formats.script_folder import ScriptFolder
+from scoresync.ink.marks import Mark
 from scoresync.protocol.admission import Admission
 from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.sync import Contact, Listing
@@ -24,6 +25,7 @@ class StartingPoint:
     peers: tuple[Contact, ...] = ()
     blobs: Mapping[str, bytes] = field(default_factory=dict)
     recorded: RecordedLog | None = None
+    ink_segments: Mapping[str, bytes] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,8 @@ class NodeConfig:
     admission: Admission = field(default_factory=Admission)
     starting_point: StartingPoint | None = None
     tap: Tap | None = None
+    vet_ink: Callable[[str, list[Mark]], None] | None = None
+    """Judges marks from release 0.1.0 against the store, given the open edition, and offers them."""
     trim: float = 0.0
     """The seconds by which this screen runs behind the session."""
     score_port: int | None = None

@@ -20,7 +20,7 @@ from scoresync.session.config import NodeConfig, StartingPoint
 from scoresync.session.connections.dial import Dial, Dialler
 from scoresync.session.connections.externals import UNREGISTER, Externals
 from scoresync.session.connections.incoming import Acceptor
-from scoresync.session.connections.link import Links
+from scoresync.session.connections.link import Link, Links
 from scoresync.session.device_table import LocalScreens
 from scoresync.session.follower.election import MOST_PATIENCE, Candidate
 from scoresync.session.follower.follower import Follower
@@ -33,7 +33,7 @@ from scoresync.session.primary.primary import Primary
 from scoresync.session.role import Handover, LastingParts, NodeRole
 from scoresync.session.session_reader import SessionReader
 from scoresync.session.session_view import SessionView
-from scoresync.session.transfer.blob_transfer import BlobTransfer
+from scoresync.session.transfer.blob_transfer import BlobTransfer, ink_segments
 from scoresync.session.transfer.journal_replica import JournalReplica
 from scoresync.session.transfer.package_transfer import PackageTransfer
 from scoresync.timing.timeline import Timeline
@@ -75,6 +75,9 @@ class Node:
         self._blobs: BlobTransfer = BlobTransfer(
             config, clock, session, start.blobs, lambda: self._role.blob_sources()
         )
+        self._ink_segments: BlobTransfer = BlobTransfer(
+            config, clock, session, start.ink_segments, self._ink_sources, ink_segments
+        )
         self._packages = PackageTransfer(
             config, clock, session, packages, lambda listing: self._role.source_of(listing)
         )
@@ -102,6 +105,7 @@ class Node:
             externals,
             self._packages,
             self._blobs,
+            self._ink_segments,
             self._journal,
             lambda: self._screens,
             self._sightings,
@@ -189,6 +193,10 @@ class Node:
         self._advance(now)
         done()
 
+    def tell_user(self, text: str, now: float) -> None:
+        self._advance(now)
+        self._notices.tell_user(text)
+
     def show_part(self, name: str, now: float) -> None:
         self._screens = self._screens._replace(part=label(name))
         self.packages_changed(now)
@@ -206,6 +214,7 @@ class Node:
         self._advance(now)
         self._role.review()
         self._packages.review()
+        self._ink_segments.review()
         self._journal.review()
 
     def leave(self, now: float) -> None:
@@ -245,7 +254,13 @@ class Node:
             self._gateways,
             self._journal.journal,
             self._peers,
+            self._role.ink_sharing(),
         )
+
+    def _ink_sources(self) -> list[Link]:
+        """None until the score is here, as ink must not keep a screen blank."""
+        is_due = self._session.renderer and self._role.ink_sharing().has_segments
+        return self._role.blob_sources() if is_due or self._role.ink_sharing().leads else []
 
     def _lets_in(self, host: str) -> bool:
         if not (is_let_in := self._externals.lets_in(host)):
@@ -268,6 +283,7 @@ class Node:
             self._role.datagrams(host, (osc.encode(osc.message(UNREGISTER, port)),))
         self._packages.review()
         self._blobs.tidy()
+        self._ink_segments.tidy()
         self._journal.review()
         self._gateways, self._peers = self._role.gateways(), self._role.peers()
         # A program that holds the key has no other heartbeat, nor any other word of who is next.

@@ -22,7 +22,7 @@ from scoresync.session.log.recorded_log import RecordedLog
 from scoresync.session.log.session_log import SessionLog
 from scoresync.session.notices import Notices
 from scoresync.session.session_reader import SessionReader
-from scoresync.session.session_view import ConnectionStatus
+from scoresync.session.session_view import ConnectionStatus, InkSharing
 from scoresync.session.transfer.blob_transfer import BlobTransfer
 from scoresync.session.transfer.journal_replica import JournalChannel, JournalReplica
 from scoresync.session.transfer.package_transfer import PackageTransfer
@@ -45,6 +45,7 @@ class LastingParts(NamedTuple):
     externals: Externals
     packages: PackageTransfer
     blobs: BlobTransfer
+    ink_segments: BlobTransfer
     journal: JournalReplica
     screens: Callable[[], LocalScreens]
     sightings: Mapping[str, Sighting]
@@ -82,6 +83,8 @@ class NodeRole(ClientHandler, Protocol):
     def journal_channel(self) -> JournalChannel | None: ...
 
     def blob_sources(self) -> list[Link]: ...
+
+    def ink_sharing(self) -> InkSharing: ...
 
     def gateways(self) -> tuple[tuple[Endpoint, bool], ...]:
         """The other nodes' web addresses, each with whether it leads; the primary first."""

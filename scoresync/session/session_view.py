@@ -13,6 +13,7 @@ from scoresync.protocol.endpoints import Endpoint
 from scoresync.protocol.sync import Contact, Device
 from scoresync.renderer.conditions import BLOBS, NO_BLOBS, BlobName, Blobs, Conditions
 from scoresync.scene.track import Instant
+from scoresync.session.log.ink_tables import segments_of
 from scoresync.session.log.state import State
 from scoresync.session.notices import Notice
 from scoresync.session.transfer.package_transfer import Progress
@@ -28,6 +29,16 @@ class ConnectionStatus(NamedTuple):
     leader: str = ""
     delay: float | None = None
     detail: str = ""
+
+
+class InkSharing(NamedTuple):
+    """The segments of ink that have reached this device, and what its leader can do with ink."""
+
+    segments: Blobs = NO_BLOBS
+    leads: bool = False
+    has_segments: bool = True
+    """False under an iPad, and under release 0.1.0."""
+    tells_editions_apart: bool = True
 
 
 class Moment(NamedTuple):
@@ -76,6 +87,12 @@ class SessionView:
     gateways: tuple[tuple[Endpoint, bool], ...] = ()
     journal: Journal = NO_JOURNAL
     peers: tuple[Contact, ...] = ()
+    ink: InkSharing = InkSharing()
+
+    @property
+    def awaits_ink(self) -> bool:
+        """Whether the session has segments of ink that have not reached this device."""
+        return not segments_of(self.states[-1]).keys() <= self.ink.segments.held.keys()
 
     def at(self, local_time: float) -> Moment:
         now = self.clock.read(local_time)

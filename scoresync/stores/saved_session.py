@@ -4,6 +4,7 @@ import hashlib
 import logging
 import os
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -13,11 +14,12 @@ from msgspec.structs import replace
 
 from scoresync.protocol.osc import ProtocolError
 from scoresync.protocol.sync import Contact, Listing, Time
-from scoresync.renderer.conditions import BLOBS, BlobName
 from scoresync.session.config import StartingPoint
+from scoresync.session.log.ink_tables import segments_of
 from scoresync.session.log.session_log import Snapshot, from_wire, to_wire
 from scoresync.session.log.state import State
 from scoresync.session.session_view import SessionView
+from scoresync.session.transfer.blob_transfer import blobs_on_board
 from scoresync.timing.timeline import Timeline
 
 logger = logging.getLogger("scoresync")
@@ -38,7 +40,7 @@ class _Kept(Struct):
 class SavedSession:
     def __init__(self, data_folder: Path) -> None:
         self._folder = data_folder / FOLDER
-        self._last: tuple[State, tuple[Contact, ...]] | None = None
+        self._last: tuple[State, object] | None = None
         self._trouble = ""
 
     def starting_point(self, scores: tuple[Listing, ...]) -> StartingPoint | None:
@@ -59,47 +61,54 @@ class SavedSession:
             if timeline.has_ended(kept.session_time + away):
                 state = replace(state, timeline=Timeline(timeline.duration), take=state.take + 1)
             away = 0.0
-        now, blobs = kept.session_time + away, dict[str, bytes]()
-        for blob in state.board.table(BLOBS, BlobName).values():
-            with suppress(OSError):
-                if (
-                    hashlib.sha256(data := (self._folder / blob.digest).read_bytes()).hexdigest()
-                    == blob.digest
-                ):
-                    blobs[blob.digest] = data
+        now = kept.session_time + away
         logger.info(
             "Resuming %s, %s.",
             state.listing and state.listing.identity,
             state.timeline.motion_at(now),
         )
         return StartingPoint(
-            state, now, tuple(replace(each, since=now) for each in kept.peers), blobs
+            state,
+            now,
+            tuple(replace(each, since=now) for each in kept.peers),
+            self._read(blobs_on_board(state)),
+            ink_segments=self._read(segments_of(state)),
         )
 
     def keep(self, session_view: SessionView, local_time: float) -> None:
         """It writes only when something has changed, for the sake of an SD card."""
         state = session_view.states[-1]
-        if not state.session or (
-            self._last and self._last[0] is state and self._last[1] == session_view.peers
-        ):
+        beside = session_view.peers, session_view.blobs, session_view.ink.segments
+        if not state.session or (self._last and self._last[0] is state and self._last[1] == beside):
             return
         snapshot = to_wire(Snapshot(state=replace(state, link_secret="")))
         kept = _Kept(time.time(), session_view.clock.read(local_time), snapshot, session_view.peers)
+        blobs = {**session_view.blobs.held, **session_view.ink.segments.held}
         try:
             self._folder.mkdir(exist_ok=True)
             present = {path.name for path in self._folder.iterdir()}
-            for digest in session_view.blobs.held.keys() - present:
-                self._write(digest, session_view.blobs.held[digest])
+            for digest in blobs.keys() - present:
+                self._write(digest, blobs[digest])
             self._write(_FILE, msgspec.json.encode(kept))
-            for name in present - session_view.blobs.held.keys() - {_FILE}:
+            for name in present - blobs.keys() - {_FILE}:
                 (self._folder / name).unlink(missing_ok=True)
-            self._last, self._trouble = (state, session_view.peers), ""
+            self._last, self._trouble = (state, beside), ""
         except OSError as error:
             if (trouble := error.strerror or str(error)) != self._trouble:
                 self._trouble = trouble
                 logger.warning(
                     "The session cannot be kept in %s: %s. It plays on.", self._folder, trouble
                 )
+
+    def _read(self, digests: Iterable[str]) -> dict[str, bytes]:
+        """Those that are whole."""
+        blobs = {}
+        for digest in filter(str.isalnum, digests):
+            with suppress(OSError):
+                data = (self._folder / digest).read_bytes()
+                if hashlib.sha256(data).hexdigest() == digest:
+                    blobs[digest] = data
+        return blobs
 
     def _write(self, name: str, data: bytes) -> None:
         draft = self._folder / "draft"

@@ -134,6 +134,7 @@ class Election:
                     scores=config.scores,
                     snapshot=to_wire(self._snapshot()),
                     web_port=config.web_port,
+                    knows_segments=True,
                 )
             )
         elif dial.greeted:

@@ -21,7 +21,7 @@ from scoresync.session.follower.uplink import Uplink
 from scoresync.session.log.session_log import Snapshot
 from scoresync.session.log.state import State
 from scoresync.session.role import Handover, LastingParts, RoleChanges, gateways_of
-from scoresync.session.session_view import ConnectionStatus
+from scoresync.session.session_view import ConnectionStatus, InkSharing
 from scoresync.session.transfer.journal_replica import JournalChannel
 
 logger = logging.getLogger("scoresync")
@@ -115,6 +115,12 @@ class Follower:
     def blob_sources(self) -> list[Link]:
         uplink = self._live_uplink()
         return [uplink.link] if isinstance(uplink, SyncUplink) else []
+
+    def ink_sharing(self) -> InkSharing:
+        uplink, segments = self._uplink, self._parts.ink_segments.blobs
+        is_released = isinstance(uplink, SyncUplink) and not uplink.knows_segments
+        has_segments = not (is_released or isinstance(uplink, IpadUplink))
+        return InkSharing(segments, False, has_segments, not is_released)
 
     def gateways(self) -> tuple[tuple[Endpoint, bool], ...]:
         uplink, node = self._uplink, self._config.node
@@ -331,6 +337,7 @@ class Follower:
             parts.externals,
             parts.packages,
             parts.blobs,
+            parts.ink_segments,
             parts.journal,
             parts.screens,
             dial,

@@ -17,7 +17,7 @@ from scoresync.renderer.board import EMPTY
 from scoresync.renderer.desk import Desk
 from scoresync.renderer.hosted import HostedRenderer
 from scoresync.session.clock import NodeClock
-from scoresync.session.commands.ink import ink_change
+from scoresync.session.commands.ink import clearing_before, ink_change
 from scoresync.session.commands.renderer_calls import RendererCalls, event_of
 from scoresync.session.commands.transport import PLAY, TransportRules, announcement
 from scoresync.session.config import NodeConfig
@@ -200,7 +200,10 @@ class IpadUplink(Uplink):
     def _load(self, identity: Identity) -> None:
         if listing := self._listing(identity):
             logger.info("Loading %s.", listing.identity)
-            self._record(Load(listing, new_seed(self._chance)))
+            load = Load(listing, new_seed(self._chance))
+            if clearing := clearing_before(self._session.state, load):
+                self._log.record(clearing, self._clock.session_now)
+            self._record(load)
             self.link.send(message("/Server/LoadOK"))
 
     def _listing(self, identity: Identity) -> sync.Listing | None:

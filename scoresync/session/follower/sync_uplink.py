@@ -44,6 +44,7 @@ class SyncUplink(Uplink):
         externals: Externals,
         packages: PackageTransfer,
         blobs: BlobTransfer,
+        ink_segments: BlobTransfer,
         journal: JournalReplica,
         screens: Callable[[], LocalScreens],
         dial: Dial,
@@ -55,6 +56,7 @@ class SyncUplink(Uplink):
         self._log, self._session, self._cue_progress = log, session, cue_progress
         self._externals, self._screens = externals, screens
         self._packages, self._blobs, self._journal = packages, blobs, journal
+        self._ink_segments, self.knows_segments = ink_segments, welcome.knows_segments
         self._fetch_from = self._clock.now + _QUIET_START_SECONDS
         self._deliveries = self._clock.timer_group()
         """Never closed: what is on its way to a patch outlives the link."""
@@ -126,7 +128,8 @@ class SyncUplink(Uplink):
             case sync.Want() | sync.Piece():
                 if self._clock.now - self._pinged_at > self._clock.estimator.sample_interval / 2:
                     self._ping()
-                if not self._blobs.handle(self.link, incoming):
+                transfers = (self._blobs, self._ink_segments)
+                if not any(each.handle(self.link, incoming) for each in transfers):
                     self._packages.handle(self.link, incoming)
             case sync.Answer() | sync.Records():
                 self._journal.take(incoming)
@@ -161,6 +164,7 @@ class SyncUplink(Uplink):
             self.link.drop(str(error))  # joining again brings a fresh snapshot
             return
         self._blobs.review()
+        self._ink_segments.review()
         if self._session.state.listing != listing:
             self.review()
 

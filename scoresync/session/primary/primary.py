@@ -18,6 +18,7 @@ from scoresync.session.primary.decibel_sender import DecibelSender
 from scoresync.session.primary.device_list import DeviceList
 from scoresync.session.primary.devices import ConnectedDevices
 from scoresync.session.primary.edit_queue import EditQueue
+from scoresync.session.primary.ink_keeper import InkKeeper
 from scoresync.session.primary.ipad_pings import IpadPings
 from scoresync.session.primary.line_of_succession import LineOfSuccession
 from scoresync.session.primary.mark_migration import MarkMigration
@@ -32,7 +33,7 @@ from scoresync.session.primary.sequencer import Sequencer
 from scoresync.session.primary.server_requests import ServerRequests
 from scoresync.session.primary.set_list import SetListKeeper
 from scoresync.session.role import Handover, LastingParts, RoleChanges, gateways_of
-from scoresync.session.session_view import ConnectionStatus
+from scoresync.session.session_view import ConnectionStatus, InkSharing
 from scoresync.session.transfer.journal_replica import JournalChannel
 
 logger = logging.getLogger("scoresync")
@@ -101,6 +102,9 @@ class Primary:
             is_replay=is_replay,
         )
         self._marks = MarkMigration(notices, session, sequencer)
+        self._ink = InkKeeper(
+            config, clock, notices, session, devices, sequencer, parts.ink_segments
+        )
         self._router = Router(
             clock,
             session,
@@ -113,6 +117,7 @@ class Primary:
                 externals, succession, self._device_list, self._pings, self._set_list, replies
             ),
             PatchEdits(parts.chance, session, self._edits),
+            self._ink,
             is_replay=is_replay,
         )
         self._merging = Merging(
@@ -144,7 +149,13 @@ class Primary:
         if replay := handover.replay:
             self._score.stop_events()  # what they did is in the recording
             Replayer(
-                parts.clock, parts.session, parts.blobs, parts.journal, self._sequencer, replay
+                parts.clock,
+                parts.session,
+                parts.blobs,
+                parts.ink_segments,
+                parts.journal,
+                self._sequencer,
+                replay,
             ).start(self._timers)
         if handover.is_restarted:
             self._merging.defer()
@@ -164,6 +175,7 @@ class Primary:
         self._edits.review()
         if not self._handover.replay:
             self._marks.review()
+            self._ink.review()
         self._score.review()
         self._merging.review()
 
@@ -199,6 +211,9 @@ class Primary:
 
     def blob_sources(self) -> list[Link]:
         return [member.link for member in self._devices.members]
+
+    def ink_sharing(self) -> InkSharing:
+        return InkSharing(self._parts.ink_segments.blobs, leads=True)
 
     def gateways(self) -> tuple[tuple[Endpoint, bool], ...]:
         contacts = filter(None, (member.contact for member in self._devices.members))
@@ -272,7 +287,8 @@ class Primary:
             case sync.Report():
                 self._devices.reported(member, note)
             case sync.Want() | sync.Piece():
-                if not self._parts.blobs.handle(member.link, note):
+                transfers = (self._parts.blobs, self._parts.ink_segments)
+                if not any(each.handle(member.link, note) for each in transfers):
                     self._parts.packages.handle(member.link, note)
             case sync.GetDevices():
                 member.link.send(sync.Devices(self.devices()))
@@ -318,7 +334,9 @@ class Primary:
     def _welcome(self, member: Client, pong: sync.Pong | None) -> None:
         config, snapshot = self._parts.config, to_wire(self._parts.log.snapshot())
         member.link.send(
-            sync.Welcome(config.name, config.is_server, pong, snapshot, config.web_port)
+            sync.Welcome(
+                config.name, config.is_server, pong, snapshot, config.web_port, knows_segments=True
+            )
         )
 
     @property

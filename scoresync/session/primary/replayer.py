@@ -2,7 +2,6 @@
 
 import logging
 
-from scoresync.renderer.conditions import BLOBS, BlobName
 from scoresync.session.clock import NodeClock
 from scoresync.session.log.recorded_log import RecordedLog
 from scoresync.session.primary.sequencer import Sequencer
@@ -24,12 +23,13 @@ class Replayer:
         clock: NodeClock,
         session: SessionReader,
         blobs: BlobTransfer,
+        ink_segments: BlobTransfer,
         journal: JournalReplica,
         sequencer: Sequencer,
         recorded: RecordedLog,
     ) -> None:
         self._clock, self._session, self._blobs, self._journal = clock, session, blobs, journal
-        self._sequencer, self._recorded = sequencer, recorded
+        self._sequencer, self._recorded, self._ink_segments = sequencer, recorded, ink_segments
         self._next = 1
 
     def start(self, timers: TimerGroup) -> None:
@@ -44,8 +44,9 @@ class Replayer:
             self._next += 1
             self._sequencer.commit(entry.change, entry.at)
         state, blobs = self._session.state, self._recorded.blobs
-        for digest in {blob.digest for blob in state.board.table(BLOBS, BlobName).values()}:
-            if digest in blobs and digest not in self._blobs.blobs.held:
-                self._blobs.keep(digest, blobs[digest])
+        for transfer in (self._blobs, self._ink_segments):
+            for digest in transfer.named(state):
+                if digest in blobs and digest not in transfer.blobs.held:
+                    transfer.keep(digest, blobs[digest])
         if state.edits.work:
             self._journal.adopt(self._recorded.journal_at(state.edits, self._journal.journal))

@@ -9,11 +9,11 @@ from scoresync.protocol.osc import Message, ProtocolError
 from scoresync.protocol.score_port import SCORE_FAMILIES, wrapped
 from scoresync.renderer.abilities.options import default_options
 from scoresync.session.clock import NodeClock
-from scoresync.session.commands.ink import ink_change
 from scoresync.session.connections.externals import REGISTER, Externals
 from scoresync.session.connections.incoming import COMMANDS_PER_SECOND
 from scoresync.session.log.state import Held
 from scoresync.session.primary.decibel_sender import DecibelSender
+from scoresync.session.primary.ink_keeper import InkKeeper
 from scoresync.session.primary.patch_edits import PatchEdits
 from scoresync.session.primary.replayer import REFUSAL
 from scoresync.session.primary.replies import Replies, Sender
@@ -40,13 +40,14 @@ class Router:
         replies: Replies,
         server: ServerRequests,
         patch_edits: PatchEdits,
+        ink: InkKeeper,
         *,
         is_replay: bool,
     ) -> None:
         self._clock, self._session, self._externals = clock, session, externals
         self._sequencer, self._score, self._decibel = sequencer, score, decibel
         self._replies, self._server, self._patch_edits = replies, server, patch_edits
-        self._is_replay = is_replay
+        self._ink, self._is_replay = ink, is_replay
 
     def datagrams(self, host: str, packets: Sequence[bytes]) -> None:
         """Drawing that has come together makes one entry of the log, and one write to a device."""
@@ -157,8 +158,8 @@ class Router:
         elif incoming.family == "Server" or incoming.address == "/Pong":
             self._server.serve(sender, incoming)
         elif incoming.family == "Ink":
-            if sender.kind == "stand" and (change := ink_change(self._session.state, incoming)):
-                sequencer.commit(change, sequencer.soonest())
+            if sender.kind == "stand":
+                self._ink.obey(incoming)
         elif incoming.family == "Edit":
             if sender.host:
                 self._patch_edits.obey(incoming, partial(self._replies.reply, sender))

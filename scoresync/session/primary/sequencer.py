@@ -10,6 +10,7 @@ from scoresync.protocol.osc import Message, ProtocolError, message
 from scoresync.renderer.base import Event
 from scoresync.renderer.board import Board
 from scoresync.session.clock import NodeClock
+from scoresync.session.commands.ink import clearing_before
 from scoresync.session.commands.renderer_calls import event_of
 from scoresync.session.commands.transport import PLAY, TO_START, TransportRules, announcement
 from scoresync.session.log.changes import BoardWrites, Change, CountIn, Hold, Release
@@ -84,6 +85,8 @@ class Sequencer:
         self.commit(outcome, at)
 
     def commit(self, change: Change, at: float) -> None:
+        if clearing := clearing_before(self._session.state, change):
+            self.commit(clearing, at)
         self._advance(at)
         entry = self._log.record(change, at)
         self._devices.tell_members(sync.Commit(to_wire(entry)))

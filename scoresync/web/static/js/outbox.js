@@ -1,4 +1,4 @@
-// Ink on its way to the session. It is kept, even through a reload, until a node has taken it.
+// Ink on its way to the session. It is kept, even through a reload, until a node's disk has it.
 
 /** @import { Mark } from "./types.js" */
 /** @import { Session } from "./session.js" */
@@ -7,7 +7,7 @@ import { remembered } from "./dom.js";
 // Well within the size of one request.
 const MARKS_IN_PARCEL = 4;
 
-/** @typedef {{score: string, number: number, marks: Mark[]}} Parcel */
+/** @typedef {{score: string, number: number, marks: Mark[], isUnsaved?: boolean}} Parcel */
 
 export class Outbox {
   /** @type {Parcel[]} */
@@ -23,11 +23,16 @@ export class Outbox {
     link.on("welcome", () => (isNewLine = true));
     // A node judges a mark by the part that it is showing us, which it knows once it has sent a scene.
     link.on("scene", () => {
-      if (isNewLine) for (const parcel of this.parcels) link.send("write", parcel);
+      for (const { score, number, marks } of isNewLine ? this.parcels : [])
+        link.send("write", { score, number, marks });
       isNewLine = false;
     });
-    link.on("receipt", ({ number }) => {
-      this.#keep(this.parcels.filter((parcel) => parcel.number !== number));
+    link.on("receipt", ({ number, isUnsaved }) => {
+      this.#keep(
+        this.parcels.flatMap((parcel) =>
+          parcel.number !== number ? [parcel] : isUnsaved ? [{ ...parcel, isUnsaved }] : [],
+        ),
+      );
       taken();
     });
   }
@@ -46,6 +51,17 @@ export class Outbox {
       this.#keep([...this.parcels.filter((old) => !isOutdated(old)), parcel]);
       this.#session.link.send("write", parcel);
     }
+  }
+
+  /** So that sending them again does not bring them back. @param {Mark[]} erased */
+  noteErased(erased) {
+    const ids = new Set(erased.map(({ id }) => id));
+    this.#keep(
+      this.parcels.map((parcel) => ({
+        ...parcel,
+        marks: parcel.marks.map((mark) => (ids.has(mark.id) ? { id: mark.id } : mark)),
+      })),
+    );
   }
 
   /** @param {Parcel[]} parcels */

@@ -61,6 +61,7 @@ export class Pencil {
     session.link.on("erased", ({ marks }) => {
       if (!this.#erased.length) this.#undo.push(this.#erased);
       this.#erased.push(...marks);
+      this.outbox.noteErased(marks);
     });
     session.link.on("programme", ({ score }) => {
       if (score?.key !== this.#score)
@@ -190,7 +191,7 @@ export class Pencil {
   /** Strokes that the scene does not hold yet. @param {Leaf[]} leaves @returns {Leaf[]} */
   #sketch(leaves) {
     const unsent = this.outbox.parcels
-      .filter(({ score }) => score === this.#score)
+      .filter(({ score, isUnsaved }) => score === this.#score && !isUnsaved)
       .flatMap(({ marks }) => marks);
     const marks = new Set([
       ...unsent,
