@@ -11,6 +11,8 @@ from scoresync.editing.operations import Insert, InsertBars, MoveBars, Operation
 from scoresync.editing.records import Do, Mode, Record
 
 NEUTRAL, FIRST_VERSION = "neutral", "working"
+MAX_COMMANDS = 50_000
+"""In one version."""
 
 
 class Command(NamedTuple):
@@ -35,13 +37,16 @@ class Version:
     commands: dict[str, Command] = field(default_factory=dict)
     pending: set[str] = field(default_factory=set)
     solid: frozenset[str] = frozenset()
+    origin: str = ""
+    """The token of the record that made it, which outlasts its name."""
 
     def listed(self) -> list[Command]:
         """Its Additional Command List."""
         return [each for token, each in self.commands.items() if token not in self.solid]
 
-    def copy(self, name: str, base: str) -> "Version":
-        return Version(name, base, dict(self.commands), set(self.pending), self.solid)
+    def copy(self, name: str, base: str, origin: str = "") -> "Version":
+        commands, pending = dict(self.commands), set(self.pending)
+        return Version(name, base, commands, pending, self.solid, origin or self.origin)
 
 
 @dataclass(eq=False)
@@ -61,17 +66,24 @@ class Archive:
         return self.versions[self.open]
 
     def after(self, more: Iterable[Record]) -> "Archive":
-        new = Archive(
+        new = self.copy()
+        for record in more:
+            new.add(record, self)
+        return new
+
+    def copy(self) -> "Archive":
+        return Archive(
             dict(self.versions), self.open, self.mode, self.ensemble, dict(self.seen), self.commands
         )
-        for record in more:
-            if (version := new.versions.get(record.version)) and record.token not in new.seen:
-                if version is self.versions.get(version.name):
-                    version = new.versions[version.name] = version.copy(version.name, version.base)
-                new._take(record, version)
-            is_command = isinstance(record.decision, Do)
-            new.seen.setdefault(record.token, (record, new.commands * is_command))
-        return new
+
+    def add(self, record: Record, original: "Archive") -> None:
+        """Only to a copy of `original`, whose versions it shares until they change."""
+        if (version := self.versions.get(record.version)) and record.token not in self.seen:
+            if version is original.versions.get(version.name):
+                version = self.versions[version.name] = version.copy(version.name, version.base)
+            self._take(record, version)
+        is_command = isinstance(record.decision, Do)
+        self.seen.setdefault(record.token, (record, self.commands * is_command))
 
     def _take(self, record: Record, version: Version) -> None:
         match decision := record.decision:
@@ -90,17 +102,31 @@ class Archive:
             case records.Flush():
                 version.solid = frozenset(version.commands.keys() - version.pending)
             case records.Derive(name):
-                derived = self.versions[name] = version.copy(name, version.name)
+                derived = self.versions[name] = version.copy(name, version.name, record.token)
                 derived.solid, self.open = frozenset(derived.commands), name
             case records.Copy(name, without):
-                self.versions[name] = version.copy(name, version.base)
+                self.versions[name] = version.copy(name, version.base, record.token)
                 _remove(self.versions[name], without)
+            case records.Rename(name):
+                self._rebase(version.name, name)
+                renamed = version.copy(name, version.base)
+                versions = (renamed if each is version else each for each in self.versions.values())
+                self.versions = {each.name: each for each in versions}
+            case records.Remove() if version.name != NEUTRAL:
+                self._rebase(version.name, version.base)
+                del self.versions[version.name]
             case records.Open():
                 self.open = version.name
             case records.SetMode(mode):
                 self.mode = mode
             case records.SetEnsemble():
                 self.ensemble = record
+
+    def _rebase(self, old: str, new: str) -> None:
+        self.open = new if self.open == old else self.open
+        for each in list(self.versions.values()):
+            if each.base == old:
+                self.versions[each.name] = each.copy(each.name, new)
 
 
 def _remove(version: Version, undo: records.Undo) -> None:
@@ -115,4 +141,9 @@ def _remove(version: Version, undo: records.Undo) -> None:
             version.commands[token] = command._replace(operation=replace(old, after=anchor))
 
 
-UNEDITED = Archive({NEUTRAL: Version(NEUTRAL, ""), FIRST_VERSION: Version(FIRST_VERSION, NEUTRAL)})
+UNEDITED = Archive(
+    {
+        NEUTRAL: Version(NEUTRAL, "", origin=NEUTRAL),
+        FIRST_VERSION: Version(FIRST_VERSION, NEUTRAL, origin=FIRST_VERSION),
+    }
+)

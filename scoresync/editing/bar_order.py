@@ -69,7 +69,7 @@ def frames_of(
                 else _opening(settings[0], edited_cells[staying[0]] if staying else ()),
                 added + 1,
             )
-            bar = _blank(name, label + _letters(added), wanted)
+            bar = _blank(name, label + letters(added), wanted)
             frames.append(Frame(bar, _changes(name, now, wanted), True))
             now = wanted
             continue
@@ -133,9 +133,9 @@ def _blank(name: str, label: str, settings: _Settings) -> Bar:
     return Bar(name, label, length, (Cell(),) * len(settings))
 
 
-def _letters(number: int) -> str:
+def letters(number: int) -> str:
     more, last = divmod(number - 1, 26)
-    return (_letters(more) if more else "") + chr(ord("a") + last)
+    return (letters(more) if more else "") + chr(ord("a") + last)
 
 
 def _with_structure(frames: list[Frame], neutral: Score, order: Order) -> list[Frame]:

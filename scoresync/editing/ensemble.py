@@ -3,6 +3,7 @@
 import json
 import re
 import tomllib
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Annotated, Literal, NamedTuple
 
@@ -17,6 +18,7 @@ from scoresync.notation.finding import number_of_part
 from scoresync.protocol.sync import MAX_WORD
 
 VERSION = 1
+_PART = re.compile(r"""(\bpart[ \t]*=[ \t]*)([0-9]+|"(?:[^"\\\n]|\\.)*"|'[^'\n]*')""")
 Verdict = Literal["valid", "pending", "refused"]
 _Name = Annotated[str, Meta(min_length=1, max_length=100)]
 
@@ -148,6 +150,25 @@ patches = "conductor"
 # A family that is neither valid nor pending is refused. The families:
 # {", ".join(FAMILIES[:7])},
 # {", ".join(FAMILIES[7:])}{"".join(profiles)}"""
+
+
+def with_parts_renamed(
+    text: str, old: tuple[str, ...], new: tuple[str, ...], parts: Mapping[int, int]
+) -> str:
+    """The same file for another edition, comments and all. A part that has gone keeps its name."""
+
+    def renamed(found: re.Match[str]) -> str:
+        try:
+            given = tomllib.loads(found[0])["part"]
+            part = number_of_part(("Full score", *old), str(given), "the score") - 1
+        except (ValueError, ScoresyncError):
+            return found[0]
+        if part < 0 or (parts.get(part) == part and new[part] == old[part]):
+            return found[0]
+        name = new[parts[part]] if part in parts else old[part]
+        return found[1] + json.dumps(name, ensure_ascii=False)
+
+    return _PART.sub(renamed, text)
 
 
 def _plain(name: str) -> str:

@@ -121,6 +121,13 @@ def version_named(archive: Archive, name: str) -> Version:
     return found
 
 
+def free_name(archive: Archive, wanted: str, own: str = "") -> str:
+    """That name, with a number after it if another version than `own` has it."""
+    taken = {name.casefold() for name in archive.versions if name != own}
+    numbered = (f"{wanted[: _MOST_NAME - 6]} ({n})" for n in range(2, len(taken) + 3))
+    return next(name for name in (wanted, *numbered) if name.casefold() not in taken)
+
+
 def command_named(archive: Archive, version: Version, word: str) -> Command:
     """By its number, or as `@token`."""
     is_number = word.isdecimal() and len(word) < 9

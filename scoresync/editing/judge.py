@@ -11,7 +11,7 @@ from scoresync.editing import (
     note_commands,
 )
 from scoresync.editing import operations as op
-from scoresync.editing.archive import NEUTRAL, Archive, Version
+from scoresync.editing.archive import MAX_COMMANDS, NEUTRAL, Archive, Version
 from scoresync.editing.ensemble import Seat
 from scoresync.editing.history_commands import HistoryRequest
 from scoresync.editing.note_commands import ScoreRequest
@@ -22,7 +22,6 @@ from scoresync.editing.work import Work
 from scoresync.notation.playing import tempo_map
 from scoresync.protocol.decibel import MAX_DURATION
 
-MAX_COMMANDS = 50_000
 _MOST_CHARACTERS = 1000
 
 

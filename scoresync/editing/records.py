@@ -53,6 +53,16 @@ class Copy(Decision, frozen=True):
     without: Undo
 
 
+class Rename(Decision, frozen=True):
+    """Release 0.1.0 cannot read this kind, nor `Remove`."""
+
+    name: Name
+
+
+class Remove(Decision, frozen=True):
+    """Deletes this version. Its records stay in the journal."""
+
+
 class Open(Decision, frozen=True):
     pass
 
@@ -65,6 +75,11 @@ class SetEnsemble(Decision, frozen=True):
     text: str
 
 
+AnyDecision = (
+    Do | Undo | SetStatus | Flush | Derive | Copy | Rename | Remove | Open | SetMode | SetEnsemble
+)
+
+
 class Record(Struct, frozen=True, omit_defaults=True):
     """`words` and `part` are what was asked, so that it can be asked again after a split."""
 
@@ -74,9 +89,11 @@ class Record(Struct, frozen=True, omit_defaults=True):
     role: Name
     version: Name
     words: tuple[str, ...]
-    decision: Do | Undo | SetStatus | Flush | Derive | Copy | Open | SetMode | SetEnsemble = field(
-        name="deed"
-    )
+    decision: AnyDecision = field(name="deed")
     part: Annotated[int, Meta(ge=0, le=1000)] = 0
     is_unvouched: bool = False
     """Its role was taken on its own word by a stand that was cut off."""
+    same_as: dict[Name, Name] = {}
+    """For an edit that this edition had already: the ids here of what it would have made."""
+    copy_of: Name = ""
+    """For a command that was loaded or merged: the token that it first had."""
