@@ -145,7 +145,7 @@ class Browsers:
         if self._programme.latest:
             news["programme"] = self._programme.latest
             news["whereabouts"] = session_updates.other_nodes(session_view)
-        trouble = getattr(node, "disk_trouble", "")
+        trouble = node.disk_trouble
         for browser in self.sockets:
             if browser.told != news:
                 for kind, update in news.items():

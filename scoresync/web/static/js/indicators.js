@@ -2,14 +2,18 @@
 
 /** @import { Moment, Session } from "./session.js" */
 import { element, update } from "./dom.js";
+import { PREPARING, watchPreparing } from "./preparing.js";
 
 const CUE_SECONDS = 1.5;
 const CUE_FADE_SECONDS = 0.6;
 const NOTE_SECONDS = 10;
+const NOTICE_SECONDS = 20;
 const HEALTH_WORDS = { searching: "Connecting", lost: "Reconnecting", weak: "", good: "" };
 
 export class Indicators {
   #toastTimer = 0;
+  #said = "";
+  #isWaiting = false;
   #session;
 
   /** @param {Session} session */
@@ -19,13 +23,24 @@ export class Indicators {
     session.link.on("welcome", ({ badKey }) => {
       if (badKey) this.say("This link is not one of this session's, so the page only watches.");
     });
+    session.link.on("notices", ({ texts }) => this.say(texts.join(" "), NOTICE_SECONDS));
+    watchPreparing(session.link, (isWaiting) => {
+      this.#isWaiting = isWaiting;
+      this.#showToast();
+    });
   }
 
   /** @param {string} text */
   say(text, seconds = 5) {
-    update(element("toast"), { textContent: text, hidden: false });
+    this.#said = text;
+    this.#showToast();
     clearTimeout(this.#toastTimer);
-    this.#toastTimer = setTimeout(() => (element("toast").hidden = true), seconds * 1000);
+    if (text) this.#toastTimer = setTimeout(() => this.say(""), seconds * 1000);
+  }
+
+  #showToast() {
+    const text = this.#said || (this.#isWaiting ? PREPARING : "");
+    update(element("toast"), text ? { textContent: text, hidden: false } : { hidden: true });
   }
 
   /** @param {Moment} moment @param {string} name This stand's. */

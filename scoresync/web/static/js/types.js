@@ -122,6 +122,8 @@
  * @property {{health: string, fellows: {host: string, port: number, leads: boolean}[]}} whereabouts
  * @property {{letters: Record<string, string>}} letters
  * @property {{at: number, part: number, takesInk: boolean, scene: any}} scene
+ * @property {{part: number | null}} preparing
+ * @property {{texts: string[]}} notices
  * @property {{devices: Device[]}} devices
  * @property {{archive: Archive | null}} archive
  * @property {{token: string, error: string, remark: string}} answer
