@@ -47,6 +47,9 @@ export function clockText(seconds) {
   return `${seconds <= -1 ? "-" : ""}${hours ? `${hours}:${two(minutes)}` : minutes}:${two(whole % 60)}`;
 }
 
+/** `1 mark`, or `2 marks`. @param {number} count @param {string} noun */
+export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+
 /** @param {number} length */
 export function randomId(length) {
   return Array.from(crypto.getRandomValues(new Uint8Array(length)), (n) =>
@@ -66,8 +69,5 @@ export function remembered(name, value) {
 
 /** Without what the gateway would refuse in a name. @param {string} text */
 export function cleanName(text) {
-  return text
-    .replace(/\p{Cc}|\p{Cs}/gu, " ")
-    .trim()
-    .slice(0, 60);
+  return [...text.replace(/\p{Cc}|\p{Cs}/gu, " ").trim()].slice(0, 60).join("");
 }

@@ -1,8 +1,8 @@
-// What shows over the music: link health, cue lights, the count-in and messages.
+// What shows over the music: link health, cue lights, the count-in, messages and warnings.
 
 /** @import { Moment, Session } from "./session.js" */
-import { element, update } from "./dom.js";
 import { PREPARING, watchPreparing } from "./preparing.js";
+import { element, make, update } from "./dom.js";
 
 const CUE_SECONDS = 1.5;
 const CUE_FADE_SECONDS = 0.6;
@@ -16,11 +16,14 @@ export class Indicators {
   #isWaiting = false;
   #session;
 
-  /** @param {Session} session */
-  constructor(session) {
+  /** @param {Session} session With `hasPicker`, a part that is lacking is the picker's to tell of. */
+  constructor(session, { hasPicker = false } = {}) {
     this.#session = session;
-    session.link.on("refusal", ({ text }) => this.say(text));
+    const disk = diskWarning();
+    session.link.on("refusal", ({ text, isOfPart }) => (isOfPart && hasPicker) || this.say(text));
+    session.link.on("disk", ({ trouble }) => disk(trouble));
     session.link.on("welcome", ({ badKey }) => {
+      disk(""); // this node will say if it has trouble too
       if (badKey) this.say("This link is not one of this session's, so the page only watches.");
     });
     session.link.on("notices", ({ texts }) => this.say(texts.join(" "), NOTICE_SECONDS));
@@ -69,4 +72,19 @@ export class Indicators {
       .pop();
     update(element("note"), { hidden: !note?.text, textContent: note?.text ?? "" });
   }
+}
+
+/** A small sign that stays, and gives the whole reason at a tap. @returns {(trouble: string) => void} */
+function diskWarning() {
+  const reason = make("p");
+  const summary = make("summary", {}, "Not being saved");
+  const sign = make("details", { id: "disk", hidden: true, role: "alert" }, summary, reason);
+  document.head.append(make("link", { rel: "stylesheet", href: "/disk-warning.css" }));
+  document.body.append(sign);
+  // A pedal's Space or Enter must not open it.
+  summary.onclick = ({ detail }) => detail && summary.blur();
+  return (trouble) => {
+    update(reason, { textContent: trouble });
+    update(sign, { hidden: !trouble, open: sign.open && !!trouble });
+  };
 }

@@ -30,8 +30,8 @@ export class InkBar {
     pencil.askForWords = askForWords;
   }
 
-  /** @param {boolean} takesInk @param {Role} role */
-  show(takesInk, role) {
+  /** @param {boolean} takesInk @param {Role} role @param {string} name Empty if there is none. */
+  show(takesInk, role, name) {
     const pencil = this.#pencil;
     const mayWrite = takesInk && role !== "viewer";
     pencil.isOut &&= mayWrite;
@@ -44,6 +44,8 @@ export class InkBar {
       update(button, { ariaPressed: String(number === pencil.colour) });
       button.style.color = css((pencil.tool === "highlighter" ? HIGHLIGHTS : INKS)[number], false);
     }
+    update(element("for-me"), { textContent: name ? `For me (${name})` : "For me" });
+    update(element("ink-name"), { hidden: !!name || pencil.layer !== "personal" });
     update(find("for-everyone", HTMLOptionElement), {
       disabled: !["conductor", "archivist"].includes(role),
     });

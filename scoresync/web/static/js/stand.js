@@ -2,12 +2,15 @@
 
 /** @import { Moment } from "./session.js" */
 import { keepAwake } from "./awake.js";
-import { cleanName, element, fill, find, make, randomId, remembered, update } from "./dom.js";
+import { cleanName, element, find, remembered, update } from "./dom.js";
 import { Editor } from "./editor.js";
 import { watchGestures } from "./gestures.js";
 import { followTheSession, noteInAddress } from "./home.js";
 import { InkBar } from "./ink-bar.js";
+import { PartWish } from "./part-wish.js";
 import { Pencil } from "./pencil.js";
+import { Person } from "./person.js";
+import { Picker } from "./picker.js";
 import { watchPointer } from "./pointer.js";
 import { Screen } from "./screen.js";
 import { Session } from "./session.js";
@@ -15,6 +18,7 @@ import { Indicators } from "./indicators.js";
 import { Transport } from "./transport.js";
 
 const BAR_MS = 3000;
+const REVIEW_MS = 10_000;
 const MOST_RULE_BYTES = 48_000;
 // Pedals pretend to be any of these.
 const BACK_KEYS = ["ArrowLeft", "ArrowUp", "PageUp", "Backspace"];
@@ -23,41 +27,23 @@ const ON_KEYS = ["ArrowRight", "ArrowDown", "PageDown", " ", "Enter"];
 
 const query = new URLSearchParams(location.search);
 const canvas = find("score", HTMLCanvasElement);
-const nameField = find("name", HTMLInputElement);
 const rulesField = find("rules", HTMLInputElement);
 const session = new Session();
 const { link } = session;
 const screen = new Screen(canvas, session);
-const indicators = new Indicators(session);
+const indicators = new Indicators(session, { hasPicker: true });
 const transport = new Transport(session, indicators);
 const pencil = new Pencil(canvas, screen, session);
 const editor = new Editor(session, screen, indicators);
 const inkBar = new InkBar(pencil);
-let isPicking = !query.has("part");
+const wish = new PartWish(session, screen, indicators);
+const person = new Person(session, screen, pencil.outbox, wish, indicators);
+const picker = new Picker(session, screen, person, wish, indicators);
+let reviewedAt = -Infinity;
 let barUntil = performance.now() + BAR_MS;
 
 function wake() {
   barUntil = performance.now() + BAR_MS;
-}
-
-/** @param {string} typed */
-function rename(typed) {
-  nameField.value =
-    remembered("name", cleanName(typed) || `Stand ${randomId(3).toUpperCase()}`) ?? "";
-  screen.ask({ name: nameField.value });
-  if (query.has("name")) noteInAddress({ name: nameField.value });
-}
-
-/** By name where that is enough, so that the choice carries over to the next score. @param {number} part */
-function choosePart(part) {
-  const parts = session.score?.parts ?? [];
-  if (!(part in parts)) return;
-  const isPlain =
-    parts.filter((name) => name === parts[part]).length === 1 && !/^\d*$/.test(parts[part]);
-  screen.ask({ part: isPlain ? parts[part] : String(part) });
-  noteInAddress({ part: screen.wish.part });
-  isPicking = false;
-  indicators.say(parts[part], 1.5);
 }
 
 /** @param {number} step */
@@ -65,7 +51,9 @@ function nextPart(step) {
   const { parts, firstPart } = session.score ?? { parts: [], firstPart: 0 };
   const count = parts.length - firstPart;
   if (count > 1)
-    choosePart(firstPart + (((screen.showing?.part ?? 0) + step - firstPart + count) % count));
+    picker.choosePart(
+      firstPart + (((screen.showing?.part ?? 0) + step - firstPart + count) % count),
+    );
 }
 
 /** @param {boolean} dark */
@@ -86,7 +74,7 @@ function toggleFullScreen() {
 function act(action, value) {
   if (screen.obeys(action) || editor.obeys(action)) return;
   if (action.startsWith("part ")) {
-    choosePart(Number(action.slice(5)));
+    picker.choosePart(Number(action.slice(5)));
   } else if (link.health === "lost" || !link.send("act", { action, value })) {
     indicators.say("Not sent: the session is out of reach.", 2);
   }
@@ -101,7 +89,7 @@ function onKey(event) {
     screen.showing?.scene.turns,
   ];
   const browses = screen.showing?.scene.browses;
-  if (isPicking && key !== "Escape" && key !== "p") return;
+  if (picker.isOpen && key !== "Escape" && key !== "p") return;
   /** @type {Record<string, () => unknown>} */
   const keys = {
     ArrowUp: () => nextPart(1),
@@ -109,10 +97,11 @@ function onKey(event) {
     " ": () => link.conducts && transport.toggle(),
     d: () => setDark(!screen.wantsDark),
     f: toggleFullScreen,
-    p: () => (isPicking = !isPicking),
+    p: () => (picker.isOpen ? picker.close() : picker.open()),
     w: () => (pencil.isOut = !pencil.isOut),
     Escape() {
-      isPicking = pencil.isOut = false;
+      picker.close();
+      pencil.isOut = false;
       screen.ask({ look: null });
     },
   };
@@ -121,29 +110,10 @@ function onKey(event) {
   else if (turns && [...BACK_KEYS, ...ON_KEYS].includes(key))
     act(turns[Number(ON_KEYS.includes(key))]);
   else if (browses && BROWSING_KEYS.includes(key)) act(browses[Number(ON_KEYS.includes(key))]);
-  else if (/^\d$/.test(key)) choosePart(Number(key));
+  else if (/^\d$/.test(key)) picker.choosePart(Number(key));
   else if (Object.hasOwn(keys, key)) keys[key]();
   else return;
   event.preventDefault();
-}
-
-function showPicker() {
-  const [score, current] = [session.score, screen.showing?.part];
-  update(element("picker"), { hidden: !isPicking || !score });
-  if (!isPicking || !score) return;
-  update(element("title"), { textContent: score.identity[0] });
-  update(element("composer"), { textContent: score.identity[1] });
-  update(element("own-rules"), { hidden: !score.work });
-  update(element("watching"), { hidden: link.role !== "viewer" });
-  fill(element("parts"), [score.parts, current], () =>
-    score.parts.map((name, part) =>
-      make(
-        "button",
-        { onclick: () => choosePart(part), ariaCurrent: String(part === current) },
-        name,
-      ),
-    ),
-  );
 }
 
 /** @param {Moment} moment */
@@ -152,8 +122,13 @@ function showFrame(moment) {
   const isOn = moment.motion === "playing" || (!!score && !moment.state.timeline.duration);
   indicators.show(moment, screen.wish.name);
   transport.show(moment);
-  inkBar.show(showing?.takesInk ?? false, link.role);
-  showPicker();
+  inkBar.show(showing?.takesInk ?? false, link.role, person.isNamed ? person.name : "");
+  picker.show(moment);
+  // Ink written under a name that has been claimed or corrected would not stay in sight.
+  if (pencil.isOut && performance.now() > reviewedAt + REVIEW_MS) {
+    reviewedAt = performance.now();
+    person.review();
+  }
   update(document.body, { className: link.conducts ? "conductor" : link.role });
   update(document, { title: score ? `${score.identity[0]} \u2013 scoresync` : "scoresync" });
   update(element("bar"), { inert: isOn && performance.now() > barUntil });
@@ -170,23 +145,15 @@ function showFrame(moment) {
   });
 }
 
-/** A score of one part leaves nothing to choose. */
-link.on("programme", ({ score }) => {
-  if (score?.parts.length === 1 && !screen.showing) isPicking = false;
-});
-screen.wish.part = cleanName(query.get("part") ?? "");
 screen.onFrame = showFrame;
-rename(query.get("name") ?? remembered("name") ?? "");
 setDark((query.get("dark") ?? remembered("dark")) === "1");
-nameField.onchange = () => rename(nameField.value);
 rulesField.onchange = async () => {
   const [file] = rulesField.files ?? [];
   if (file?.size > MOST_RULE_BYTES)
     indicators.say("A rule file may have at most 48,000 characters.");
   else screen.ask({ rules: file ? [[cleanName(file.name), await file.text()]] : [] });
 };
-element("part").onclick = () => (isPicking = true);
-element("picker").onclick = (event) => (isPicking &&= event.target !== event.currentTarget);
+element("part").onclick = element("ink-name").onclick = () => picker.open();
 element("dark").onclick = () => setDark(!screen.wantsDark);
 update(element("full-screen"), { onclick: toggleFullScreen, hidden: !document.fullscreenEnabled });
 element("bar").addEventListener("pointerdown", wake);
@@ -228,10 +195,10 @@ watchGestures(canvas, screen, {
 });
 followTheSession(
   session,
-  () => pencil.isOut || isPicking || pencil.outbox.parcels.length + editor.unsent.length > 0,
+  () => pencil.isOut || picker.isOpen || pencil.outbox.parcels.length + editor.unsent.length > 0,
   () => ({
-    part: screen.wish.part,
-    name: screen.wish.name,
+    part: wish.usual,
+    name: person.name,
     trim: String(session.trim * 1000),
     dark: screen.wantsDark ? "1" : "0",
   }),

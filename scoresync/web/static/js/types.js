@@ -127,7 +127,8 @@
  * @property {{devices: Device[]}} devices
  * @property {{archive: Archive | null}} archive
  * @property {{token: string, error: string, remark: string}} answer
- * @property {{text: string}} refusal
+ * @property {{text: string, isOfPart?: boolean}} refusal
+ * @property {{trouble: string}} disk
  * @property {{number: number}} receipt
  * @property {{marks: Mark[]}} erased
  */
