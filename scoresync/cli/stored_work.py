@@ -4,8 +4,6 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
-import platformdirs
-
 from scoresync.cli.launch import data_folder, opened_library
 from scoresync.cli.loading import load, naming
 from scoresync.editing.journal import NO_JOURNAL, Journal

@@ -68,7 +68,9 @@ def test_a_part_taken_home_has_its_ink_and_brings_more_back(data, tmp_path):
     own, erased, _ = data.write(
         whole, *(stroke(f"part {part} page 1", part) for part in (VIOLA, VIOLA, 1))
     )
-    alone = data.add(shutil.copy(tmp_path / "Quartet" / "Viola.pdf", tmp_path) and tmp_path / "Viola.pdf")
+    alone = data.add(
+        shutil.copy(tmp_path / "Quartet" / "Viola.pdf", tmp_path) and tmp_path / "Viola.pdf"
+    )
     assert data.marks(alone).keys() == {own.id, erased.id}
     more, _ = data.write(alone, stroke("part 0 page 2", 0), Mark(erased.id, 2))
     again = data.librarian.current(whole.piece)

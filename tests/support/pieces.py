@@ -75,7 +75,9 @@ class DataFolder:
     def add(self, path, **described):
         opus = open_opus(open_files(path, Description(**described)))
         (listing,) = self.packages.add(path, opus)
-        edition, self.news = self.library.take(listing, opus.renderers[0], path.name, is_listed=True)
+        edition, self.news = self.library.take(
+            listing, opus.renderers[0], path.name, is_listed=True
+        )
         return edition
 
     def write(self, edition, *marks):
