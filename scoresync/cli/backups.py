@@ -15,7 +15,7 @@ def backup(
     data: options.Data = None,
 ) -> None:
     """Write the library, with all its ink and edits, to one file. Safe while serving."""
-    from scoresync.cli.stored_work import data_folder
+    from scoresync.cli.launch import data_folder
     from scoresync.cli.whole_files import write_whole
     from scoresync.stores.backup_file import Backup, is_backup, is_kept_name
 
@@ -42,7 +42,7 @@ def restore(
     data: options.Data = None,
 ) -> None:
     """Merge a backup into the library. Nothing that is there is lost."""
-    from scoresync.cli.stored_work import data_folder
+    from scoresync.cli.launch import data_folder
     from scoresync.stores import restoring
 
     if not path.is_file():

@@ -26,9 +26,10 @@ def export(
     data: options.Data = None,
 ) -> None:
     """Write a part as a PDF, with its ink and edits."""
+    from scoresync.cli.launch import data_folder
     from scoresync.cli.loading import naming
     from scoresync.cli.outputs import refuse_overwriting
-    from scoresync.cli.stored_work import data_folder, stored_work
+    from scoresync.cli.stored_work import stored_work
     from scoresync.cli.whole_files import write_whole
     from scoresync.ink.console_marks import console_marks
     from scoresync.ink.marks import Reader

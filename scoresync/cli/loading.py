@@ -23,7 +23,7 @@ def files_of(path: Path, description: Description) -> Files:
     files = open_files(path, description)
     if (description.times or description.whole_turns) and not files.is_bare:
         raise ScoreError(
-            "--times and --whole-turns are for PDFs or images without an opus.xml: use its prefs file"
+            "--times and --whole-turns are for bare PDFs or images: use its prefs file"
         )
     return files
 

@@ -86,9 +86,9 @@ def _is_transposed(names: Counterparts, versions: Versions, old: op.Transpose, t
     """Whether the new edition is already where this takes the old, alone or with those after it."""
     wanted, is_later = [Transposition(old.steps, old.semitones)], False
     for command in versions.final.commands.values():
-        if is_later and isinstance(move := command.operation, op.Transpose):
-            if (move.bars, move.part) == (old.bars, old.part):
-                wanted.append(total(wanted[-1], Transposition(move.steps, move.semitones)))
+        move = command.operation if is_later else None
+        if isinstance(move, op.Transpose) and (move.bars, move.part) == (old.bars, old.part):
+            wanted.append(total(wanted[-1], Transposition(move.steps, move.semitones)))
         is_later = is_later or command.token == token
     verdicts = set()
     for part in names.match.parts if old.part is None else (old.part,):

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from scoresync.editing.sounding import ticks
 from scoresync.notation.model import Cell, Figure, Head, Node
@@ -12,6 +12,7 @@ _MOST_COMPARISONS = 10_000
 _LEAST_TRANSPOSED = 2
 
 FigurePairs = list[tuple[Figure, Figure]]
+N = TypeVar("N", bound=Node)
 
 
 class _Event(NamedTuple):
@@ -76,9 +77,7 @@ def matching_ids(old: Cell, new: Cell, figures: FigurePairs, shift: int) -> dict
     return ids | same_ids(old.changes, new.changes, lambda c: (type(c.to), c.offset, c.staff))
 
 
-def same_ids[N: Node](
-    old: Sequence[N], new: Sequence[N], *keys: Callable[[N], Hashable]
-) -> dict[str, str]:
+def same_ids(old: Sequence[N], new: Sequence[N], *keys: Callable[[N], Hashable]) -> dict[str, str]:
     """Those that agree in the first key, then those of the rest that agree in the next."""
     ids: dict[str, str] = {}
     for key in keys if old and new else ():

@@ -56,9 +56,11 @@ def translate_in_cell(
     found = _twin(names.new, versions.new, new, now)
     if found is not None and _twin(names.old, versions.old, old, was) is None:
         return AlreadyThere({made + ".h" * isinstance(new, op.AddHead): found} if found else {})
-    if not figure.heads and (before := was.figure(old.target)) and before.heads:
-        if not isinstance(new, op.SetPitch | op.SetLength) and getattr(new, "kind", "") != "words":
-            raise UnplacedError("its note is a rest in this edition")
+    suits_a_rest = (
+        isinstance(new, op.SetPitch | op.SetLength) or getattr(new, "kind", "") == "words"
+    )
+    if not (figure.heads or suits_a_rest) and (before := was.figure(old.target)) and before.heads:
+        raise UnplacedError("its note is a rest in this edition")
     return new
 
 

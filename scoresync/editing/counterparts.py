@@ -75,7 +75,7 @@ class Counterparts:
         return name not in self._images and not is_shared
 
     def bar_before(self, bar: str) -> str | None:
-        """For an old bar that was taken out with nothing in its place: the new one before the gap."""
+        """For an old bar that was taken out and not replaced: the new one before the gap."""
         if (index := self._old_places.get(bar)) is None:
             return None
         bars, names = self.match.bars, list(self._old_places)

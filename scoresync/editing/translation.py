@@ -1,6 +1,6 @@
 """A command's record, as it must be in another edition or version; and words for one that fails."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from msgspec.structs import replace
 
@@ -48,11 +48,13 @@ def translated(
     anchor, last = history.anchor_of(old), versions.final.commands.get(record.token)
     if anchor and last and not names.find(anchor, versions.new):
         old = last.operation  # what it followed may have been undone since
-    new = (
-        translate_in_cell(names, versions, old, record.token)
-        if isinstance(old, op.InCell)
-        else translate_on_bars(names, versions, old, record.token, token)
-    )
+    new: op.Operation | AlreadyThere
+    if isinstance(old, op.InCell):
+        new = cast(
+            op.Operation | AlreadyThere, translate_in_cell(names, versions, old, record.token)
+        )
+    else:
+        new = translate_on_bars(names, versions, old, record.token, token)
     if isinstance(new, AlreadyThere):
         names.learn(new.same_as)
         return new

@@ -59,11 +59,10 @@ def pieces_of(folder: Folder, *, loose_pdfs: bool = False) -> list[Piece]:
     scores = [file for file in scores if file.stem not in printed and not is_printed]
     if not others and (has_pages or len(pdfs) + len(scores) < 2):
         return [*scores] if scores and scores[0].kind == "package" and not has_pages else [folder]
-    loose: list[Piece] = [*pdfs, *scores]
-    found = [(each.stem, [each]) for each in loose if isinstance(each, File)]
-    nested = [(each.name, pieces_of(each)) for each in others]
-    in_order = sorted([*found, *nested], key=lambda item: natural_order(item[0]))
-    return [piece for _, pieces in in_order for piece in pieces]
+    found: list[tuple[str, list[Piece]]] = [(each.stem, [each]) for each in (*pdfs, *scores)]
+    found += ((each.name, pieces_of(each)) for each in others)
+    found.sort(key=lambda item: natural_order(item[0]))
+    return [piece for _, pieces in found for piece in pieces]
 
 
 def not_used(tree: Folder, used: list[Piece]) -> Iterator[str]:

@@ -64,6 +64,11 @@ def is_vector(files: Files, name: str) -> bool:
     return svg.is_svg(files.head(name))
 
 
+def pdf_page(files: Files, name: str) -> tuple[str, int] | None:
+    """The PDF and the number of the page, if that image is one."""
+    return _page_of(files, name) if is_vector(files, name) else None
+
+
 def draw_vector(files: Files, name: str, zoom: float = 1.0) -> Image.Image:
     width, height = image_size(files, name)
     size = _affordable(width * zoom, height * zoom)

@@ -26,7 +26,7 @@ class OpenDocuments(Generic[Document]):
     def __init__(
         self, opener: Callable[[bytes], Document], measure: Callable[[str, Document], Sizes]
     ) -> None:
-        self._opener, self._measure, self._lock = opener, measure, threading.Lock()
+        self._opener, self._measure, self.lock = opener, measure, threading.Lock()
         self._open: dict[weakref.ref[object], tuple[Document, int]] = {}
         self._sizes = weakref.WeakKeyDictionary[object, Sizes]()
 
@@ -43,7 +43,7 @@ class OpenDocuments(Generic[Document]):
         key = weakref.ref(files.source(name))
         # Read outside the lock, where it keeps nobody else from a page.
         data = None if key in self._open else files.read(name)
-        with self._lock:
+        with self.lock:
             if key not in self._open:
                 self._make_room(files.size(name))
                 self._open[key] = self._opener(data or files.read(name)), files.size(name)

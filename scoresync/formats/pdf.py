@@ -49,8 +49,9 @@ def _measure(name: str, document: Any) -> Sizes:
     return [(max(round(width), 1), max(round(height), 1)) for width, height in sizes]
 
 
-# Its lock is PDFium's, which must never be entered by two threads, even for different files.
 _DOCUMENTS = OpenDocuments(_open, _measure)
+LOCK = _DOCUMENTS.lock
+"""PDFium must never be entered by two threads, even for different files."""
 
 
 @contextmanager

@@ -52,7 +52,7 @@ class NodeConfig:
     starting_point: StartingPoint | None = None
     tap: Tap | None = None
     vet_ink: Callable[[str, list[Mark]], None] | None = None
-    """Judges marks from release 0.1.0 against the store, given the open edition, and offers them."""
+    """Given the open edition, checks marks from release 0.1.0 in the store, and offers them."""
     trim: float = 0.0
     """The seconds by which this screen runs behind the session."""
     score_port: int | None = None

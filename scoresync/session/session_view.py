@@ -41,6 +41,9 @@ class InkSharing(NamedTuple):
     tells_editions_apart: bool = True
 
 
+_NO_INK_SHARING = InkSharing()
+
+
 class Moment(NamedTuple):
     session_time: float
     state: State
@@ -87,7 +90,7 @@ class SessionView:
     gateways: tuple[tuple[Endpoint, bool], ...] = ()
     journal: Journal = NO_JOURNAL
     peers: tuple[Contact, ...] = ()
-    ink: InkSharing = InkSharing()
+    ink: InkSharing = _NO_INK_SHARING
 
     @property
     def awaits_ink(self) -> bool:

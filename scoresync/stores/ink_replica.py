@@ -27,8 +27,8 @@ from scoresync.session.log.ink_tables import open_edition
 from scoresync.session.log.state import State
 from scoresync.session.session_view import InkSharing
 from scoresync.stores.ink_intake import InkIntake
-from scoresync.stores.ink_offers import InkOffers
 from scoresync.stores.ink_saving import InkSaving
+from scoresync.stores.ink_sender import InkSender
 from scoresync.stores.ink_store import InkStore
 from scoresync.stores.ink_writer import InkWriter
 
@@ -62,7 +62,7 @@ class InkReplica:
         self._lock, self._stirred = threading.RLock(), threading.Event()
         self._reading, self._hurry = threading.Lock(), set[int]()
         self._editions: dict[str, InkIntake] = {}
-        self._saving, self._offers = InkSaving(store, self._lock, changed), InkOffers(send)
+        self._saving, self._sender = InkSaving(store, self._lock, changed), InkSender(send)
         self._writer = InkWriter(self._saving, self._lock, self._editions)
         self._to_vet = deque[tuple[str, list[Mark]]](maxlen=_MOST_AWAITING_VETTING)
         self._noticed: tuple[object, ...] = ()
@@ -90,7 +90,7 @@ class InkReplica:
         seen = (state.listing, state.session, *sharing[1:], sharing.segments, state.ink)
         if seen != before:
             if seen[:-2] != before[:-2]:
-                self._offers.restart()
+                self._sender.restart()
             if before and seen[0] != before[0] and (old := self._editions.get(open_edition(state))):
                 old.is_read_from_store = False
             self._noticed = seen
@@ -141,10 +141,10 @@ class InkReplica:
             size = sum(weight(mark) for mark in revised if mark.audience != NOBODY)
             if size and state.ink.size + size > MAX_INK_BYTES and not self._sharing().has_segments:
                 raise ScoresyncError(_NOT_SHARED)
-            self._offers.put(state.listing, key, revised)
+            self._sender.put(state.listing, key, revised)
 
     def when_saved(self, done: Callable[[bool], None]) -> None:
-        """Of all that has been `put`: with False if the disk fails, and with True once it has it."""
+        """Of all that has been `put`: False if the disk fails, and True once it has it."""
         self._writer.when_saved(done)
 
     def flush(self) -> None:
@@ -156,7 +156,7 @@ class InkReplica:
         """Takes in what has been written to the store from outside."""
         for edition in list(self._editions.values()):
             deque(self._saving.reading(edition.ink), maxlen=0)
-        self._offers.restart()
+        self._sender.restart()
         self._stirred.set()
         self._changed()
 
@@ -237,9 +237,9 @@ class InkReplica:
             key, marks = self._to_vet.popleft()
             if key == edition.ink.key:
                 taken = edition.take_vetted(state.listing, list(map(encoded, marks)))
-                self._offers.put(state.listing, key, taken)
+                self._sender.put(state.listing, key, taken)
         with self._lock:
-            offer = self._offers.plan(edition.ink, state, sharing)
+            offer = self._sender.plan(edition.ink, state, sharing)
         if offer:
             offer()
 

@@ -48,7 +48,7 @@ class BrowserSocket:
         """The last that it was sent, newest last."""
         self.letters: set[str] = set()
         self.told: dict[str, bytes] = {}
-        """The last bulletin of each kind that it was sent."""
+        """The last `SlowMessage` of each kind that it was sent."""
         self._outbox: deque[bytes] = deque()
         self._backlog = self._largest = 0
         self._has_mail = asyncio.Event()

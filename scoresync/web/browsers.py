@@ -19,9 +19,9 @@ from scoresync.session.notices import Notice
 from scoresync.session.session_view import SessionView
 from scoresync.web import edit_history, request_handlers, requests, session_updates
 from scoresync.web.browser_socket import REQUESTS_PER_SECOND, BrowserSocket, packed
-from scoresync.web.bulletin import Bulletin
 from scoresync.web.page_notices import PageNotices, tell_of_disk
 from scoresync.web.scene_sender import SceneSender
+from scoresync.web.slow_message import SlowMessage
 from scoresync.web.tiles import TileCutter
 from scoresync.web.view_scenes import SceneInputs
 from scoresync.web.workers import Workers
@@ -48,8 +48,8 @@ class Browsers:
         self._news, self._scenes_are_due = asyncio.Event(), asyncio.Event()
         self._scene_sender = SceneSender(workers, tile_cutter, self._scenes_are_due.set)
         self._open: tuple[Listing | None, HostedRenderer | None] = None, None
-        self._programme = Bulletin(workers, self.stir)
-        self._histories: dict[tuple[Work | None, tuple[str, ...]], Bulletin] = {}
+        self._programme = SlowMessage(workers, self.stir)
+        self._histories: dict[tuple[Work | None, tuple[str, ...]], SlowMessage] = {}
         self._is_announced = False
         """Whether pages know which score is open. Its scenes wait for that, as ink goes by it."""
         self._notices, self._bug_guard = PageNotices(), BugGuard()
@@ -162,7 +162,7 @@ class Browsers:
             histories.pop(unwanted).clear()
         for console in consoles:
             if (key := (work, console.criteria)) not in histories:
-                histories[key] = Bulletin(self._workers, self.stir)
+                histories[key] = SlowMessage(self._workers, self.stir)
             history = histories[key]
             history.update(archive, partial(edit_history.update, work, archive, console.criteria))
             if history.latest and self._is_announced:

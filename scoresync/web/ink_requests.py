@@ -41,7 +41,7 @@ def _put(node: NodeThread, browser: BrowserSocket, write: requests.Write) -> Non
     listing = next((each for each in listings if write.score in _keys(each)), None)
     if listing is None and not node.ink.knows(write.score):
         raise ScoresyncError(
-            "Some ink from this page was not kept: it is for a score that this server does not have."
+            "Some ink from this page was not kept: it is for a score that this server lacks."
         )
     edition, is_open = listing or write.score, listing is not None and listing == state.listing
     marks = [

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from scoresync.formats import pdf
+from scoresync.formats.images import pdf_page
 from scoresync.formats.limits import MAX_FILES
 from scoresync.paint.printing.sheets import (
     A4,
@@ -38,7 +38,7 @@ def page_sheets(
     for number, page in enumerate(pages):
         paper, area = paper_of_page(part, number), (0, 0, page.width, page.height)
         image = image_in(page, area, renderer.score.background, paper)
-        original = pdf.page_of(renderer.score.files, page.file)
+        original = pdf_page(renderer.score.files, page.file)
         yield _sheet(image, flags.get(paper, []), ink, original)
 
 

@@ -92,7 +92,7 @@ def _document(data: bytes | None) -> Iterator[Any]:
 @contextmanager
 def _locked() -> Iterator[None]:
     try:
-        with pdf._LOCK:
+        with pdf.LOCK:
             yield
     except pypdfium2.PdfiumError as error:
         raise ScoreError(f"its PDF is damaged, and cannot be copied: {error}") from None

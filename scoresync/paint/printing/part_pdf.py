@@ -7,8 +7,8 @@ from scoresync.editing.archive import FIRST_VERSION
 from scoresync.errors import ScoresyncError
 from scoresync.ink.ink_set import InkSet
 from scoresync.ink.marks import Mark, Reader
+from scoresync.paint.printing.extents import box_of, extent_of, placed_within
 from scoresync.paint.printing.image_sheets import page_sheets, slide_sheets
-from scoresync.paint.printing.leaves import box_of, extent_of, leaves_of
 from scoresync.paint.printing.notation_sheets import notation_sheets, notes_of
 from scoresync.paint.printing.omissions import omissions, omissions_sheet
 from scoresync.paint.printing.originals import Overlay, over_originals
@@ -72,7 +72,7 @@ class _Printed:
         width, height, far = sheet.width, sheet.height, _MOST_MARGIN
         page: Bounds = (0, 0, width, height)
         reach = (-far * width, -far * height, (far + 1) * width, (far + 1) * height)
-        leaves = leaves_of(sheet.nodes, reach)
+        leaves = placed_within(sheet.nodes, reach)
         left, top, right, bottom = extent_of(leaves, page)
         box = (
             left - _BORDER if left < -1 else 0,
@@ -90,7 +90,7 @@ class _Printed:
         self._overlays.append(Overlay(sheet.original, share, not leaves))
 
     def finish(self, title: str) -> bytes:
-        drawn = self._writer.finish(title, self._score.identity.composer)
+        drawn = self._writer.finish(title, self._score.identity.composer or "")
         if not any(overlay.original for overlay in self._overlays):
             return drawn
         return over_originals(self._score.files, drawn, self._overlays)

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from scoresync.errors import ScoresyncError
 from scoresync.formats.limits import MAX_PAGES
-from scoresync.paint.printing.leaves import extent_of, leaves_of
+from scoresync.paint.printing.extents import extent_of, placed_within
 from scoresync.paint.printing.sheets import (
     A4,
     UNITS_IN_POINT,
@@ -45,7 +45,7 @@ def strip_sheets(
         notes.append("The layer that moves over the music is not printed.")
     nodes = (*ink.over(image), *flags)
     reach = (-IPAD[0], -IPAD[1], image.width + IPAD[0], image.height + IPAD[1])
-    left, top, right, bottom = extent_of(leaves_of(nodes, reach), reach)
+    left, top, right, bottom = extent_of(placed_within(nodes, reach), reach)
     room, length = _HEIGHT - 2 * _MARGIN - _TEXT, _WIDTH - 2 * _MARGIN
     scale = min((room / 2 - _GAP) / (bottom - top), _IPAD_PIXEL)
     pitch, span = (bottom - top) * scale + _GAP, length / scale

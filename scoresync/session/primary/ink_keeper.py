@@ -85,7 +85,7 @@ class InkKeeper:
             self._commit(writes)
 
     def _seal(self) -> bool:
-        """Some of the table, if it has enough. Console marks stay, as the musical map reads them."""
+        """Some of the table, if it has enough. Console marks stay, for the musical map."""
         state, chosen, room = self._session.state, [], _SEALED_AT_ONCE
         table = state.ink.table(TABLE, Mark)
         if state.ink.size < _SEALED_AT_ONCE or table == self._too_small_to_seal:

@@ -17,6 +17,8 @@ const letters = (text) =>
 export class NameList {
   /** Called when a name has brought its part back. */
   onDone = () => {};
+  /** For when the picker has closed meanwhile. @type {(text: string) => void} */
+  onFault = () => {};
 
   /** @type {string[]} */
   #names = [];
@@ -171,9 +173,6 @@ export class NameList {
     }
     await this.refresh();
   }
-
-  /** For when the picker has closed meanwhile. @type {(text: string) => void} */
-  onFault = () => {};
 }
 
 /** @param {string[]} pieces */

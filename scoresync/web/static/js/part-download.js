@@ -16,7 +16,9 @@ export class PartDownload {
 
   /** @param {Session} session @param {Screen} screen @param {(text: string) => void} say */
   constructor(session, screen, say) {
-    [this.#session, this.#screen, this.#say] = [session, screen, say];
+    this.#session = session;
+    this.#screen = screen;
+    this.#say = say;
     // Followed as a link, a refusal would take the place of the stand.
     this.#link.onclick = (event) => {
       event.preventDefault();

@@ -40,7 +40,9 @@ export class PartWish {
 
   /** @param {Session} session @param {Screen} screen @param {Indicators} indicators */
   constructor(session, screen, indicators) {
-    [this.#session, this.#screen, this.#indicators] = [session, screen, indicators];
+    this.#session = session;
+    this.#screen = screen;
+    this.#indicators = indicators;
     session.link.on("programme", ({ score }) => score?.parts.length && this.#follow(score));
     session.link.on("refusal", ({ text, isOfPart }) => isOfPart && this.#refused(text));
     session.link.on("welcome", () => {

@@ -28,6 +28,7 @@ export class Person {
   #isTakenUp = false;
   #hasUnsavedParts = false;
   #saveTimer = 0;
+  #trouble = "";
   /** Requests go one by one, so that no answer is about somebody who has left. */
   #turn = Promise.resolve();
   #session;
@@ -39,8 +40,11 @@ export class Person {
   /** @param {Session} session @param {Screen} screen @param {Outbox} outbox
    * @param {PartWish} wish @param {Indicators} indicators */
   constructor(session, screen, outbox, wish, indicators) {
-    [this.#session, this.#screen, this.#outbox] = [session, screen, outbox];
-    [this.#wish, this.#indicators] = [wish, indicators];
+    this.#session = session;
+    this.#screen = screen;
+    this.#outbox = outbox;
+    this.#wish = wish;
+    this.#indicators = indicators;
     const query = new URLSearchParams(location.search);
     const [linked, last] = [cleanName(query.get("name") ?? ""), remembered("name") ?? ""];
     this.name = cleanName(last) || drawName();
@@ -154,8 +158,6 @@ export class Person {
       this.#indicators.say(`Only this device will remember you. ${message}`, 10);
     }));
   }
-
-  #trouble = "";
 
   /** @param {string} name */
   #become(name) {

@@ -24,7 +24,10 @@ export class Picker {
   /** @param {Session} session @param {Screen} screen @param {Person} person
    * @param {PartWish} wish @param {Indicators} indicators */
   constructor(session, screen, person, wish, indicators) {
-    [this.#session, this.#screen, this.#person, this.#wish] = [session, screen, person, wish];
+    this.#session = session;
+    this.#screen = screen;
+    this.#person = person;
+    this.#wish = wish;
     const sayIfClosed = (/** @type {string} */ text) => this.isOpen || indicators.say(text, 8);
     this.#download = new PartDownload(session, screen, sayIfClosed);
     this.#names = new NameList(person);

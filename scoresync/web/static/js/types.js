@@ -129,7 +129,7 @@
  * @property {{token: string, error: string, remark: string}} answer
  * @property {{text: string, isOfPart?: boolean}} refusal
  * @property {{trouble: string}} disk
- * @property {{number: number}} receipt
+ * @property {{number: number, isUnsaved?: boolean}} receipt
  * @property {{marks: Mark[]}} erased
  */
 export {};

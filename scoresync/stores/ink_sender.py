@@ -25,7 +25,7 @@ _DEFER_SECONDS = 3.0
 _ROOM_FOR_NEW_MARKS = MAX_INK_BYTES // 4
 
 
-class InkOffers:
+class InkSender:
     def __init__(self, send: Callable[[Message], None]) -> None:
         self._send = send
         self.restart()
@@ -44,7 +44,7 @@ class InkOffers:
             self._send(message(PUT, score_key(listing.identity), data, edition))
 
     def plan(self, ink: EditionInk, state: State, sharing: InkSharing) -> Callable[[], None] | None:
-        """What to send now, for an `ink` that has read all of the session's. Doing it may be slow."""
+        """What to send now, once `ink` has read all of the session's. Doing it may be slow."""
         now, named, listing = time.monotonic(), segments_of(state), state.listing
         if named is not self._named:
             is_turn = sharing.leads or self._own_segment in sharing.segments.held.values()

@@ -14,8 +14,8 @@ from scoresync.scene.shapes import outline_of, reach_of, stroke_of
 from scoresync.scene.track import Instant
 
 
-def leaves_of(nodes: tuple[Node, ...], reach: Bounds) -> list[Placed]:
-    """Those within `reach`, bottom first. A scene has nothing left of 0, so they go there and back."""
+def placed_within(nodes: tuple[Node, ...], reach: Bounds) -> list[Placed]:
+    """Within `reach`, bottom first. A scene ends at 0, so they are moved right and back."""
     dx, dy = reach[:2]
     size = math.ceil(reach[2] - dx), math.ceil(reach[3] - dy)
     scene, leaves = Scene(*size, WHITE, (Group(x=-dx, y=-dy, children=nodes),)), []

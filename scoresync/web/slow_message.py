@@ -5,7 +5,7 @@ from collections.abc import Callable
 from scoresync.web.workers import Job, Workers
 
 
-class Bulletin:
+class SlowMessage:
     """`written` is called on the loop whenever `latest` may have changed."""
 
     def __init__(self, workers: Workers, written: Callable[[], None]) -> None:
