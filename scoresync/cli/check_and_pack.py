@@ -78,12 +78,14 @@ def pack(
 ) -> None:
     """Make a package that an iPad opens too."""
     from scoresync.cli.loading import naming
+    from scoresync.cli.outputs import refuse_overwriting
     from scoresync.formats import packing
     from scoresync.formats.sources import Description, image_files, is_bare, is_notation, open_files
     from scoresync.renderer.loading import open_opus
 
     if output.suffix != ".dsz":
         raise ScoresyncError(f"{output}: the package's name must end in .dsz, in lower case")
+    refuse_overwriting(output, *paths)
     description = replace(
         options.description_of(duration, times, whole_turns),
         name=name,

@@ -18,7 +18,7 @@ from scoresync.protocol.arguments import label
 from scoresync.protocol.endpoints import parse_endpoint
 
 if TYPE_CHECKING:
-    from scoresync.editing.archive import Archive
+    from scoresync.editing.archive import Archive, Version
     from scoresync.editing.work import Work
     from scoresync.net.node_thread import NodeThread
     from scoresync.protocol.sync import Answer, Ask
@@ -32,7 +32,9 @@ Changes:  insert AFTER_ID C#5/4   delete ID [SYMBOL]   add ID staccato|up-bow|mf
           beam FROM_ID TO_ID   unbeam ID   transpose ID|5-8|all M2
           cut 5-8   insert-bars AFTER [COUNT]   move 5-8 AFTER
 History:  undo [N]   validate N|all   invalidate N   flush   filter NAME family=bowings ...
-Versions: save NAME   derive NAME   open NAME   mode editing|execution   ensemble [FILE]
+Versions: save NAME   derive NAME   open NAME   rename-version NAME NEW   delete-version NAME
+          export F.version   load F.version [NAME]   merge NAME [part=Viola ...]
+Session:  mode editing|execution   ensemble [FILE]
 Answers:  show BARS   history [author=...]   find N   versions   export F.pdf|.musicxml|.json"""
 
 
@@ -74,16 +76,17 @@ def edit(
         connect=parse_endpoint(connect),
         listens=False,
         key=key_options.key_of(key, key_file),
-        needs_score=is_question,
+        needs_score=is_question or verb == "load",
     )
     with reporting(logging.ERROR), running(launch) as node:
         wait_for(node, lambda session_view: bool(session_view.states[-1].session))
+        ask = Ask(new_token(), tuple(words), author, label(part), claim, link_key)
         if is_question:
             result = _answer(*_archive(node), words, version, part, rules or [])
+        elif verb == "load":
+            result = _load(node, ask, command[1:])
         else:
-            answer = _asked(
-                node, Ask(new_token(), tuple(words), author, label(part), claim, link_key)
-            )
+            answer = _asked(node, ask)
             result = {"command": answer.command or None, "id": answer.id or None}
     print(result if isinstance(result, str) else json.dumps(result, ensure_ascii=False))
 
@@ -106,8 +109,26 @@ def _asked(node: "NodeThread", ask: "Ask") -> "Answer":
     if answer.error:
         raise ScoresyncError(label(answer.error, 1000))
     if answer.remark:
-        print(f"scoresync: note: {label(answer.remark, 400)}", file=sys.stderr)
+        print(f"scoresync: note: {label(answer.remark, 4000)}", file=sys.stderr)
     return answer
+
+
+def _load(node: "NodeThread", ask: "Ask", words: list[str]) -> object:
+    from msgspec.structs import replace
+
+    from scoresync.formats.version_file import loading, read_version_file
+
+    if not words:
+        raise ScoresyncError("write: load FILE [NAME]")
+    work, archive = _archive(node)
+    try:
+        new = loading(read_version_file(Path(words[0])), work, archive, " ".join(ask.words[2:]))
+    except ScoresyncError as error:
+        raise ScoresyncError(f"{words[0]}: {error}") from None
+    _asked(node, replace(ask, words=new.words, work=work.key))
+    for edit in new.unplaced:
+        print(f"scoresync: warning: not placed: {label(str(edit), 600)}", file=sys.stderr)
+    return {"version": new.name, "unplaced": len(new.unplaced)}
 
 
 def _archive(node: "NodeThread") -> tuple["Work", "Archive"]:
@@ -150,13 +171,32 @@ def _answer(
         case "show", [_] | [_, _]:
             return reports.contents(work, version, rest, work.part_number(part))
         case "export", [path]:
-            from scoresync.engraving import engrave_score
-
-            score = work.edited_score(version).score
-            files, warnings, _ = engrave_score(score, "Score", Path(path), part=part, rules=rules)
-            for warning in warnings:
-                print(f"scoresync: warning: {warning}", file=sys.stderr)
+            files = _export(work, archive, version, Path(path), part, rules)
             return {"version": version.name, "files": list(map(str, files))}
     raise ScoresyncError(
         "write: history [CRITERION...], versions, find N, show BARS or export FILE"
     )
+
+
+def _export(
+    work: "Work", archive: "Archive", version: "Version", path: Path, part: str, rules: list[Path]
+) -> list[Path]:
+    from scoresync.cli.outputs import refuse_overwriting, refuse_replacing_score
+    from scoresync.cli.whole_files import write_whole
+    from scoresync.engraving import engrave_score
+    from scoresync.formats.version_file import SUFFIX, version_file
+
+    refuse_overwriting(path, *rules)
+    refuse_replacing_score(path, work.file)
+    if path.suffix.lower() == SUFFIX:
+        if part:
+            raise ScoresyncError(
+                "a version holds every part: `filter NAME part=...` makes one of one"
+            )
+        write_whole(path, [version_file(work, archive, version)])
+        return [path]
+    score = work.edited_score(version).score
+    files, warnings, _ = engrave_score(score, "Score", path, part=part, rules=rules)
+    for warning in warnings:
+        print(f"scoresync: warning: {warning}", file=sys.stderr)
+    return list(files)

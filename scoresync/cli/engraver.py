@@ -32,7 +32,9 @@ def engrave(
 ) -> None:
     """Engrave staff notation, or convert it."""
     from scoresync import engraving
+    from scoresync.cli.outputs import refuse_overwriting
 
+    refuse_overwriting(output, *(rules or ()), *filter(None, [parameters]))
     files, warnings, unused = engraving.engrave(
         path,
         output,

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from scoresync.errors import ScoresyncError
@@ -16,6 +17,16 @@ def refuse_overwriting(output: Path, *inputs: Path) -> None:
             what = f"a file of {source}" if source.is_dir() else source
             raise ScoresyncError(
                 f"{output}: that would overwrite {what}, which this command reads; "
+                "give another name"
+            )
+
+
+def refuse_replacing_score(output: Path, score: bytes) -> None:
+    """For a score that came from a session, and so is known by its content alone."""
+    with suppress(OSError):
+        if output.stat().st_size == len(score) and output.read_bytes() == score:
+            raise ScoresyncError(
+                f"{output}: that would overwrite the score that the edits belong to; "
                 "give another name"
             )
 

@@ -8,6 +8,7 @@ import msgspec
 from typer import Option
 
 from scoresync.cli import key_options
+from scoresync.cli.outputs import refuse_overwriting
 from scoresync.cli.remote import Server
 from scoresync.errors import ScoresyncError
 from scoresync.net.external import External
@@ -32,6 +33,8 @@ def rates(
     key_file: key_options.KeyFile = None,
 ) -> None:
     """Show, save or replay the conductor's changes of rate."""
+    if save:
+        refuse_overwriting(save, *filter(None, (replay, key_file)))
     numbers = [number for key in _read(replay).rates for number in key] if replay else []
     with External(parse_endpoint(server), key_options.key_of(key, key_file)) as external:
         if replay:

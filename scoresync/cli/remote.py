@@ -156,11 +156,13 @@ def snapshot(
 ) -> None:
     """Join a session, write what a screen shows now, and leave."""
     from scoresync.cli.launch import Launch, running
+    from scoresync.cli.outputs import refuse_overwriting
     from scoresync.cli.pictures import check_picture_name, write_picture
     from scoresync.renderer.abilities.parts import part_in
     from scoresync.renderer.conditions import View
 
     check_picture_name(output)
+    refuse_overwriting(output, *(scores or ()))
     screen = options.screen_size(size)
     launch = Launch(
         tuple(scores or ()),

@@ -37,6 +37,7 @@ def render(
 ) -> None:
     """Write what a screen shows, without controls: at one moment, or as a video from there."""
     from scoresync.cli.loading import load, naming
+    from scoresync.cli.outputs import refuse_overwriting
     from scoresync.cli.pictures import write_picture
     from scoresync.cli.recordings import rerun_of
     from scoresync.formats.rule_files import read_rules
@@ -50,6 +51,7 @@ def render(
 
     if output.suffix.lower() not in (".png", ".svg", ".mp4"):
         raise ScoresyncError(f"{output}: the name must end in .png or .svg, or for a video in .mp4")
+    refuse_overwriting(output, path, *(rules or ()))
     description, start = options.description_of(duration, times), options.seconds_of("--at", at)
     screen, own_rules = options.screen_size(size), read_rules(tuple(rules or ()))
 

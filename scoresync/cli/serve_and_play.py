@@ -106,6 +106,7 @@ def play(
 ) -> None:
     """Show the score. Joins the session that it finds, or else leads one."""
     from scoresync.cli.launch import running
+    from scoresync.cli.outputs import refuse_overwriting
     from scoresync.player.window import Appearance, Window, open_display
     from scoresync.renderer.abilities.parts import part_number
 
@@ -117,6 +118,8 @@ def play(
         trim=trim / 1000 if math.isfinite(trim) else 0.0,
         connect=parse_endpoint(connect) if connect else None,
     )
+    if trace:
+        refuse_overwriting(trace, *launch.paths, *(rules or ()))
     try:
         open_display()
     except ScoresyncError as error:

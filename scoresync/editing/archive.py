@@ -94,6 +94,9 @@ class Archive:
                 )
                 if decision.is_pending:
                     version.pending.add(record.token)
+            case records.Undo(deletes_version=True) if version.name != NEUTRAL:
+                self._rebase(version.name, version.base)
+                del self.versions[version.name]
             case records.Undo():
                 _remove(version, decision)
             case records.SetStatus(tokens, is_pending):
@@ -101,20 +104,17 @@ class Archive:
                 version.pending.update(t for t in tokens if is_pending and t in version.commands)
             case records.Flush():
                 version.solid = frozenset(version.commands.keys() - version.pending)
+            case records.Derive(name, is_rename=True) | records.Copy(name, is_rename=True):
+                self._rebase(version.name, name)
+                renamed = version.copy(name, version.base)
+                versions = (renamed if each is version else each for each in self.versions.values())
+                self.versions = {each.name: each for each in versions}
             case records.Derive(name):
                 derived = self.versions[name] = version.copy(name, version.name, record.token)
                 derived.solid, self.open = frozenset(derived.commands), name
             case records.Copy(name, without):
                 self.versions[name] = version.copy(name, version.base, record.token)
                 _remove(self.versions[name], without)
-            case records.Rename(name):
-                self._rebase(version.name, name)
-                renamed = version.copy(name, version.base)
-                versions = (renamed if each is version else each for each in self.versions.values())
-                self.versions = {each.name: each for each in versions}
-            case records.Remove() if version.name != NEUTRAL:
-                self._rebase(version.name, version.base)
-                del self.versions[version.name]
             case records.Open():
                 self.open = version.name
             case records.SetMode(mode):

@@ -10,8 +10,9 @@ from scoresync.editing.archive import Archive
 from scoresync.editing.ensemble import Seat
 from scoresync.editing.journal import MAX_RECORDS, Journal, UnmergedRecord, link_after
 from scoresync.editing.judge import Request, check_playable, judged
+from scoresync.editing.merging import with_copies
 from scoresync.editing.operations import EditError
-from scoresync.editing.records import Do, Record, SetEnsemble, Undo
+from scoresync.editing.records import NO_CHANGE, Do, Record, SetEnsemble, Undo
 from scoresync.editing.requests import EditRequest, token_of
 from scoresync.editing.work import Work
 from scoresync.errors import ScoresyncError
@@ -56,12 +57,11 @@ def _with(work: Work, journal: Journal, request: EditRequest | UnmergedRecord) -
         raise EditError(
             f"a score's journal has at most {MAX_RECORDS} records: export it and go on from that"
         )
-    record = (
-        _fresh(work, journal, request)
-        if isinstance(request, EditRequest)
-        else _again(work, journal, request.record)
-    )
-    longer = journal.extended([msgspec.json.encode(record)])
+    if isinstance(request, EditRequest):
+        made = with_copies(work, journal.archive, _fresh(work, journal, request), request.ask.words)
+    else:
+        made = [_again(work, journal, request.record)]
+    longer = journal.extended(map(msgspec.json.encode, made))
     check_playable(work, journal.archive, longer.archive)
     return longer
 
@@ -90,7 +90,7 @@ def _fresh(work: Work, journal: Journal, request: EditRequest) -> Record:
 def _again(work: Work, journal: Journal, old: Record) -> Record:
     """It was accepted in the other half of a split, so only its role or its sense can now fail."""
     if _is_undone_already(journal.archive, old):
-        return replace(old, decision=Undo(()), is_unvouched=False)
+        return replace(old, decision=NO_CHANGE, is_unvouched=False)
     ensemble = work.ensemble(journal.archive)
     is_believed = old.role in ensemble.profiles and not old.is_unvouched
     seat = ensemble.seat(old.author, old.part, old.role if is_believed else "")

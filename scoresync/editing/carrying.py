@@ -15,18 +15,17 @@ from scoresync.editing.attachments import empty_bar_id
 from scoresync.editing.cell_translation import AlreadyThere
 from scoresync.editing.counterparts import Counterparts, UnplacedError, Versions
 from scoresync.editing.ensemble import with_parts_renamed
-from scoresync.editing.history_commands import MAX_VERSIONS, free_name
+from scoresync.editing.history_commands import MAX_VERSIONS, free_name, renaming
 from scoresync.editing.journal import MAX_RECORDS, Journal
 from scoresync.editing.matching import ScoreMatch
 from scoresync.editing.operations import InsertBars
-from scoresync.editing.records import Do, Record, Undo
+from scoresync.editing.records import NO_CHANGE, Do, Record, Undo
 from scoresync.editing.replay import Replay
 from scoresync.editing.translation import UnplacedEdit, translated, unplaced_edit
 from scoresync.editing.work import Work
 
 __all__ = ["Carried", "UnplacedEdit", "carry_edits"]
 
-_NOTHING = Undo(())
 _SETTINGS = records.Open, records.SetMode, records.SetEnsemble
 
 
@@ -122,7 +121,7 @@ class _Carrier:
         )
         if not isinstance(decision, Do):
             found = self._on_history(record, new)
-            if isinstance(found, records.Derive | records.Copy | records.Rename):
+            if isinstance(found, records.Derive | records.Copy):
                 name = getattr(decision, "name", "")
                 words = (found.name if word == name else word for word in record.words[1:])
                 moved = replace(moved, words=(*record.words[:1], *words))
@@ -130,7 +129,7 @@ class _Carrier:
         versions = Versions(old, _same_version(old, self._final.versions) or old, new)
         outcome = translated(names, versions, record, decision, record.token)
         if isinstance(outcome, AlreadyThere):
-            return replace(moved, decision=_NOTHING, same_as=outcome.same_as)
+            return replace(moved, decision=NO_CHANGE, same_as=outcome.same_as)
         return outcome
 
     def _on_history(self, record: Record, new: Version) -> records.AnyDecision | None:
@@ -141,6 +140,9 @@ class _Carrier:
         ):
             return None
         match decision:
+            case Undo(deletes_version=True):
+                is_worked_on = not new.commands.keys() <= self._final.seen.keys()
+                return None if is_worked_on else decision
             case Undo():
                 undo = self._undoing(decision, new)
                 return undo if undo.commands else None
@@ -148,16 +150,14 @@ class _Carrier:
                 chosen = {token for token in tokens if token in new.commands}
                 chosen = history.with_dependants(new, chosen) if is_pending else chosen
                 return replace(decision, commands=history.in_order(new, chosen)) if chosen else None
+            case records.Derive(name, is_rename=True) | records.Copy(name, is_rename=True):
+                return renaming(archive, new, free_name(archive, name, new.name))
             case records.Derive() | records.Copy() if len(archive.versions) >= MAX_VERSIONS:
                 return None
             case records.Copy(name, without):
                 return records.Copy(free_name(archive, name), self._undoing(without, new))
             case records.Derive(name):
                 return records.Derive(free_name(archive, name))
-            case records.Rename(name):
-                return records.Rename(free_name(archive, name, new.name))
-            case records.Remove() if not new.commands.keys() <= self._final.seen.keys():
-                return None  # it has been worked on here since
             case records.SetEnsemble(text):
                 parts = self._old.parts, self._new.parts, self._names.match.parts
                 return records.SetEnsemble(with_parts_renamed(text, *parts))
@@ -166,7 +166,7 @@ class _Carrier:
     def _undoing(self, undo: Undo, new: Version) -> Undo:
         tokens = [token for token in undo.commands if token in new.commands]
         neutral = self._new.edited_score(UNEDITED.versions[NEUTRAL])
-        return history.undoing(new, neutral, tokens) if tokens else _NOTHING
+        return history.undoing(new, neutral, tokens) if tokens else NO_CHANGE
 
 
 def _same_version(version: Version, others: dict[str, Version]) -> Version | None:

@@ -15,6 +15,7 @@ from scoresync.editing.symbols import FAMILIES, Family
 from scoresync.editing.typed_notes import shown
 from scoresync.errors import ScoresyncError
 from scoresync.notation.finding import number_of_part
+from scoresync.notation.instruments import read_part_name
 from scoresync.protocol.sync import MAX_WORD
 
 VERSION = 1
@@ -74,7 +75,10 @@ class Seat(NamedTuple):
 
 
 class Ensemble:
-    """Raises EditError for a file with a fault."""
+    """Raises EditError for a file with a fault.
+
+    `lacking` has the groups whose part is not in this score. Their members may change no part.
+    """
 
     def __init__(self, text: str, parts: tuple[str, ...], rights: str) -> None:
         file = _read(text)
@@ -82,6 +86,7 @@ class Ensemble:
         self.is_protected = is_in_copyright(rights) if file.protected is None else file.protected
         self._unlisted, self._roles = file.unlisted, {_plain(n): r for n, r in file.roles.items()}
         self._parts: dict[str, set[int]] = {}
+        self.lacking: dict[str, str] = {}
         self._leaders = {_plain(name) for group in file.groups for name in group.leaders}
         for role in (file.unlisted, file.patches, *file.roles.values()):
             if role not in self.profiles:
@@ -90,9 +95,9 @@ class Ensemble:
                 )
         for group in file.groups:
             try:
-                part = number_of_part(("Full score", *parts), str(group.part), "the score")
+                part = _part_of(group, parts)
             except ScoresyncError as error:
-                raise EditError(f"the group {shown(group.name)}: {error}") from None
+                part, self.lacking[group.name] = 0, f"the group {shown(group.name)}: {error}"
             for name in (*group.leaders, *group.stands):
                 self._parts.setdefault(_plain(name), set()).add(part)
 
@@ -127,8 +132,9 @@ def default_text(parts: tuple[str, ...], rights: str) -> str:
         return f"{name} = {json.dumps(value, ensure_ascii=False)}\n"
 
     groups = (
-        f"\n[[groups]]\n{line('name', name)}{line('part', number)}leaders = []\nstands = []\n"
+        f"\n[[groups]]\n{line('name', name)}{line('part', part)}leaders = []\nstands = []\n"
         for number, name in enumerate(parts, 1)
+        for part in [name if parts.count(name) == 1 and not name.isdecimal() else number]
     )
     profiles = (
         f"\n[profiles.{role}]\n"
@@ -169,6 +175,16 @@ def with_parts_renamed(
         return found[1] + json.dumps(name, ensure_ascii=False)
 
     return _PART.sub(renamed, text)
+
+
+def _part_of(group: Group, parts: tuple[str, ...]) -> int:
+    """Release 0.1.0 wrote numbers, which mean other parts in other pieces: a name is safer."""
+    choice, named = str(group.part), read_part_name(group.name).instrument
+    if isinstance(group.part, int):
+        numbered = read_part_name("".join(parts[group.part - 1 : group.part])).instrument
+        if group.name in parts or (named and numbered and named != numbered):
+            choice = group.name
+    return number_of_part(("Full score", *parts), choice, "the score")
 
 
 def _plain(name: str) -> str:

@@ -11,6 +11,7 @@ from scoresync.editing.typed_notes import shown
 from scoresync.editing.work import Work
 
 MAX_VERSIONS = 200
+FROM_FILE, UNCHANGED = "file", "the ensemble is so already"
 _MOST_NAME = 60
 
 
@@ -80,6 +81,8 @@ def flush(request: HistoryRequest) -> records.Flush:
 
 def filter_into(request: HistoryRequest) -> records.Copy:
     name, version = _new_name(request, request.words[0]), request.version
+    if version.name == NEUTRAL:
+        raise EditError("the Neutral Version has no commands to choose from")
     edited_score = request.work.edited_score(version)
     kept = {command.token for command in selected(version, edited_score, request.words[1:])}
     others = (command.token for command in version.listed() if command.token not in kept)
@@ -87,13 +90,49 @@ def filter_into(request: HistoryRequest) -> records.Copy:
 
 
 def save(request: HistoryRequest) -> records.Copy:
-    return records.Copy(_new_name(request, " ".join(request.words)), records.Undo(()))
+    return records.Copy(_new_name(request, " ".join(request.words)), records.NO_CHANGE)
 
 
 def derive(request: HistoryRequest) -> records.Derive:
     if count := len(request.version.pending):
         raise EditError(f"a base must be all valid, and {request.version.name} has {count} pending")
     return records.Derive(_new_name(request, " ".join(request.words)))
+
+
+def rename_version(request: HistoryRequest) -> records.Derive | records.Copy:
+    version = request.version
+    if version.name == NEUTRAL:
+        raise EditError("the Neutral Version keeps its name")
+    name = _new_name(request, " ".join(request.words[1:]), version.name)
+    request.words[:] = version.name, name
+    return renaming(request.archive, version, name)
+
+
+def renaming(archive: Archive, version: Version, name: str) -> records.Derive | records.Copy:
+    """Of the kind that leaves a stand of release 0.1.0 with the right version open."""
+    if version.name == archive.open:
+        return records.Derive(name, is_rename=True)
+    return records.Copy(name, records.NO_CHANGE, is_rename=True)
+
+
+def delete_version(request: HistoryRequest) -> records.Undo:
+    if request.version.name == NEUTRAL:
+        raise EditError("the Neutral Version cannot be deleted")
+    if request.version.name == request.archive.open:
+        raise EditError(f"{request.version.name} is on every stand: open another version first")
+    return records.Undo((), deletes_version=True)
+
+
+def load(request: HistoryRequest) -> records.Copy:
+    """The empty version. Its commands follow as records of their own, as do those of a merge."""
+    del request.words[1:]
+    return records.Copy(_new_name(request, request.words[0]), records.NO_CHANGE)
+
+
+def merge(request: HistoryRequest) -> records.Undo:
+    if request.version.name == NEUTRAL:
+        raise EditError("the Neutral Version is never changed: open another, or derive one")
+    return records.NO_CHANGE
 
 
 def set_mode(request: HistoryRequest) -> records.SetMode:
@@ -106,8 +145,15 @@ def set_mode(request: HistoryRequest) -> records.SetMode:
 
 
 def set_ensemble(request: HistoryRequest) -> records.SetEnsemble:
+    """With `file` first, the text is for a whole set list, whose pieces have other parts."""
     text = request.words.pop()
-    ensemble_of(text, request.work.parts, request.work.neutral.rights)
+    if request.words not in ([], [FROM_FILE]):
+        raise EditError("write: ensemble TEXT")
+    ensemble = ensemble_of(text, request.work.parts, request.work.neutral.rights)
+    if ensemble.lacking and not request.words:
+        raise EditError(next(iter(ensemble.lacking.values())))
+    if request.words and text == request.work.ensemble_text(request.archive):
+        raise EditError(UNCHANGED)
     return records.SetEnsemble(text)
 
 
@@ -151,14 +197,13 @@ def _tokens(request: HistoryRequest) -> list[str]:
     return tokens
 
 
-def _new_name(request: HistoryRequest, typed: str) -> str:
+def _new_name(request: HistoryRequest, typed: str, own: str = "") -> str:
     name = " ".join(typed.split())
     if not (0 < len(name) <= _MOST_NAME and name.isprintable()) or "=" in name:
         raise EditError(f"a version needs a name, of up to {_MOST_NAME} characters and without =")
-    if name.casefold() in map(str.casefold, request.archive.versions):
+    others = [other.casefold() for other in request.archive.versions if other != own]
+    if name.casefold() in others:
         raise EditError(f"there is a version {shown(name)} already")
-    if len(request.archive.versions) >= MAX_VERSIONS:
+    if len(others) >= MAX_VERSIONS:
         raise EditError(f"a score has at most {MAX_VERSIONS} versions")
-    if request.version.name == NEUTRAL and request.words[1:]:
-        raise EditError("the Neutral Version has no commands to choose from")
     return name

@@ -58,8 +58,12 @@ HISTORY_COMMANDS = {
     "save": Verb("NAME", 1, 16, history_commands.save),
     "derive": Verb("NAME", 1, 16, history_commands.derive),
     "open": Verb("NAME", 1, 16, lambda case: Open()),
+    "rename-version": Verb("NAME NEW_NAME", 2, 16, history_commands.rename_version),
+    "delete-version": Verb("NAME", 1, 16, history_commands.delete_version),
+    "merge": Verb("NAME [CRITERION...]", 1, 16, history_commands.merge),
+    "load": Verb("FILE [NAME]", 1, 63, history_commands.load),
     "mode": Verb("editing|execution", 1, 1, history_commands.set_mode),
-    "ensemble": Verb("TEXT", 1, 1, history_commands.set_ensemble),
+    "ensemble": Verb("TEXT", 1, 2, history_commands.set_ensemble),
 }
 _SYNONYMS = {
     "ins": ("insert",),
@@ -99,13 +103,13 @@ def judged(work: Work, archive: Archive, request: Request) -> Record:
         request = request._replace(part=work.part_number(words.pop().removeprefix("part=")))
     if not verb.least <= len(words) <= verb.most:
         raise EditError(f"write: {name} {verb.usage}".strip())
-    if name != "ensemble" and sum(map(len, words)) > _MOST_CHARACTERS:
+    if name not in ("ensemble", "load") and sum(map(len, words)) > _MOST_CHARACTERS:
         raise EditError(f"a command has at most {_MOST_CHARACTERS} characters")
     if name in HISTORY_COMMANDS and name != "undo" and not seat.profile.manages:
         raise EditError(f"{name} is for the archivist, and this is a {seat.role}")
     if archive.mode == "execution" and name not in _IN_EXECUTION:
         raise EditError("the score is in execution mode: the archivist can switch to editing")
-    wanted = " ".join(words) if name == "open" else request.version or archive.open
+    wanted = _version_meant(name, words) or request.version or archive.open
     version = history_commands.version_named(archive, wanted)
     if name in CHANGES:
         decision = _change(work, version, request, verb, words)
@@ -120,6 +124,12 @@ def check_playable(work: Work, before: Archive, after: Archive) -> None:
     old, new = (work.edited_score(archive.version) for archive in (before, after))
     if new.order != old.order and tempo_map(new.score)[-1].end > MAX_DURATION:
         raise EditError(f"the piece would last longer than the limit of {MAX_DURATION} seconds")
+
+
+def _version_meant(name: str, words: list[str]) -> str:
+    if name in ("open", "delete-version"):
+        return " ".join(words)
+    return words[0] if name == "rename-version" else NEUTRAL if name == "load" else ""
 
 
 def _change(work: Work, version: Version, request: Request, verb: Verb, words: list[str]) -> Do:

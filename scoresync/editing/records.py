@@ -1,4 +1,8 @@
-"""The journal's records. Each states what was decided, so reading one never judges it again."""
+"""The journal's records. Each states what was decided, so reading one never judges it again.
+
+Renaming and deleting a version are flags on other kinds, as release 0.1.0 cannot read a new kind.
+A stand of that release ignores the flag, and shows the same music.
+"""
 
 from typing import Annotated, Literal
 
@@ -29,6 +33,7 @@ class Undo(Decision, frozen=True):
 
     commands: tuple[Token, ...]
     anchors: dict[Token, Name] = {}
+    deletes_version: bool = False
 
 
 class SetStatus(Decision, frozen=True):
@@ -44,6 +49,7 @@ class Derive(Decision, frozen=True):
     """A new, empty list on top of this version; and it is opened."""
 
     name: Name
+    is_rename: bool = False
 
 
 class Copy(Decision, frozen=True):
@@ -51,16 +57,7 @@ class Copy(Decision, frozen=True):
 
     name: Name
     without: Undo
-
-
-class Rename(Decision, frozen=True):
-    """Release 0.1.0 cannot read this kind, nor `Remove`."""
-
-    name: Name
-
-
-class Remove(Decision, frozen=True):
-    """Deletes this version. Its records stay in the journal."""
+    is_rename: bool = False
 
 
 class Open(Decision, frozen=True):
@@ -75,9 +72,8 @@ class SetEnsemble(Decision, frozen=True):
     text: str
 
 
-AnyDecision = (
-    Do | Undo | SetStatus | Flush | Derive | Copy | Rename | Remove | Open | SetMode | SetEnsemble
-)
+AnyDecision = Do | Undo | SetStatus | Flush | Derive | Copy | Open | SetMode | SetEnsemble
+NO_CHANGE = Undo(())
 
 
 class Record(Struct, frozen=True, omit_defaults=True):
@@ -97,3 +93,5 @@ class Record(Struct, frozen=True, omit_defaults=True):
     """For an edit that this edition had already: the ids here of what it would have made."""
     copy_of: Name = ""
     """For a command that was loaded or merged: the token that it first had."""
+    remark: str = ""
+    """What its author is told, where that cannot be worked out again from the archive."""

@@ -30,8 +30,8 @@ def answer_to(work: Work, archive: Archive, token: str) -> Answer:
                 remarks.append(f"bar {decision.place} is {misfit_text(misfit)}")
         subject = selection.subject_of(token, operation)
         return Answer(token, "", number, subject, "; ".join(remarks))
-    if not isinstance(decision, records.Undo | records.SetStatus):
-        return Answer(token)
+    if record.remark or not isinstance(decision, records.Undo | records.SetStatus):
+        return Answer(token, remark=record.remark)
     named = record.words[1][1:] if record.words[1:] else ""
     numbers = [
         archive.seen[each][1]

@@ -37,6 +37,9 @@ class UnplacedEdit(NamedTuple):
     where: str
     why: str
 
+    def __str__(self) -> str:
+        return f"{self.what} in {self.where} ({self.why})"
+
 
 def translated(
     names: Counterparts, versions: Versions, record: Record, decision: Do, token: str

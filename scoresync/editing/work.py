@@ -19,7 +19,7 @@ class Work:
     """Several threads may share one: at worst, two of them work out the same score."""
 
     def __init__(self, neutral: Score, file: bytes) -> None:
-        self.neutral, self.parts = neutral, part_names(neutral)
+        self.neutral, self.file, self.parts = neutral, file, part_names(neutral)
         self.key = hashlib.sha256(file).hexdigest()[:32]
         """Ids mean nothing in any other file, so edits are kept under the file's own hash."""
         self._recent: list[tuple[Version, EditedScore]] = []

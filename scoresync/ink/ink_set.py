@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from rpds import HashTrieMap
 
@@ -17,9 +17,9 @@ _NARROWEST_COLUMN = 4096
 
 Column = tuple[int, int]
 """A left and a right edge, in the units across, between which all of its marks lie."""
-_Columns = HashTrieMap[Column, tuple[EncodedMark, ...]]
+_Columns: TypeAlias = "HashTrieMap[Column, tuple[EncodedMark, ...]]"
 _NO_COLUMNS: _Columns = HashTrieMap()
-_NO_AUDIENCES: HashTrieMap[str, _Columns] = HashTrieMap()
+_NO_AUDIENCES: "HashTrieMap[str, _Columns]" = HashTrieMap()
 
 
 class Span(NamedTuple):

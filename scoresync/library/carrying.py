@@ -91,6 +91,7 @@ class Carrier:
                 if not match.is_same_file:
                     result = carry_edits(match.old_work, old, match.new_work, new, match.music)
                     match.new_journal, added = result.journal, result.journal.records
+                    match.ids |= result.ids
                     unplaced += (
                         Unplaced(each.token, each.what, each.where, each.author, each.why)
                         for each in result.unplaced

@@ -28,6 +28,7 @@ class NotationMatch(EditionMatch):
         super().__init__(old, new)
         self.old_work, self.new_work = old_work, new_work
         self.music = match_scores(old_work.neutral, new_work.neutral)
+        self.ids = dict(self.music.ids)
         self.is_same_file = old_work.key == new_work.key
         self.is_same_piece = self.is_same_file or self.music.is_same_music
         self.parts = {0: 0} | {old + 1: new + 1 for old, new in self.music.parts.items()}
@@ -37,10 +38,10 @@ class NotationMatch(EditionMatch):
 
     def paper_for(self, mark: Mark) -> str:
         if mark.tool != "landmark":
-            return self._new_id(mark.paper, self.music.ids, "its note is not in this edition")
+            return self._new_id(mark.paper, self.ids, "its note is not in this edition")
         if not isinstance(place := self._place_of(mark), BarPlace):
             return mark.paper
-        bar = self._new_id(place.bar, self.music.bars, "its bar is not in this edition")
+        bar = self._new_id(place.bar, self.ids, "its bar is not in this edition")
         return place_text(place._replace(bar=bar))
 
     def where(self, mark: Mark) -> str:

@@ -1,11 +1,14 @@
-"""Keeps a server's ensemble file and the session's ensemble the same: the later change wins."""
+"""Gives a server's ensemble file to each piece, and writes the console's changes back to it."""
 
 import logging
 import time
 from pathlib import Path
 
+from scoresync.editing.archive import Archive
 from scoresync.editing.ensemble import ensemble_of
+from scoresync.editing.history_commands import FROM_FILE, UNCHANGED
 from scoresync.editing.journal import new_token
+from scoresync.editing.records import Record, SetEnsemble
 from scoresync.editing.work import Work
 from scoresync.errors import ScoresyncError
 from scoresync.formats.ensemble_file import read_ensemble, write_ensemble
@@ -26,13 +29,15 @@ class EnsembleFileSync:
         self._node, self._path = node, path
         self._agreed: tuple[str, str] | None = None
         """The work, and the text that both had last."""
-        self._seen: str | None = None
+        self._text = self._seen = self._read()
+        """As it last was without a fault, and as it was at the last look."""
         self._is_asking, self._trouble = False, ""
-        first = node.packages.renderer(node.config.scores[0]) if node.config.scores else None
-        work = work_of(first)
-        self._has_work = work is not None
-        if path.exists() and work:
-            self._check(read_ensemble(path), work)
+        self._listing = node.session_view.states[-1].listing
+        works = [work_of(node.packages.renderer(listing)) for listing in node.config.scores]
+        self._has_work = bool(works and works[0])
+        if self._text is not None:
+            self._check(self._text, list(filter(None, works)))
+        node.watchers.append(self._notice)
 
     def settle(self) -> None:
         """So that nobody joins under other permissions than the file's."""
@@ -44,54 +49,92 @@ class EnsembleFileSync:
             time.sleep(0.01)
 
     def review(self) -> None:
+        is_still, trouble = False, ""
         try:
-            self._review()
-            self._trouble = ""
+            is_still = self._take_changes()
         except (ScoresyncError, OSError) as error:
-            if str(error) != self._trouble:
-                self._trouble = str(error)
-                logger.warning("%s. The session's ensemble stays as it is.", error)
+            trouble = str(error)
+        session_view, work = self._node.session_view, self._open_work()
+        if work and not self._is_asking and session_view.journal.work == work.key:
+            try:
+                self._agree(work, session_view.journal.archive, may_write=is_still)
+            except (ScoresyncError, OSError) as error:
+                trouble = str(error)
+        if trouble not in ("", self._trouble):
+            logger.warning("%s. The session's ensemble stays as it is.", trouble)
+        self._trouble = trouble
 
-    def _review(self) -> None:
-        node, session_view = self._node, self._node.session_view
-        state, archive = session_view.states[-1], session_view.journal.archive
-        renderer = node.packages.renderer(state.listing) if state.listing else None
-        work = work_of(renderer)
-        if work is None or self._is_asking or session_view.journal.work != work.key:
-            return
-        theirs, ours = (
-            work.ensemble_text(archive),
-            read_ensemble(self._path) if self._path.exists() else None,
-        )
-        # An editor may save in several steps, so a change counts once it has kept still.
-        is_still, self._seen = ours == self._seen or self._agreed is None, ours
-        if ours == theirs:
+    def _notice(self) -> None:
+        """On the network's thread, so that the file comes before any edit of the next piece."""
+        if (listing := self._node.session_view.states[-1].listing) is not self._listing:
+            is_other, self._listing = listing != self._listing, listing
+            if is_other and self._text is not None and (work := self._open_work()):
+                self._give(self._text, work)
+
+    def _take_changes(self) -> bool:
+        """An editor may save in several steps, so a change counts once it has kept still."""
+        before, self._seen = self._seen, self._read()
+        if self._seen == before and before not in (None, self._text):
+            self._check(str(before), [])
+            self._text = before
+        return self._seen == before
+
+    def _agree(self, work: Work, archive: Archive, *, may_write: bool) -> None:
+        ours, theirs = self._text, work.ensemble_text(archive)
+        is_from_console = self._agreed == (work.key, ours) and _is_typed(archive.ensemble)
+        if ours == theirs and self._seen is not None:
+            if self._agreed != (work.key, ours):
+                self._tell_of(work, archive, theirs)
             self._agreed = work.key, theirs
-        elif not is_still:
-            return
-        elif (
-            ours is None
-            or self._agreed == (work.key, ours)
-            or self._is_outdated(work, archive.ensemble.time if archive.ensemble else 0)
-        ):
+        elif ours not in (None, theirs) and not is_from_console:
+            self._give(str(ours), work)
+        elif may_write:
+            if self._seen is not None:
+                write_ensemble(self._path.with_name(f"{self._path.name}.bak"), self._seen)
             write_ensemble(self._path, theirs)
-        else:
-            self._check(ours, work)
-            key, self._is_asking = link_key(state.link_secret, "archivist"), True
-            ask = Ask(new_token(), ("ensemble", ours), node.config.name, key=key, work=work.key)
-            node.ask(ask, self._answered)
+            self._text = self._seen = theirs
 
-    def _is_outdated(self, work: Work, changed_at: float) -> bool:
-        """The console may have been used while this server was away."""
-        is_first_look = self._agreed is None or self._agreed[0] != work.key
-        return is_first_look and changed_at > self._path.stat().st_mtime
+    def _give(self, text: str, work: Work) -> None:
+        node, self._is_asking = self._node, True
+        key = link_key(node.session_view.states[-1].link_secret, "archivist")
+        words = "ensemble", FROM_FILE, text
+        node.ask(Ask(new_token(), words, node.config.name, key=key, work=work.key), self._answered)
 
-    def _check(self, text: str, work: Work) -> None:
+    def _tell_of(self, work: Work, archive: Archive, text: str) -> None:
+        for problem in work.ensemble(archive).lacking.values():
+            logger.warning("%s: %s. Its members cannot edit this piece.", self._path, problem)
+        # The console may have been used while this server was away.
+        typed = [record for record, _ in archive.seen.values() if _is_typed(record)]
+        last = typed[-1].decision if typed and typed[-1].time > self._path.stat().st_mtime else None
+        if isinstance(last, SetEnsemble) and last.text != text:
+            aside = self._path.with_stem(f"{self._path.stem}-from-console")
+            write_ensemble(aside, last.text)
+            logger.warning("%s holds. A later change in the console is in %s.", self._path, aside)
+
+    def _check(self, text: str, works: list[Work]) -> None:
+        """A part that none of them has is a slip of the pen."""
         try:
-            ensemble_of(text, work.parts, work.neutral.rights)
+            ensemble_of(text, (), "")
         except ScoresyncError as error:
             raise ScoresyncError(f"{self._path}: {error}") from None
+        lacking = [ensemble_of(text, work.parts, work.neutral.rights).lacking for work in works]
+        is_all = len(works) == len(self._node.config.scores)
+        for group, problem in lacking[0].items() if lacking and is_all else ():
+            if all(group in each for each in lacking):
+                raise ScoresyncError(f"{self._path}: {problem}")
+
+    def _open_work(self) -> Work | None:
+        listing = self._node.session_view.states[-1].listing
+        return work_of(self._node.packages.renderer(listing)) if listing else None
+
+    def _read(self) -> str | None:
+        return read_ensemble(self._path) if self._path.exists() else None
 
     def _answered(self, answer: Answer) -> None:
         self._is_asking = False
-        logger.info("%s: %s.", self._path, answer.error or "the ensemble has been read")
+        if answer.error != UNCHANGED:
+            logger.info("%s: %s.", self._path, answer.error or "the ensemble has been read")
+
+
+def _is_typed(record: Record | None) -> bool:
+    return record is not None and record.words == ("ensemble",)

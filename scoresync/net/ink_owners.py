@@ -99,7 +99,7 @@ class InkOwners:
 
         # The open piece may be being written on, so its marks go the way that a stand's do.
         state = node.session_view.states[-1]
-        ink = node.ink.marks(state)
+        ink = node.ink.all_marks(state)
         if state.listing and (owners := owners_among(ink.owners)) and (marks := taken(ink, owners)):
             node.ink.put(state.listing, marks)
         holdings = self.holdings() if everywhere else []

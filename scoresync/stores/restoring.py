@@ -14,14 +14,18 @@ from scoresync.stores import (
     databases,
     ink_store,
     journal_store,
+    library_store,
     link_secret,
     package_store,
+    people_store,
     saved_session,
 )
 from scoresync.stores.backup_file import unpack
 from scoresync.stores.ink_store import InkStore
 from scoresync.stores.journal_store import JournalStore
+from scoresync.stores.library_store import LibraryStore
 from scoresync.stores.package_store import PackageStore
+from scoresync.stores.people_store import PeopleStore
 
 Merger = Callable[[Path, Path], str]
 """Given the unpacked backup and the data folder, it says what was new: "3 scores", or nothing."""
@@ -40,7 +44,7 @@ def _merge_packages(unpacked: Path, data_folder: Path) -> str:
                 arrival.finish(digest)
             count += 1
         theirs.path(digest).unlink()  # the disk need not have room for two of each
-    return counted(count, "score")
+    return counted(count, "score file")
 
 
 def _merge_ink(unpacked: Path, data_folder: Path) -> str:
@@ -60,6 +64,17 @@ def _merge_journals(unpacked: Path, data_folder: Path) -> str:
         return counted(ours.merge(unpacked), "edit")
 
 
+def _merge_library(unpacked: Path, data_folder: Path) -> str:
+    return counted(LibraryStore(data_folder).merge_from(unpacked), "piece")
+
+
+def _merge_people(unpacked: Path, data_folder: Path) -> str:
+    ours = PeopleStore(data_folder)
+    before = len(ours.people())
+    ours.merge_from(unpacked)
+    return counted(len(ours.people()) - before, "name")
+
+
 def _if_absent(name: str, words: str, unpacked: Path, data_folder: Path) -> str:
     if (data_folder / name).exists():
         return ""
@@ -71,6 +86,8 @@ def _if_absent(name: str, words: str, unpacked: Path, data_folder: Path) -> str:
 
 MERGERS: dict[str, Merger] = {
     package_store.FOLDER: _merge_packages,
+    library_store.FILE: _merge_library,
+    people_store.FILE: _merge_people,
     ink_store.FILE: _merge_ink,
     journal_store.FILE: _merge_journals,
     link_secret.FILE: partial(_if_absent, link_secret.FILE, "the secret behind printed links"),

@@ -36,6 +36,7 @@ def update(work: Work | None, archive: Archive, criteria: tuple[str, ...]) -> by
         "authors": sorted({command.record.author for command in version.listed()})[:200],
         "families": FAMILIES,
         "ensemble": work.ensemble_text(archive),
+        "lacking": list(work.ensemble(archive).lacking.values()),
         "isProtected": work.ensemble(archive).is_protected,
     }
     return packed("archive", archive=fields)

@@ -1,8 +1,6 @@
 """A part as a PDF, with its ink and edits."""
 
 import asyncio
-import re
-from urllib.parse import quote
 
 from aiohttp import web
 
@@ -12,12 +10,12 @@ from scoresync.net.node_thread import NodeThread
 from scoresync.protocol.arguments import label
 from scoresync.renderer.abilities.parts import part_number
 from scoresync.session.session_view import Moment
+from scoresync.web.downloads import attachment
 from scoresync.web.link_roles import link_role
 from scoresync.web.tiles import Busy
 
 MAX_WAITING = 128
 """A whole orchestra may ask at the end of a rehearsal."""
-_NOT_IN_FILE_NAMES = re.compile(r'[\\/:*?"<>|]')
 
 
 def routes(node: NodeThread) -> list[web.RouteDef]:
@@ -44,11 +42,7 @@ class _Parts:
                 title, data = await asyncio.to_thread(self._printed, moment, part, name)
         finally:
             self._waiting -= 1
-        file = quote(_NOT_IN_FILE_NAMES.sub("-", label(title, 120)).strip(". "), safe="")
-        headers = {
-            "Content-Disposition": f"attachment; filename*=UTF-8''{file}.pdf",
-            "Cache-Control": "no-store",
-        }
+        headers = attachment(title, ".pdf")
         return web.Response(body=data, content_type="application/pdf", headers=headers)
 
     def _printed(self, moment: Moment, part: str, name: str) -> tuple[str, bytes]:
@@ -60,6 +54,7 @@ class _Parts:
         renderer = self._node.packages.renderer(listing)
         if renderer is None or moment.awaits_edits:
             raise Busy("the score is still on its way to this device: try again in a moment")
-        reader, ink = Reader(name, part_number(renderer, part)), self._node.ink.marks(moment.state)
+        reader = Reader(name, part_number(renderer, part))
+        ink = self._node.ink.all_marks(moment.state)
         printed = part_pdf(renderer, moment.conditions, ink, reader)
         return printed.title, printed.data

@@ -6,7 +6,6 @@ from collections.abc import Awaitable, Callable
 from importlib.resources import files
 from pathlib import Path
 from socket import SO_SNDBUF, SOL_SOCKET
-from urllib.parse import quote
 
 import segno
 from aiohttp import WSMsgType, web
@@ -31,6 +30,7 @@ from scoresync.web import (
 )
 from scoresync.web.browser_socket import BrowserSocket, packed
 from scoresync.web.browsers import MAX_BROWSERS, Browsers
+from scoresync.web.downloads import attachment
 from scoresync.web.edit_history import EXPORTS, exported
 from scoresync.web.link_roles import link_role, link_secrets, need_conductor
 from scoresync.web.links import link
@@ -182,8 +182,7 @@ class Routes:
         archive, part = work.archive(session_view.journal), request.query.get("part", "")
         async with self._exporting:
             data = await asyncio.to_thread(exported, work, archive, version, part, kind)
-        name = quote(f"{listing.identity.name} - {version or archive.open}.{kind}", safe="")
-        headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{name}"}
+        headers = attachment(f"{listing.identity.name} - {version or archive.open}", f".{kind}")
         return web.Response(body=data, content_type=EXPORTS[kind], headers=headers)
 
     async def _add_score(self, request: web.Request) -> web.Response:

@@ -205,7 +205,9 @@ class EditQueue:
         """`before` is the journal that the session's duration is right for, if that is known."""
         is_step = before is not None and before.work == journal.work
         pages = journal.records[len(before.records) :] if before and is_step else ()
-        change = Journalled(journal.tip, tuple(page.data for page in pages))
+        is_small = sum(len(page.data) for page in pages) <= 2 * _BYTES_AT_ONCE
+        # Followers fetch what is not sent, such as a whole version that has been loaded.
+        change = Journalled(journal.tip, tuple(page.data for page in pages if is_small))
         self._sequencer.commit(change, self._sequencer.soonest())
         self._edited(before)
 

@@ -1,14 +1,17 @@
-// The console's command window, its versions and the ensemble.
+// The console's command window, and the ensemble.
 
-/** @import { Archive, EditRow, Version } from "./types.js" */
+/** @import { Archive, EditRow } from "./types.js" */
 /** @import { Editor } from "./editor.js" */
+/** @import { Library } from "./library.js" */
 /** @import { Screen } from "./screen.js" */
 /** @import { Session } from "./session.js" */
 /** @import { Indicators } from "./indicators.js" */
+import { runVersions } from "./console-versions.js";
 import { element, fill, find, make, update } from "./dom.js";
 
-/** @param {Session} session @param {Screen} screen @param {Editor} editor @param {Indicators} indicators */
-export function runEdits(session, screen, editor, indicators) {
+/** @param {Session} session @param {Screen} screen @param {Editor} editor @param {Indicators} indicators
+ * @param {Library} library */
+export function runEdits(session, screen, editor, indicators, library) {
   const { link } = session;
   const filters = find("criteria", HTMLFormElement);
   const [ensemble, newName] = [
@@ -18,6 +21,7 @@ export function runEdits(session, screen, editor, indicators) {
   /** @type {Archive | null} */
   let archive = null;
   let [chosen, givenEnsemble] = [0, ""];
+  const showVersions = runVersions(link, editor, library);
 
   const criteria = () =>
     [...new FormData(filters)]
@@ -55,35 +59,6 @@ export function runEdits(session, screen, editor, indicators) {
     );
   }
 
-  /** @param {Version[]} versions @param {string | null} base @returns {HTMLElement[]} */
-  function versionRows(versions, base) {
-    return versions
-      .filter((version) => version.base === base)
-      .flatMap(({ name, commands, pending, open }) => {
-        const exports = ["pdf", "musicxml"].map((kind) =>
-          make(
-            "a",
-            { href: link.address(`/export.${kind}`, { version: name }), download: "" },
-            kind === "pdf" ? "PDF" : "MusicXML",
-          ),
-        );
-        const about = base
-          ? `${commands} ${commands === 1 ? "change" : "changes"}${pending ? `, ${pending} pending` : ""}`
-          : "As published";
-        const row = make(
-          "li",
-          { ariaCurrent: String(open) },
-          make("div", {}, name, make("small", {}, about)),
-          ...exports,
-          open
-            ? make("span", { className: "open" }, "Open")
-            : make("button", { className: "manage", onclick: () => ask("open", name) }, "Open"),
-        );
-        const children = versionRows(versions, name);
-        return children.length ? [row, make("ol", {}, ...children)] : [row];
-      });
-  }
-
   /** @param {string} id @param {string} all @param {[string, string][]} choices */
   function offer(id, all, choices) {
     const select = find(id, HTMLSelectElement);
@@ -100,7 +75,7 @@ export function runEdits(session, screen, editor, indicators) {
     fill(element("commands"), [commands, chosen], () =>
       commands.map((row) => commandRow(row, focus)).reverse(),
     );
-    fill(element("version-list"), [versions, link.host], () => versionRows(versions, null));
+    showVersions(versions);
     offer(
       "by-author",
       "Anybody",
@@ -121,6 +96,8 @@ export function runEdits(session, screen, editor, indicators) {
     for (const name of ["editing", "execution"]) element(name).ariaPressed = String(name === mode);
     if (ensemble.value === givenEnsemble) ensemble.value = archive.ensemble;
     givenEnsemble = archive.ensemble;
+    const lacking = (archive.lacking ?? []).map((each) => `Nobody edits in ${each}.`).join(" ");
+    update(element("ensemble-lacking"), { textContent: lacking, hidden: !lacking });
     /** @type {Record<string, boolean>} */
     const idle = {
       validate: focus?.status !== "pending",

@@ -146,7 +146,7 @@ screen.onFrame = showFrame;
 watchGestures(canvas, screen, { act, tap: act, swipe: () => {}, isListening: () => true });
 watchUploads(indicators, library);
 runDevices(session, transport);
-runEdits(session, screen, editor, indicators);
+runEdits(session, screen, editor, indicators, library);
 followTheSession(
   session,
   () =>

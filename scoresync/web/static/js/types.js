@@ -109,6 +109,7 @@
  * @property {string[]} authors
  * @property {string[]} families
  * @property {string} ensemble
+ * @property {string[]} [lacking]
  * @property {boolean} isProtected
  *
  * @typedef {"viewer" | "player" | "leader" | "conductor" | "archivist"} Role
