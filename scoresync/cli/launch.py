@@ -122,7 +122,7 @@ def running(launch: Launch) -> Iterator[NodeThread]:
         gc.freeze()
         config = NodeConfig(
             node=secrets.token_hex(8),
-            name=label(launch.name or socket.gethostname().partition(".")[0]) or "scoresync",
+            name=label(launch.name or "") or machine_name(),
             port=listeners.port if listeners else 0,
             host=listeners.host if listeners else "",
             is_server=launch.is_server,
@@ -166,6 +166,10 @@ def running(launch: Launch) -> Iterator[NodeThread]:
         ):
             node.send("/Control/SetDuration", duration)
         yield node
+
+
+def machine_name() -> str:
+    return label(socket.gethostname().partition(".")[0]) or "scoresync"
 
 
 def _link_secret(store: PackageStore, key: "Key | None") -> str:

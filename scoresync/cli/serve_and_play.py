@@ -136,7 +136,23 @@ def play(
             node.config.port,
         )
         invite(node)
+        _bring_own_marks(node)
         Window(node, appearance, trace_file).run()
+
+
+def _bring_own_marks(node: "NodeThread") -> None:
+    """What was written "For me" before this window was given a name."""
+    from scoresync.cli.launch import machine_name
+    from scoresync.cli.opening import warn
+    from scoresync.net.people_watch import people_of
+
+    try:
+        arrival = people_of(node).resume_machine(node.config.name, machine_name())
+    except ScoresyncError as error:
+        warn(f"marks made under another name may not show: {error}")
+        return
+    if arrival.gained:
+        print(f"{arrival.gained:,} marks made here without a name are now {node.config.name}'s.")
 
 
 def introduce(node: "NodeThread", *, discovery: bool, port_was_chosen: bool) -> None:

@@ -29,6 +29,7 @@ class FrameState:
     message: str = ""
     problem: str | None = None
     """Why the score cannot be shown."""
+    is_unsaved: bool = False
     takes_ink: bool = False
     pencil: Choice | None = None
     """None while the pencil is put away."""

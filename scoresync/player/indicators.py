@@ -28,6 +28,8 @@ def health_sign(now: FrameState) -> list[Node]:
     health = now.session_view.connection.health
     is_looking = health == "leading" and now.moment.state.listing is None
     u, (colour, words) = now.unit, _HEALTH["searching" if is_looking else health]
+    if now.is_unsaved and not words:
+        colour, words = AMBER, "Not saving"
     x, y = now.width - 12 * u, now.height - now.bar_height / 2
     nodes: list[Node] = [dot("health", x, y, 3.5 * u, colour)]
     if words:

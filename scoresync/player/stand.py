@@ -8,6 +8,7 @@ from typing import Protocol, get_args
 
 from scoresync.errors import ScoresyncError
 from scoresync.ink.marks import Reader
+from scoresync.notation.instruments import read_part_name
 from scoresync.player import indicators, panels, transport_bar
 from scoresync.player.editor import Editor
 from scoresync.player.frame_state import FrameState, Panel
@@ -75,6 +76,9 @@ class Stand:
         self._editor = Editor(session.ask, name, role)
         self.takes_ink = False
         """Whether the scene on the screen has anything to write on."""
+        self.disk_trouble = ""
+        """What is not being saved on this device. It is said once, and then has a sign."""
+        self._told_trouble = ""
         self._wanted_part, self._part = part, 0
         self._parts: tuple[str, ...] = ()
         self._renderer: HostedRenderer | None = None
@@ -120,11 +124,16 @@ class Stand:
             self._open(renderer)
         parts = parts_in(renderer, moment.conditions) if renderer else ()
         if renderer and (is_new or parts != self._parts):
-            self._find_part(renderer, parts, moment.conditions, complains=is_new)
+            self._find_part(
+                renderer, parts, moment.conditions, complains=is_new, is_running=moment.is_running
+            )
         self._parts = parts
         if session_view.notice and session_view.notice.local_time != self._noticed_at:
             self._noticed_at = session_view.notice.local_time
             self.say(session_view.notice.text)
+        if self.disk_trouble != self._told_trouble:
+            self._told_trouble = self.disk_trouble
+            self.say(self.disk_trouble or "The disk works again, and all is saved.")
         if news := self._editor.news():
             self.say(news)
         if moment.is_running:
@@ -155,6 +164,7 @@ class Stand:
             dragged_to=self._dragged_to,
             message=self._message if local_time < self._message_until else "",
             problem=self._scores.problem(listing) if listing and not renderer else None,
+            is_unsaved=bool(self.disk_trouble),
             takes_ink=self.takes_ink,
             pencil=self.pencil.choice if self.takes_ink else None,
         )
@@ -327,13 +337,18 @@ class Stand:
         conditions: Conditions,
         *,
         complains: bool,
+        is_running: bool,
     ) -> None:
         try:
             self._part = part_in(renderer, self._wanted_part, conditions)
+            if self._wanted_part.isdecimal() and read_part_name(parts[self._part]).instrument:
+                self._wanted_part = parts[self._part]  # in the next piece its number may be another
         except ScoresyncError as error:
             self._part = first_part(renderer)
             if complains:
                 self.report(f"{error}. Showing {parts[self._part]}.")
+                if len(parts) > 1 and not is_running:
+                    self._set_panel("parts")
         self._session.show_part(parts[self._part])
 
     def _show_preface(self) -> None:

@@ -120,6 +120,7 @@ class Window:
             raise ScoresyncError(session_view.fatal)
         instant, wall = local_and_wall_time()
         instant -= self._node.config.trim
+        self._stand.disk_trouble = self._node.disk_trouble
         now = self._stand.update(session_view, instant, *surface.get_size())
         if news := self._rules.review(instant):
             self._stand.report(news)

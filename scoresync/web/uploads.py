@@ -118,7 +118,8 @@ def _open(
     opened: list[_Opened] = []
     for path in paths:
         try:
-            opus = open_opus(open_files(path, description))
+            files = open_files(path, description)
+            opus = open_opus(files)
             opus.verify_images()
         except ScoresyncError as error:
             if paths == [given]:
@@ -128,7 +129,8 @@ def _open(
         listings = node.packages.add(path, opus)
         own_name = name if path == given else path.name
         opened += ((a, b, own_name) for a, b in zip(listings, opus.renderers, strict=True))
-        problems += opus.findings.problems
+        remarks = (f"{each[:1].upper()}{each[1:]}." for each in files.findings.remarks)
+        problems += (*opus.findings.problems, *remarks)
     if not opened:
         raise ScoresyncError(" ".join(problems) or "there is no score in it")
     return opened, problems
