@@ -8,6 +8,7 @@ from PIL import Image
 
 from scoresync.cli.main import main
 from tests.support import scores
+from tests.support.pieces import folder_of_parts
 from tests.support.processes import ROOT
 
 
@@ -124,7 +125,7 @@ def test_a_bare_pdf_whatever_its_name(run, tmp_path):
     assert "Pages, 1:00" in run("check part --times 10,20,30")[1]
     assert "times for 2 pages" in run("check part --times 10,20")[0]
     assert "--times: 'soon' is not a time" in run("check part --times soon")[0]
-    assert "for a bare PDF" in run("check study.dsz --times 10")[0]
+    assert "for bare PDFs" in run("check study.dsz --times 10")[0]
 
 
 def test_a_picture_of_notation_has_its_title_and_none_of_the_stand_s_buttons(run, tmp_path):
@@ -134,3 +135,29 @@ def test_a_picture_of_notation_has_its_title_and_none_of_the_stand_s_buttons(run
         header = picture.convert("L").crop((0, 0, 1024, 38))
     assert header.crop((0, 0, 400, 38)).getextrema()[0] < 150
     assert header.crop((400, 0, 1024, 38)).getextrema() == (255, 255)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "render long.png --duration 9 -o long.png",
+        "render long.png --duration 9 -o parts/../long.png",
+        "pack study.dsz -o study.dsz",
+        "export parts -o parts/Viola.pdf",
+        "export parts/Viola.pdf -o parts/Viola.pdf",
+        "snapshot long.png --connect 127.0.0.1:9 -o long.png",
+        "rates 127.0.0.1:9 --replay long.png --save long.png",
+        "play study.dsz --trace study.dsz --no-discovery",
+    ],
+)
+def test_no_command_destroys_its_input(run, tmp_path, words):
+    folder_of_parts(tmp_path / "parts", parts=("Violin", "Viola"))
+    before = {path: path.read_bytes() for path in tmp_path.rglob("*.*")}
+    assert "would overwrite" in run(words)[0]
+    assert {path: path.read_bytes() for path in tmp_path.rglob("*.*")} == before
+
+
+def test_packing_pdfs_as_a_shell_lists_them_puts_the_score_first(run, tmp_path):
+    folder_of_parts(tmp_path)
+    run("pack Cello.pdf Score.pdf Viola.pdf -o quartet.dsz")
+    assert "0 Full score, 1 Viola, 2 Cello" in run("check quartet.dsz")[1]

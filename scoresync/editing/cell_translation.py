@@ -51,7 +51,11 @@ def translate_in_cell(
         end_bar = names.need(new.end_bar, versions.new, "last bar")
         new = replace(new, end_bar=end_bar, end=names.need(new.end, versions.new, "last note"))
     elif isinstance(new, op.SetBeams):
-        joins = ((names.need(name, versions.new, "notes"), on) for name, on in new.joins)
+        joins = (
+            (names.need(name, versions.new, "notes"), is_on)
+            for name, is_on in new.joins
+            if was.figure(name)  # one that was inserted may have been undone since
+        )
         new = replace(new, joins=tuple(joins))
     found = _twin(names.new, versions.new, new, now)
     if found is not None and _twin(names.old, versions.old, old, was) is None:

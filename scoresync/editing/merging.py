@@ -40,6 +40,13 @@ def commands_of(version: Version) -> list[Record]:
         words = record.words
         if isinstance(operation, op.Insert) and operation != decision.operation:
             words = (words[0], operation.target or operation.bar, *words[2:])
+        if isinstance(operation, op.OfBars) and operation.bars:
+            # Some of its bars may have been inserted by a command that is now undone.
+            makers = {bar: op.maker_of(bar) for bar in operation.bars}
+            bars = tuple(bar for bar, by in makers.items() if not by or by in version.commands)
+            if not bars:
+                continue
+            operation = replace(operation, bars=bars)
         now = replace(decision, operation=operation, is_pending=token in version.pending)
         made.append(replace(record, version=FIRST_VERSION, words=words, decision=now))
     return made

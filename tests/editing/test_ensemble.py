@@ -118,3 +118,13 @@ def test_execution_mode_stops_every_change():
     assert "for the archivist" in library.refusal("mode editing", "conductor")
     library.do("mode editing")
     assert library.do(NOTE).command == 2
+
+
+def test_a_group_whose_part_is_lacking_changes_nothing_and_the_rest_holds():
+    library = Library()
+    harps = '[[groups]]\nname = "Harps"\npart = "Harp"\nleaders = ["Desk 9"]\n'
+    oboes = '[[groups]]\nname = "Oboe"\npart = 1\nleaders = ["Desk 8"]\n'
+    library.do(["ensemble", "file", FILE.replace("[profiles", harps + oboes + "[profiles")])
+    names = "Desk 1", "Desk 3", "Desk 8", "Desk 9"
+    verdicts = [verdict(library, BOWING, "", 1, author=name) for name in names]
+    assert verdicts == ["valid", "refused", "refused", "refused"]

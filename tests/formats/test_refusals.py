@@ -38,7 +38,7 @@ def module(name, settings=""):
 
 
 REFUSED = [
-    ({"score.png": SMALL}, "no opus.xml"),
+    ({"notes.txt": b"Tuesday"}, "no opus.xml"),
     (content(filename="gone.png"), "'gone.png', which is missing"),
     (content(prefsfile="gone.xml"), "'gone.xml', which is missing"),
     (content(type="UBahn"), "'UBahn' cannot be played; the types are: .*ScrollScore"),

@@ -3,6 +3,7 @@
 import random
 import shlex
 from functools import partial
+from pathlib import Path
 
 from scoresync.editing import reports
 from scoresync.editing.batch import judge_batch
@@ -30,7 +31,8 @@ class Library:
     """One score and its journal."""
 
     def __init__(self, source=SLIPWAY):
-        self.work = Work(music.read(source), b"")
+        file = source.read_bytes() if isinstance(source, Path) else source.encode()
+        self.work = Work(music.read(source), file)
         self.journal, self._chance = Journal(self.work.key), random.Random(1)
 
     def ask(self, text, role="archivist", part="", author="", **proof):
