@@ -108,7 +108,7 @@ def test_a_bad_request_is_named_and_the_line_stays_open(start_node, duet):
         ("command", {"address": "/Control/Seek", "args": [10**30]}, "/Control/Seek"),
         ("command", {"address": "/Control/Seek", "args": [1e300]}, "/Control/Seek"),
         ("command", {"address": "/Control/\0"}, "address"),
-        ("write", {"score": "other", "number": 1, "marks": []}, "set list"),
+        ("write", {"score": "other", "number": 1, "marks": []}, "this server lacks"),
         ("write", {"score": "", "number": 1, "marks": [{**STROKE, "steps": [1]}]}, "point"),
     ):
         assert cause in caller.refusal(kind, **fields)

@@ -7,7 +7,9 @@ from contextlib import closing
 import pytest
 
 from scoresync.errors import ScoresyncError
-from scoresync.ink.marks import TABLE, Mark
+from scoresync.ink import limits
+from scoresync.ink.marks import MAX_INK_BYTES, TABLE, Mark
+from scoresync.session.log.ink_tables import open_edition
 from scoresync.stores.ink_store import InkStore
 from scoresync.stores.link_secret import link_secret
 from tests.support.processes import eventually
@@ -51,14 +53,38 @@ def test_each_score_of_a_set_list_keeps_its_own(start_node, duet, book):
     eventually(lambda: letters(server) == "a")
 
 
-def test_a_full_score_refuses_more_and_can_still_be_erased(start_node, duet):
+def test_a_full_score_refuses_more_and_erasing_makes_room(start_node, duet, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_LIVE_MARKS", 3)
     server = start_node(duet)
+    write(server, *map(stroke, "abc"))
     with pytest.raises(ScoresyncError, match="erase some"):
-        for count in range(200):
-            write(server, stroke(str(count), 1000))
-            eventually(lambda: len(letters(server)) > count)  # noqa: B023
-    write(server, Mark(stroke("0").id))
-    eventually(lambda: len(letters(server)) == count - 1)
+        write(server, stroke("d"))
+    write(server, Mark(stroke("a").id))
+    write(server, stroke("d"))
+    eventually(lambda: letters(server) == "bcd")
+
+
+def test_much_ink_reaches_every_stand_and_outlives_its_server(start_node, duet, tmp_path):
+    def ids(place):
+        return {mark.id for mark in place.marks}
+
+    marks = [stroke(str(number), 40) for number in range(8000)]
+    with start_node(duet) as server:
+        heir = start_node(follows=server, data=tmp_path / "heir")
+        for start in range(0, len(marks), 1000):
+            write((server, heir)[start % 2000 > 0], *marks[start : start + 1000])
+        eventually(lambda: len(ids(server)) == len(ids(heir)) == 8000, 60)
+        write(heir, *(Mark(mark.id) for mark in marks[:3000]))
+        eventually(lambda: len(ids(server)) == 5000, 60)
+        late = start_node(follows=server)
+        eventually(lambda: ids(late) == ids(server), 60)
+        assert server.state.ink.size < MAX_INK_BYTES
+    write(late, stroke("last"))
+    wanted = {mark.id for mark in (*marks[3000:], stroke("last"))}
+    eventually(lambda: ids(heir) == ids(late) == wanted, 60)
+    heir.node.ink.flush()
+    stored = InkStore(tmp_path / "heir").load(open_edition(heir.state))
+    assert {mark.id for mark in stored if mark.tool != "erased"} == wanted
 
 
 def test_a_damaged_store_is_reported_and_left_and_the_ink_still_shows(

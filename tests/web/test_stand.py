@@ -33,7 +33,7 @@ def test_a_part_is_chosen_once_and_is_there_after_a_reload(start_node, tab, duet
 
 def test_a_part_that_is_not_there_is_named(start_node, tab, duet):
     page = tab(start_node(duet).link(), part="harp")
-    page.says("no part 'harp'")
+    page.says("no part \u201charp\u201d", "#picker")
     assert page.ask("screen.showing.part") == 0
 
 

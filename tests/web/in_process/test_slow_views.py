@@ -59,7 +59,7 @@ async def test_others_get_pongs_turns_edits_and_their_next_scene(start_gateway, 
     await player.send("edit", token="a" * 10, words=["insert", "p1m1n1", "g"], part=1)
     await player.hears("scene", 3)
     made = held.made.count(1024)
-    gateway.node.send("/Control/Seek", 0.9)
+    gateway.node.send("/Renderer/Rate", 0.5)
     await until(lambda: held.made.count(1024) > made)
     await gateway.page(name="Late")
     for page in slow:
@@ -76,7 +76,7 @@ async def test_ink_shows_while_another_view_is_being_made(gateway, hold):
     await until(lambda: held.begun)
     listing = gateway.state.listing
     mark = {"id": "a" * 12, "tool": "text", "layer": "everyone", "text": "Breathe"}
-    mark |= {"paper": "score.png", "size": 100, "path": [100, 100]}
+    mark |= {"paper": "strip", "size": 100, "steps": [100, 100]}
     key = edition_key(listing.digest, listing.index)
     await player.send("write", score=key, number=1, marks=[mark])
     await until(lambda: player.all("refusal") or player.all("scene")[1:])

@@ -1,0 +1,128 @@
+"""What 100,000 strokes in one piece cost a join, a frame and a takeover, beside no ink at all.
+
+The piece has twenty parts, each with four players who write for themselves and for their part.
+It is a book of 25 pages that turn each second, or a strip that lasts ten minutes.
+"""
+
+import json
+import os
+import random
+import shutil
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+from msgspec.structs import replace
+
+from scoresync.cli.launch import Launch, running
+from scoresync.player.window import Appearance, Window, open_display
+from scoresync.protocol.endpoints import parse_endpoint
+from tests.support import scores
+from tests.support.pieces import DataFolder, page, part_pdf, stroke
+from tests.support.processes import ROOT, Processes
+from tests.support.sockets import UdpPatch
+from tests.support.web_node import Caller
+
+STROKES, PARTS, PAGES, ROUNDS, PLAYING_SECONDS = 100_000, 20, 25, 1, 6
+_ROWS = ("browser's join", "window's join", "frame", "frame, p99", "takeover", "all ink")
+
+
+def run(processes: Processes) -> None:
+    for kind, score in (("book", _book(processes.folder)), ("strip", _strip(processes.folder))):
+        folders = [_written_on(processes.folder, score, count) for count in (0, STROKES)]
+        rounds = [[_round(processes, score, *each) for each in folders] for _ in range(ROUNDS)]
+        bare, inked = 1000 * np.median(rounds, axis=0)
+        print(f"{kind}: medians of {ROUNDS} rounds, with no ink and with {STROKES:,} strokes")
+        for name, without, much in zip(_ROWS, bare, inked, strict=True):
+            print(f"  {name:15}{without:9.2f}{much:9.2f} ms (ratio {much / without:.2f})")
+
+
+def _book(folder: Path) -> Path:
+    pages = [page(number) for number in range(PAGES)]
+    for part in ("Score", *(f"Violin {number + 1}" for number in range(PARTS))):
+        part_pdf(folder / "book" / f"{part}.pdf", *pages)
+    return folder / "book"
+
+
+def _strip(folder: Path) -> Path:
+    names = [f"score{number}.png" for number in range(PARTS)]
+    files = dict.fromkeys(("score.png", *names), scores.ruled(30_000, 600, range(0, 30_000, 200)))
+    parts = "".join(f"<part>{name}</part>" for name in names)
+    return scores.package(folder / "strip.dsz", scores.content(parts, files=files, duration=600))
+
+
+def _written_on(folder: Path, score: Path, count: int) -> tuple[Path, int]:
+    data, chance, marks = DataFolder(folder / f"{score.stem}-{count}"), random.Random(1), []
+    across = 8000 if score.is_dir() else 100
+    for number in range(count):
+        part, at = number % PARTS + 1, (chance.random(), chance.random())
+        paper = f"part {part} page {chance.randrange(PAGES) + 1}" if score.is_dir() else "strip"
+        layer, owner = chance.choice(("part", "personal")), f"Desk {chance.randrange(4)}"
+        mark = stroke(paper, part, layer, at, owner=owner)
+        steps = (chance.randint(-most, most) for _ in range(30) for most in (across, 40))
+        marks.append(replace(mark, size=across / 2, steps=(*mark.steps[:2], *steps)))
+    data.write(data.add(score, **({"duration": PAGES} if score.is_dir() else {})), *marks)
+    return data.folder, count
+
+
+def _round(processes: Processes, score: Path, data: Path, count: int) -> list[float]:
+    copy = shutil.copytree(data, processes.folder / "server")
+    server = processes.serve(score, "--data", copy, *("--duration", PAGES) * score.is_dir())
+    time.sleep(15 if count else 1)  # a server is started before the players come
+    began = time.perf_counter()
+    Caller(server.link("player"), "Desk 1", "3").hears("scene")
+    in_browser, result = time.perf_counter() - began, processes.folder / "result.json"
+    arguments = server.address, count, result
+    stand = processes.start(sys.executable, "-m", __name__, *arguments, cwd=ROOT)
+    stand.says("Measured", 120)
+    with UdpPatch(server.port) as patch:
+        patch.hears("/Tick")
+        lost_at = time.time()
+        server.kill()
+        takeover = patch.hears("/External/NewServer").time - lost_at
+    stand.kill()
+    server.wait()
+    shutil.rmtree(copy)
+    first, whole, frames = json.loads(result.read_text())
+    return [in_browser, first, *np.percentile(frames, (50, 99)), takeover, whole]
+
+
+class _TimedWindow(Window):
+    """Has never seen the piece. It plays once it has every stroke."""
+
+    first = whole = 0.0
+
+    def _frame(self) -> None:
+        began, (_, count, result) = time.perf_counter(), sys.argv[1:]
+        super()._frame()
+        now, moment = time.perf_counter(), self._stand.now.moment
+        if self._scene():
+            self.first = self.first or now - _JOINED
+        if (
+            self.first
+            and not self.whole
+            and self._node.ink.marks(moment.state).live_count == int(count)
+        ):
+            self.whole, self.frames = now - _JOINED, []
+            self._node.send("/Control/CountIn", 3)
+        if moment.motion == "playing" and self.frames is not None:
+            self.frames.append(now - began)
+            if moment.position > PLAYING_SECONDS:
+                Path(result).write_text(json.dumps([self.first, self.whole, self.frames]))
+                self.frames = None
+                print("Measured", flush=True)
+
+
+if __name__ == "__main__":
+    open_display()
+    _JOINED = time.perf_counter()
+    _launch = Launch(
+        name="Desk 1",
+        data=Path(os.environ["SCORESYNC_DATA"]),
+        host="127.0.0.1",
+        port=0,
+        connect=parse_endpoint(sys.argv[1]),
+    )
+    with running(_launch) as _node:
+        _TimedWindow(_node, Appearance((1920, 1080), part="3"), None).run()
