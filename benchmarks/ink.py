@@ -1,7 +1,7 @@
 """What 100,000 strokes in one piece cost a join, a frame and a takeover, beside no ink at all.
 
 The piece has twenty parts, each with four players who write for themselves and for their part.
-It is a book of 25 pages that turn each second, or a strip that lasts ten minutes.
+It is a book of 25 pages that turn every 8 s, or a strip that lasts ten minutes.
 """
 
 import json
@@ -19,12 +19,13 @@ from scoresync.cli.launch import Launch, running
 from scoresync.player.window import Appearance, Window, open_display
 from scoresync.protocol.endpoints import parse_endpoint
 from tests.support import scores
+from tests.support.browsers import Tab, chromium
 from tests.support.pieces import DataFolder, page, part_pdf, stroke
 from tests.support.processes import ROOT, Processes
 from tests.support.sockets import UdpPatch
-from tests.support.web_node import Caller
 
-STROKES, PARTS, PAGES, ROUNDS, PLAYING_SECONDS = 100_000, 20, 25, 1, 6
+STROKES, PARTS, PAGES, BOOK_SECONDS = 100_000, 20, 25, 200
+ROUNDS, PLAYING_SECONDS = 3, 9
 _ROWS = ("browser's join", "window's join", "frame", "frame, p99", "takeover", "all ink")
 
 
@@ -62,17 +63,15 @@ def _written_on(folder: Path, score: Path, count: int) -> tuple[Path, int]:
         mark = stroke(paper, part, layer, at, owner=owner)
         steps = (chance.randint(-most, most) for _ in range(30) for most in (across, 40))
         marks.append(replace(mark, size=across / 2, steps=(*mark.steps[:2], *steps)))
-    data.write(data.add(score, **({"duration": PAGES} if score.is_dir() else {})), *marks)
+    data.write(data.add(score, **({"duration": BOOK_SECONDS} if score.is_dir() else {})), *marks)
     return data.folder, count
 
 
 def _round(processes: Processes, score: Path, data: Path, count: int) -> list[float]:
     copy = shutil.copytree(data, processes.folder / "server")
-    server = processes.serve(score, "--data", copy, *("--duration", PAGES) * score.is_dir())
+    server = processes.serve(score, "--data", copy, *("--duration", BOOK_SECONDS) * score.is_dir())
     time.sleep(15 if count else 1)  # a server is started before the players come
-    began = time.perf_counter()
-    Caller(server.link("player"), "Desk 1", "3").hears("scene")
-    in_browser, result = time.perf_counter() - began, processes.folder / "result.json"
+    in_browser, result = _browser_join(server.link("player")), processes.folder / "result.json"
     arguments = server.address, count, result
     stand = processes.start(sys.executable, "-m", __name__, *arguments, cwd=ROOT)
     stand.says("Measured", 120)
@@ -86,6 +85,17 @@ def _round(processes: Processes, score: Path, data: Path, count: int) -> list[fl
     shutil.rmtree(copy)
     first, whole, frames = json.loads(result.read_text())
     return [in_browser, first, *np.percentile(frames, (50, 99)), takeover, whole]
+
+
+def _browser_join(link: str) -> float:
+    times = []
+    with chromium() as browser:
+        for part in range(3, 8):
+            tab, began = Tab(browser), time.perf_counter()
+            tab.open(link, name="Desk 1", part=part).ready()
+            times.append(time.perf_counter() - began)
+            tab.close()
+    return float(np.median(times))
 
 
 class _TimedWindow(Window):

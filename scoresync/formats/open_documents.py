@@ -1,5 +1,6 @@
 """Keeps files of many pages open, so that a page does not cost as much as its whole file."""
 
+import atexit
 import threading
 import weakref
 from collections.abc import Callable, Iterator
@@ -47,8 +48,16 @@ class OpenDocuments(Generic[Document]):
             if key not in self._open:
                 self._make_room(files.size(name))
                 self._open[key] = self._opener(data or files.read(name)), files.size(name)
+                # After the opener has imported its library, so as to run before that one's own.
+                atexit.unregister(self._close_all)
+                atexit.register(self._close_all)
             self._open[key] = self._open.pop(key)
             yield self._open[key][0]
+
+    def _close_all(self) -> None:
+        with self.lock:
+            while self._open:
+                self._open.popitem()[1][0].close()
 
     def _make_room(self, size: int) -> None:
         for key in sorted(self._open, key=lambda key: key() is not None):

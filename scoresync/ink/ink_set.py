@@ -11,8 +11,8 @@ from rpds import HashTrieMap
 from scoresync.ink.encoded_marks import NOBODY, EncodedMark, audiences_of, encoded, owner_in
 from scoresync.ink.marks import Mark, Reader
 
-FEW_MARKS = 2500
-"""Up to this many, a scene gets the ink of the whole piece."""
+FEW_MARKS = 400
+"""A reader who sees up to this many gets the ink of the whole piece in every scene."""
 _NARROWEST_COLUMN = 4096
 
 Column = tuple[int, int]
@@ -54,6 +54,9 @@ class InkSet:
         """The names that have marks of their own."""
         named = (owner_in(each) for each, count in self._counts_by_audience.items() if count)
         return {owner for owner in named if owner is not None}
+
+    def count_for(self, reader: Reader) -> int:
+        return sum(self._counts_by_audience.get(each, 0) for each in audiences_of(reader))
 
     def on(self, paper: str) -> Iterable[Mark]:
         audiences = self._papers.get(paper, _NO_AUDIENCES).values()

@@ -7,7 +7,7 @@ from itertools import pairwise
 from msgspec.structs import replace
 
 from scoresync.ink.encoded_marks import EncodedMark
-from scoresync.ink.ink_set import Column, InkSet
+from scoresync.ink.ink_set import FEW_MARKS, Column, InkSet
 from scoresync.ink.marks import ACROSS, Mark, Reader
 from scoresync.ink.papers_in_view import in_view, with_papers
 from scoresync.protocol.arguments import label
@@ -29,7 +29,7 @@ def inked_for(scene: Scene, ink: InkSet, reader: Reader) -> Scene:
     """It looks up only the scene's papers, and draws only the stretches that have changed."""
     if not ink.live_count:
         return scene
-    shown = in_view(scene, ink.span) if ink.span else None
+    shown = in_view(scene, ink.span) if ink.span and ink.count_for(reader) > FEW_MARKS else None
 
     def over(image: Paper) -> Node:
         if shown is not None and image.paper not in shown:

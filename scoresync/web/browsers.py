@@ -35,6 +35,7 @@ _FRAME_SECONDS = 1 / 60
 # Scenes are ordered in slices this long, between which pings and commands get their turn.
 _SLICE_SECONDS = 0.002
 # A scene that is right for only a stretch of the piece is sent this much ahead of it.
+_INK_STEP_SECONDS, _INK_AHEAD_SECONDS = 4.0, 16.0
 _AHEAD_SECONDS = 0.05
 _ANSWER_SECONDS = 2.0
 
@@ -215,7 +216,10 @@ class Browsers:
         if moment.motion == "playing" and stretch < math.inf:
             at = max(at, state.timeline.time_of(conditions.since))
             lasts = conditions.since + stretch - moment.position + 0.001
-        return SceneInputs(state.listing, renderer, conditions, node.ink.marks(state), at), lasts
+        ink = node.ink.marks(state).around(moment.position, _INK_STEP_SECONDS, _INK_AHEAD_SECONDS)
+        if moment.motion == "playing" and ink.span:
+            lasts = min(lasts, _INK_STEP_SECONDS - moment.position % _INK_STEP_SECONDS + 0.001)
+        return SceneInputs(state.listing, renderer, conditions, ink, at), lasts
 
     async def _keep_reviewing(self) -> None:
         node, is_watching = self._node, False
