@@ -1,4 +1,6 @@
-"""What 100,000 strokes in one piece cost a join, a frame and a takeover, beside no ink at all.
+"""What 100,000 strokes in one piece cost a join, a frame and a takeover.
+
+One baseline has no ink. The other has only those strokes that the measured stand is to draw.
 
 The piece has twenty parts, each with four players who write for themselves and for their part.
 It is a book of 25 pages that turn every 8 s, or a strip that lasts ten minutes.
@@ -16,6 +18,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from scoresync.cli.launch import Launch, running
+from scoresync.ink.marks import ACROSS, Mark, Reader
 from scoresync.player.window import Appearance, Window, open_display
 from scoresync.protocol.endpoints import parse_endpoint
 from tests.support import scores
@@ -26,17 +29,20 @@ from tests.support.sockets import UdpPatch
 
 STROKES, PARTS, PAGES, BOOK_SECONDS = 100_000, 20, 25, 200
 ROUNDS, PLAYING_SECONDS = 3, 9
+_STAND = Reader("Desk 1", 3)
 _ROWS = ("browser's join", "window's join", "frame", "frame, p99", "takeover", "all ink")
 
 
 def run(processes: Processes) -> None:
     for kind, score in (("book", _book(processes.folder)), ("strip", _strip(processes.folder))):
-        folders = [_written_on(processes.folder, score, count) for count in (0, STROKES)]
+        marks = _strokes(score)
+        seen = [mark for mark in marks if _STAND.sees(mark) and _is_early(mark)]
+        folders = [_written_on(processes.folder, score, each) for each in ([], seen, marks)]
         rounds = [[_round(processes, score, *each) for each in folders] for _ in range(ROUNDS)]
-        bare, inked = 1000 * np.median(rounds, axis=0)
-        print(f"{kind}: medians of {ROUNDS} rounds, with no ink and with {STROKES:,} strokes")
-        for name, without, much in zip(_ROWS, bare, inked, strict=True):
-            print(f"  {name:15}{without:9.2f}{much:9.2f} ms (ratio {much / without:.2f})")
+        print(f"{kind}: medians of {ROUNDS} rounds, with 0, {len(seen)} and {STROKES:,} strokes")
+        for name, none, few, all_ in zip(_ROWS, *1000 * np.median(rounds, axis=0), strict=True):
+            ratios = f"ratios {all_ / none:.2f} and {all_ / few:.2f}"
+            print(f"  {name:15}{none:9.2f}{few:9.2f}{all_:9.2f} ms ({ratios})")
 
 
 def _book(folder: Path) -> Path:
@@ -53,24 +59,35 @@ def _strip(folder: Path) -> Path:
     return scores.package(folder / "strip.dsz", scores.content(parts, files=files, duration=600))
 
 
-def _written_on(folder: Path, score: Path, count: int) -> tuple[Path, int]:
-    data, chance, marks = DataFolder(folder / f"{score.stem}-{count}"), random.Random(1), []
+def _strokes(score: Path) -> list[Mark]:
+    chance, marks = random.Random(1), []
     across = 8000 if score.is_dir() else 100
-    for number in range(count):
+    for number in range(STROKES):
         part, at = number % PARTS + 1, (chance.random(), chance.random())
         paper = f"part {part} page {chance.randrange(PAGES) + 1}" if score.is_dir() else "strip"
         layer, owner = chance.choice(("part", "personal")), f"Desk {chance.randrange(4)}"
         mark = stroke(paper, part, layer, at, owner=owner)
         steps = (chance.randint(-most, most) for _ in range(30) for most in (across, 40))
         marks.append(replace(mark, size=across / 2, steps=(*mark.steps[:2], *steps)))
+    return marks
+
+
+def _is_early(mark: Mark) -> bool:
+    if mark.paper == "strip":
+        return mark.steps[0] < 0.1 * ACROSS
+    return int(mark.paper.split()[-1]) <= 3
+
+
+def _written_on(folder: Path, score: Path, marks: list[Mark]) -> tuple[Path, int]:
+    data = DataFolder(folder / f"{score.stem}-{len(marks)}")
     data.write(data.add(score, **({"duration": BOOK_SECONDS} if score.is_dir() else {})), *marks)
-    return data.folder, count
+    return data.folder, len(marks)
 
 
 def _round(processes: Processes, score: Path, data: Path, count: int) -> list[float]:
     copy = shutil.copytree(data, processes.folder / "server")
     server = processes.serve(score, "--data", copy, *("--duration", BOOK_SECONDS) * score.is_dir())
-    time.sleep(15 if count else 1)  # a server is started before the players come
+    time.sleep(15 if count == STROKES else 1)  # a server is started before the players come
     in_browser, result = _browser_join(server.link("player")), processes.folder / "result.json"
     arguments = server.address, count, result
     stand = processes.start(sys.executable, "-m", __name__, *arguments, cwd=ROOT)
@@ -90,9 +107,9 @@ def _round(processes: Processes, score: Path, data: Path, count: int) -> list[fl
 def _browser_join(link: str) -> float:
     times = []
     with chromium() as browser:
-        for part in range(3, 8):
-            tab, began = Tab(browser), time.perf_counter()
-            tab.open(link, name="Desk 1", part=part).ready()
+        for width in range(1024, 1027):
+            tab, began = Tab(browser, (width, 768)), time.perf_counter()
+            tab.open(link, name=_STAND.name, part=_STAND.part).ready()
             times.append(time.perf_counter() - began)
             tab.close()
     return float(np.median(times))
@@ -128,11 +145,11 @@ if __name__ == "__main__":
     open_display()
     _JOINED = time.perf_counter()
     _launch = Launch(
-        name="Desk 1",
+        name=_STAND.name,
         data=Path(os.environ["SCORESYNC_DATA"]),
         host="127.0.0.1",
         port=0,
         connect=parse_endpoint(sys.argv[1]),
     )
     with running(_launch) as _node:
-        _TimedWindow(_node, Appearance((1920, 1080), part="3"), None).run()
+        _TimedWindow(_node, Appearance((1920, 1080), part=str(_STAND.part)), None).run()
