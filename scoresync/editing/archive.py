@@ -113,7 +113,7 @@ class Archive:
                 derived = self.versions[name] = version.copy(name, version.name, record.token)
                 derived.solid, self.open = frozenset(derived.commands), name
             case records.Copy(name, without):
-                self.versions[name] = version.copy(name, version.base, record.token)
+                self.versions[name] = version.copy(name, version.base or NEUTRAL, record.token)
                 _remove(self.versions[name], without)
             case records.Open():
                 self.open = version.name

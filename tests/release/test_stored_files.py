@@ -7,6 +7,7 @@ import pytest
 from PIL import Image
 
 from tests.release.releases import copy_of_data, frozen
+from tests.support.pieces import DataFolder
 from tests.support.processes import LOOPBACK, SCORESYNC, eventually
 from tests.support.sockets import UdpPatch
 from tests.support.web_node import Caller, marks_listed
@@ -89,3 +90,13 @@ def test_its_recording_is_replayed_and_drawn(processes, files, tmp_path):
         assert patch.hears("/Score/Load").args[0] == "Etude"
         assert [bar.args for bar in patch.all("/External/Bar")][:2] == [[1, 1], [2, 1]]
         assert patch.hears("/Control/Pause").args == [facts["location"]]
+
+
+def test_its_scores_are_in_the_library_and_its_work_follows_a_new_edition(
+    processes, files, data, tmp_path
+):
+    music = (files / "etude.gmn").read_text()
+    (again := tmp_path / "renamed.gmn").write_text(music.replace("Etude", "Study") + "\n")
+    said = processes.run("export", again, "--part", "1", "--data", data, "-o", tmp_path / "a.pdf")
+    assert "1 edit were carried over" in said and "with 1 mark of ink" in said
+    assert sorted(DataFolder(data).titles) == ["Etude", "Strip"]

@@ -35,7 +35,9 @@ export class Picker {
     this.#names.onFault = sayIfClosed;
     person.onChange = () => this.isOpen && this.#names.refresh();
     session.link.on("welcome", () => this.isOpen && this.#names.refresh());
-    element("picker").onclick = (event) => event.target === event.currentTarget && this.close();
+    element("picker").onclick = (event) => {
+      if (event.target === event.currentTarget) this.close();
+    };
     element("close-picker").onclick = () => this.close();
     element("make-usual").onclick = () => wish.makeUsual();
   }
@@ -75,7 +77,7 @@ export class Picker {
     const current = isSettled ? this.#screen.showing?.part : undefined;
     const [title, composer] = score.identity;
     update(element("title"), { textContent: title });
-    update(element("composer"), { textContent: composer });
+    update(element("composer"), { textContent: composer === "Unknown" ? "" : composer });
     update(element("own-rules"), { hidden: !score.work });
     update(element("watching"), { hidden: link.role !== "viewer" });
     update(element("part-remark"), {
