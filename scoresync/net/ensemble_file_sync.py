@@ -13,6 +13,7 @@ from scoresync.editing.work import Work
 from scoresync.errors import ScoresyncError
 from scoresync.formats.ensemble_file import read_ensemble, write_ensemble
 from scoresync.net.node_thread import NodeThread
+from scoresync.net.people_watch import people_of
 from scoresync.protocol.roles import link_key
 from scoresync.protocol.sync import Answer, Ask
 from scoresync.renderer.abilities.editing import work_of
@@ -37,6 +38,7 @@ class EnsembleFileSync:
         self._has_work = bool(works and works[0])
         if self._text is not None:
             self._check(self._text, list(filter(None, works)))
+        people_of(node).ensemble_file = self._text or ""
         node.watchers.append(self._notice)
 
     def settle(self) -> None:
@@ -76,7 +78,7 @@ class EnsembleFileSync:
         before, self._seen = self._seen, self._read()
         if self._seen == before and before not in (None, self._text):
             self._check(str(before), [])
-            self._text = before
+            self._text = people_of(self._node).ensemble_file = str(before)
         return self._seen == before
 
     def _agree(self, work: Work, archive: Archive, *, may_write: bool) -> None:

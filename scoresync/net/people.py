@@ -35,6 +35,8 @@ class People:
     def __init__(self, node: NodeThread) -> None:
         self._node, self._store, self._ink = node, PeopleStore(node.data_folder), InkOwners(node)
         self._lock = threading.RLock()
+        self.ensemble_file = ""
+        """The server's, for pieces that are not staff notation and so have no ensemble."""
 
     def known(self) -> list[Person]:
         """In the order of the alphabet."""
@@ -159,7 +161,9 @@ class People:
         session_view = self._node.session_view
         listing = session_view.states[-1].listing
         work = work_of(self._node.packages.renderer(listing) if listing else None)
-        text = work.ensemble_text(work.archive(session_view.journal)) if work else ""
+        text = self.ensemble_file
+        if work:
+            text = work.ensemble_text(work.archive(session_view.journal))
         parts = people_in(text, work.parts if work else ())
         people = {person_key(name): Person(name, part) for name, part in parts.items()}
         for owner in self._ink.of_open_piece():
