@@ -161,3 +161,12 @@ def test_packing_pdfs_as_a_shell_lists_them_puts_the_score_first(run, tmp_path):
     folder_of_parts(tmp_path)
     run("pack Cello.pdf Score.pdf Viola.pdf -o quartet.dsz")
     assert "0 Full score, 1 Viola, 2 Cello" in run("check quartet.dsz")[1]
+
+
+def test_a_folder_is_packed_and_a_season_is_checked_piece_by_piece(run, tmp_path):
+    for name in ("One", "Two"):
+        folder_of_parts(tmp_path / "season" / name, name, ("Score", "Viola"))
+    assert not run("pack season/One -o season/Three.dsz --name Three")[0]
+    status, said = run("check season")
+    assert (status or 0, said.count("0 Full score, 1 Viola")) == (0, 3)
+    assert "several pieces" in run("export season -o a.pdf")[0]

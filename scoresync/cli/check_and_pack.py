@@ -1,4 +1,4 @@
-"""`render`, `check` and `pack`: the commands that need no network."""
+"""`check` and `pack`."""
 
 import os
 import sys
@@ -13,6 +13,7 @@ from scoresync.cli import options
 from scoresync.errors import ScoresyncError
 
 if TYPE_CHECKING:
+    from scoresync.formats.descriptions import Description
     from scoresync.renderer.hosted import HostedRenderer
 
 ScorePath = Annotated[
@@ -27,12 +28,34 @@ def check(
     times: options.Times = None,
 ) -> None:
     """Open everything in a score. Exits with 0 if it will play as written."""
+    from scoresync.cli.loading import naming
+    from scoresync.formats.folders import pieces_in
+
+    description, is_sound = options.description_of(duration, times), True
+    with naming(path):
+        pieces, left_out = ([path], []) if score else pieces_in(path)
+    for piece in pieces:
+        try:
+            is_sound &= _check_piece(piece, description, score)
+        except ScoresyncError as error:
+            if pieces == [path]:
+                raise
+            print(f"scoresync: {error}", file=sys.stderr)
+            is_sound = False
+    for sentence in left_out:
+        print(f"{path}: {sentence}")
+    if not is_sound:
+        raise Exit(1)
+    print("It will play as written.")
+
+
+def _check_piece(path: Path, description: "Description", score: str | None) -> bool:
     from scoresync.cli.loading import files_of, naming
     from scoresync.formats.numbers import length_text
     from scoresync.renderer.loading import open_opus
 
     with naming(path):
-        opus = open_opus(files_of(path, options.description_of(duration, times)), score)
+        opus = open_opus(files_of(path, description), score)
     for renderer in opus.renderers:
         identity = renderer.score.identity
         print(f"{identity}: {identity.type}, {length_text(renderer.duration)}")
@@ -47,9 +70,7 @@ def check(
         print("  `scoresync pack` writes a copy with names and numbers as an iPad wants them.")
     for problem in opus.findings.problems:
         print(f"scoresync: {path}: {problem}", file=sys.stderr)
-    if opus.findings.problems:
-        raise Exit(1)
-    print("It will play as written.")
+    return not opus.findings.problems
 
 
 def pack(
@@ -102,7 +123,10 @@ def pack(
     if not of_images and description != Description():
         raise ScoresyncError(f"{paths[0]} describes itself: change its opus.xml instead of options")
     with naming(paths[0]):
-        opus = open_opus(image_files(paths, description) if of_images else open_files(paths[0]))
+        files = image_files(paths, description) if paths[1:] else open_files(paths[0], description)
+        opus = open_opus(files)
+        for remark in files.findings.remarks:
+            print(f"scoresync: {remark}", file=sys.stderr)
         opus.verify_images()
         if opus.findings.problems:
             raise ScoresyncError(f"{paths[0]}: " + "; ".join(opus.findings.problems))

@@ -12,6 +12,7 @@ from scoresync.errors import ScoresyncError
 if TYPE_CHECKING:
     from scoresync.ink.ink_set import InkSet
     from scoresync.ink.marks import Reader
+    from scoresync.stores.library_store import Unplaced
 
 
 def export(
@@ -45,7 +46,7 @@ def export(
     reader = Reader(_as_stored(name, ink), part_number(renderer, part))
     conditions = Conditions(renderer.duration, journal=stored.journal, marks=console_marks(ink))
     with naming(path):
-        printed = part_pdf(renderer, conditions, ink, reader)
+        printed = part_pdf(renderer, conditions, ink, reader, _unplaced_notes(stored.unplaced))
     write_whole(output, [printed.data])
     for note in printed.omissions:
         print(f"scoresync: warning: {note}", file=sys.stderr)
@@ -56,8 +57,15 @@ def export(
         print(f"Made larger, to hold the ink in the margins: page {pages}.")
     if others := _other_owners(ink, reader):
         print(f'Left out: the "For me" marks of {others}. To have them, give that --name.')
-    elif not (any(True for _ in ink) or stored.journal.records):
+    elif not (any(True for _ in ink) or stored.journal.records or stored.unplaced):
         print(f"{data_folder(data)} holds no ink or edits for this score.")
+
+
+def _unplaced_notes(unplaced: list["Unplaced"]) -> list[str]:
+    from scoresync.formats.page_numbers import listed
+
+    each = listed(f"{each.what} ({each.where})" for each in unplaced)
+    return [f"Only in another edition, having no place in this one: {each}."] * bool(unplaced)
 
 
 def _as_stored(name: str, ink: "InkSet") -> str:

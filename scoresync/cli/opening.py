@@ -9,6 +9,7 @@ from scoresync.errors import ScoresyncError
 from scoresync.formats.folders import pieces_in
 from scoresync.formats.script_folder import ScriptFolder
 from scoresync.formats.sources import Description, is_package
+from scoresync.library.catalogue import key_of
 from scoresync.library.librarian import Librarian
 from scoresync.library.library import Library
 from scoresync.protocol.endpoints import is_loopback
@@ -63,15 +64,17 @@ class SetListMaker:
             listing = own
             try:
                 if self._library:
-                    edition, news = self._library.take(
-                        own,
-                        renderer,
-                        path.resolve().name if path else "",
-                        is_listed=self._lists and path is not None,
-                        apart_from={each.piece for each in self._editions.values()},
+                    name = path.resolve().name if path else ""
+                    others = {each.piece for each in self._editions.values()}
+                    edition, news = (
+                        self._library.take_served(own, renderer, name, others)
+                        if self._lists and path
+                        else self._library.take(
+                            own, renderer, name, is_listed=False, apart_from=others
+                        )
                     )
                     self._packages.open_stored(edition.listing.digest)
-                    listing = edition.listing if edition.original else own
+                    listing = own if edition.key == key_of(own) else edition.listing
                     self._editions[listing] = edition
                     if news:
                         print(news, file=sys.stderr)

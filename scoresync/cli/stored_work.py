@@ -7,6 +7,9 @@ from typing import NamedTuple
 from scoresync.cli.launch import data_folder, opened_library
 from scoresync.cli.loading import load, naming
 from scoresync.editing.journal import NO_JOURNAL, Journal
+from scoresync.errors import ScoresyncError
+from scoresync.formats.folders import pieces_in
+from scoresync.formats.page_numbers import listed
 from scoresync.formats.sources import Description
 from scoresync.ink.ink_set import InkSet
 from scoresync.ink.marks import edition_key
@@ -14,6 +17,7 @@ from scoresync.renderer.abilities.editing import work_of
 from scoresync.renderer.hosted import HostedRenderer
 from scoresync.stores.ink_store import InkStore
 from scoresync.stores.journal_store import JournalStore
+from scoresync.stores.library_store import Unplaced
 from scoresync.stores.open_packages import OpenPackages
 from scoresync.stores.package_store import PackageStore
 
@@ -22,12 +26,21 @@ class StoredWork(NamedTuple):
     renderer: HostedRenderer
     ink: InkSet
     journal: Journal
+    unplaced: list[Unplaced]
+    """What other editions have, and this one has no place for."""
 
 
 def stored_work(
     path: Path, description: Description, data: Path | None, only: str | None = None
 ) -> StoredWork:
+    with naming(path):
+        pieces = [path] if only else pieces_in(path).paths
+    if pieces[1:]:
+        raise ScoresyncError(f"{path} holds several pieces: give one of {listed(map(str, pieces))}")
     folder, opus = data_folder(data), load(path, description, only)
+    if opus.renderers[1:]:
+        names = listed(repr(each.score.identity.name) for each in opus.renderers)
+        raise ScoresyncError(f"{path} holds several scores: give --score, with one of {names}")
     store = PackageStore(folder)
     library, renderer = opened_library(store), opus.renderers[0]
     with naming(path):
@@ -36,10 +49,11 @@ def stored_work(
     if (named := library.catalogue.as_named(edition)) != edition:
         library.bring_work(named)
         listing, renderer = named.listing, library.catalogue.open(named.listing)
-    if news:
+    unplaced = [each for found in library.unplaced(named).values() for each in found]
+    if news and not unplaced:
         print(news, file=sys.stderr)
     work, journals = work_of(renderer), JournalStore(folder)
     journal = journals.load(work.key, "").journal if work else NO_JOURNAL
     journals.close()
     marks = InkStore(folder).load(edition_key(listing.digest, listing.index))
-    return StoredWork(renderer, InkSet(marks), journal)
+    return StoredWork(renderer, InkSet(marks), journal, unplaced)

@@ -27,7 +27,7 @@ def books_draft(
     if not has_score and len(books) > 1:
         findings.remarks.append(
             f"there is no full score, so stands start on {parts.names[0]}: "
-            "if a file is the full score, put 'score' in its name"
+            "if a file is the full score, call it 'Score'"
         )
     entries, firsts = dict[str, Entry](), []
     for book, name in zip(books, parts.names, strict=True):

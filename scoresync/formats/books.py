@@ -15,6 +15,13 @@ _GROUPING = re.compile(
     r"|strings|streicher|archi|cordes|(wood)?winds?|brass|percussion|voices"
 )
 _SCANNED_PAGE = re.compile(r"(?i)(page|pagina|pg|p|seite|scan|img)[\s_.-]*\d+")
+_PORTION = re.compile(
+    r"(?i)(.+?)[\s_.,-]+(?:page|pagina|pg|p|seite|mvt|mvmt|mov|movement|satz)[\s_.-]*(?:\d+|[ivx]+)"
+)
+_PAPERWORK = re.compile(
+    r"(?i)(?<![a-z])(programm?e?|invoice|receipt|rechnung|contract|licen[cs]e|schedule|probenplan"
+    r"|read\s?me|errata|poster|flyer|seating|cover|preface|vorwort|biography)(?![a-z])"
+)
 _MOST_OF_ONE_INSTRUMENT = 4
 # Numbers that start above this are a camera's, which skip wherever a photograph was deleted.
 _HIGHEST_FIRST_PAGE = 99
@@ -30,7 +37,7 @@ def books_in(folder: Folder, findings: Findings) -> list[Book]:
     own = [folder, *(each for each in folder.folders if _only_groups(each))]
     pdfs = [file for each in own for file in each.of_kind("pdf")]
     pictures = [file for each in own for file in each.of_kind("picture")]
-    books = [Book(file.stem, [file]) for file in pdfs]
+    books = _pdf_books(pdfs)
     if len(pdfs) > 1 and all(_SCANNED_PAGE.fullmatch(file.stem) for file in pdfs):
         books = [Book(folder.name, pdfs)]
     books += (Book(each.name, each.of_kind("pdf", "picture")) for each in _part_folders(folder))
@@ -53,7 +60,7 @@ def check_numbers(files: list[File], findings: Findings) -> None:
     """Of one book's pages."""
     rows: dict[str, list[tuple[int, File]]] = {}
     for file in files if len(files) > 1 else ():
-        row, number = page_number(file.stem)
+        row, number = page_number(re.sub(r"(?<=\d)\s*(\(\D*\)|[a-z])$", "", file.stem))
         rows.setdefault(loose_name(row), []).append((1 if number is None else number, file))
     for pages in rows.values():
         numbers, first = [number for number, _ in pages], pages[0][1].name
@@ -67,6 +74,17 @@ def check_numbers(files: list[File], findings: Findings) -> None:
             findings.remarks.append(
                 f"these share a page number, and all are shown: {listed(twice)}"
             )
+
+
+def _pdf_books(pdfs: list[File]) -> list[Book]:
+    """`Viola p1` and `Viola p2` are one part, and so are `Viola mvt 1` and `Viola mvt 2`."""
+    has_parts, books = any(names_a_part(file.stem) for file in pdfs), dict[object, Book]()
+    for file in pdfs:
+        if (found := _PORTION.fullmatch(file.stem)) and names_a_part(found[1]):
+            books.setdefault(loose_name(found[1]), Book(found[1], [])).files.append(file)
+        elif not (has_parts and _PAPERWORK.search(file.stem)) or names_a_part(file.stem):
+            books[file] = Book(file.stem, [file])
+    return list(books.values())
 
 
 def _only_groups(folder: Folder) -> bool:

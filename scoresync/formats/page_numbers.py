@@ -10,6 +10,9 @@ _PAGE_WORD = r"(?<![^\W\d_])(?:page|pagina|pg|p|seite)[\s_.-]*"
 _NUMBERED = re.compile(
     rf"(.*?)(?:{_PAGE_WORD})?\(?(?<!\d)(\d{{1,18}})(?:\s*of\s*\d+)?\)?", re.IGNORECASE | re.DOTALL
 )
+_UNITS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X")
+_NUMERALS = [tens + units for tens in ("", "X", "XX") for units in _UNITS]
+_ROMAN = re.compile(rf"^(?:{'|'.join(_NUMERALS)})(?=[\s._-]|$)")
 _MOST_LISTED = 8
 
 
@@ -20,8 +23,9 @@ def page_number(stem: str) -> tuple[str, int | None]:
 
 
 def natural_order(name: str) -> tuple[list[str | int], str]:
-    """A key that puts 2 before 10."""
-    pieces = re.split(r"(\d{1,18})", loose_name(name))
+    """A key that puts 2 before 10, and V before IX."""
+    arabic = _ROMAN.sub(lambda found: str(_NUMERALS.index(found[0]) + 1), name)
+    pieces = re.split(r"(\d{1,18})", loose_name(arabic))
     return [int(piece) if n % 2 else piece for n, piece in enumerate(pieces)], name
 
 

@@ -22,6 +22,7 @@ _GENRE = re.compile(
     r"(?i)concert(o|ino)|konzert|sonat(a|e|ina)|suite|partita|duo|duet|trio|quartett?|quintett?"
     r"|sextett?|octet|[eé]tudes?|stud(y|ies)|pieces?|music|method|scales"
 )
+_WITH_PARTS = re.compile(r"(?i)score[\W_]*and[\W_]*parts")
 _FOR = ("for", "für", "fur", "fuer", "pour", "per")
 _MOST_WORDS, _LONGEST_PART = 32, 8
 
@@ -41,6 +42,12 @@ class NamedParts(NamedTuple):
 
 def names_a_part(stem: str) -> bool:
     return bool(_readings(stem))
+
+
+def part_named(stem: str) -> str:
+    """Empty if it names none."""
+    reading = _best_readings([stem])[0]
+    return reading.part if reading else ""
 
 
 def are_one_piece(stems: Sequence[str]) -> bool:
@@ -68,6 +75,7 @@ def name_parts(stems: Sequence[str], piece: str, full_score: int | None = None) 
         *([] if full_score is None else [full_score]),
         *(n for n in unnamed if _title(_words(stems[n])) in titles - {""} or len(stems) == 1),
     ]
+    scores.sort(key=lambda n: bool(_WITH_PARTS.search(stems[n])))
     ranks = [each.part if each else "" for each in readings]
     order = sorted(score_order(ranks), key=lambda n: n not in scores[:1])
     names = [FULL_SCORE if n in scores[:1] else _tidy(names[n]) for n in order]
@@ -134,6 +142,7 @@ def _without_common_words(stems: Sequence[str]) -> list[str]:
 def _tidy(name: str) -> str:
     name = name[:60].strip(" |") or "Part"
     name = re.sub(r"\b0+(?=\d)", "", name)
+    name = re.sub(r"(?<=\s\d) (?=\d\b)", "-", name)
     return name[0].upper() + name[1:]
 
 

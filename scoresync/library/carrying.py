@@ -46,17 +46,24 @@ class Carrier:
 
     def carry(self, sources: Sequence[Edition], target: Edition, match_of: Matcher) -> Brought:
         """The later of two sources has the last word. `match_of` is asked only if need be."""
-        brought = Brought()
+        marks = edits = 0
         with closing(JournalStore(self._folder)) as journals:
-            for source in sorted(sources, key=lambda edition: -edition.added):
+            due: dict[str, tuple[Edition, str]] = {}
+            for source in sorted(sources, key=lambda edition: edition.added):
                 tip = journals.load(source.work, "").journal.tip.link if source.work else ""
                 stamp = f"{self._ink.stamp(source.key)} {tip}"
                 done = self._store.get(Carried, Carried(source.key, target.key, "").key)
                 if not (done and done.stamp == stamp):
-                    more, unplaced = self._carry(source, target, match_of, journals)
-                    self._store.put(Carried(source.key, target.key, stamp, tuple(unplaced)))
-                    brought = Brought(brought.marks + more.marks, brought.edits + more.edits)
-        return brought
+                    due[source.key] = source, stamp
+            # Edits go first from the earliest, or a saved version would lack what a later one lost.
+            for source, _ in list(due.values())[:-1]:
+                edits += self._carry(source, target, match_of, journals, [])[0].edits
+            for source, stamp in reversed(due.values()):
+                newer = self._newer(source.key, target.key)
+                more, unplaced = self._carry(source, target, match_of, journals, newer)
+                self._store.put(Carried(source.key, target.key, stamp, tuple(unplaced)))
+                marks, edits = marks + more.marks, edits + more.edits
+        return Brought(marks, edits)
 
     def copy_ink(self, source: str, target: str) -> None:
         """Between two keys of the very same package."""
@@ -72,9 +79,14 @@ class Carrier:
         return [mark for mark in marks if mark.revision > held.get(mark.id, -1)]
 
     def _carry(
-        self, source: Edition, target: Edition, match_of: Matcher, journals: JournalStore
+        self,
+        source: Edition,
+        target: Edition,
+        match_of: Matcher,
+        journals: JournalStore,
+        marks: list[Mark],
     ) -> tuple[Brought, list[Unplaced]]:
-        marks, unplaced = self._newer(source.key, target.key), list[Unplaced]()
+        unplaced = list[Unplaced]()
         placed = [mark for mark in marks if mark.tool == "erased" or source.source == target.source]
         marks = [mark for mark in marks if mark.tool != "erased" and source.source != target.source]
         old, new = (journals.load(each.work, "").journal for each in (source, target))

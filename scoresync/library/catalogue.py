@@ -120,7 +120,7 @@ class Catalogue:
         parts = tuple(piece.part_names.get(name, name) for name in source.parts)
         for each in (source, *self.editions_of(piece.key)):
             is_named = (*each.listing.identity[:2], each.parts) == (title, composer, parts)
-            if each.source == source.key and is_named and self._is_stored(each):
+            if each.source == source.key and is_named and self.is_stored(each):
                 return each
         score = self.open(source.listing).score
         content = renamed(score, piece.title, piece.composer, parts * (parts != source.parts))
@@ -135,5 +135,5 @@ class Catalogue:
         self._store.put(copy := self._store.get(Edition, copy.key) or copy)
         return copy
 
-    def _is_stored(self, edition: Edition) -> bool:
+    def is_stored(self, edition: Edition) -> bool:
         return self._packages.path(edition.listing.digest).exists()

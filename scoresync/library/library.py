@@ -20,6 +20,7 @@ from scoresync.stores.library_store import Carried, Edition, LibraryStore, Piece
 from scoresync.stores.package_store import PackageStore
 
 _MIGRATED = Carried("release 0.1.0", "library", "done")
+_CHOSEN = "{}: the edition that was chosen in the console is in use, and not {}. Details has both."
 
 
 class Taken(NamedTuple):
@@ -88,6 +89,28 @@ class Library:
                 edition = self.catalogue.as_named(edition)
             brought = self.bring_work(edition, match_of)
             return Taken(edition, self._news(edition, kin, brought))
+
+    def take_served(
+        self,
+        listing: Listing,
+        renderer: HostedRenderer,
+        file_name: str,
+        apart_from: Collection[str],
+    ) -> Taken:
+        """A file that is as it was last time does not undo what has been chosen in the console."""
+        with self.lock:
+            known, key = self.store.get(Edition, key_of(listing)), key_of(listing)
+            piece = known and self.catalogue.piece(known.piece)
+            if piece and piece.is_listed and piece.served == key and piece.key not in apart_from:
+                current = self.catalogue.edition(piece.current)
+                if current.source != key and self.catalogue.is_stored(current):
+                    self.bring_work(edition := self.catalogue.as_named(current))
+                    return Taken(edition, _CHOSEN.format(edition.listing.identity.name, file_name))
+            taken = self.take(listing, renderer, file_name, is_listed=True, apart_from=apart_from)
+            piece = self.catalogue.piece(taken.edition.piece)
+            if self.catalogue.edition(piece.current).source == key != piece.served:
+                self.store.put(replace(piece, served=key))
+            return taken
 
     def bring_work(self, edition: Edition, match_of: Matcher | None = None) -> Brought:
         """All that has been written on the piece's other editions, as far as it has a place."""

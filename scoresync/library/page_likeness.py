@@ -20,14 +20,19 @@ _BLANK = 1.5
 """The spread of levels below which a region holds no music."""
 
 
-def outline_of(files: Files, name: str) -> Outline:
+def grey_of(files: Files, name: str) -> Image.Image:
     if is_vector(files, name):
         image = draw_vector(files, name, _DRAWN_SIDE / max(image_size(files, name)))
     else:
         image = decode_image(files, name)
     if image.mode == "RGBA":
         image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image)
-    small = image.convert("L").resize((_COLUMNS, _ROWS), Image.Resampling.BOX)
+    size = min(image.width, _DRAWN_SIDE * image.width // image.height + 1, 4 * _DRAWN_SIDE)
+    return image.convert("L").resize((size, min(image.height, _DRAWN_SIDE)), Image.Resampling.BOX)
+
+
+def outline_of(grey: Image.Image) -> Outline:
+    small = grey.resize((_COLUMNS, _ROWS), Image.Resampling.BOX)
     sharp, broad = (
         np.asarray(small.filter(ImageFilter.GaussianBlur(radius)), np.float32)
         for radius in (0.8, (8, 0.8))

@@ -1,39 +1,45 @@
 """Matches editions that are made of pictures: pages, or a strip, slides or cards."""
 
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 
+import numpy as np
 from msgspec.structs import replace
 
+from scoresync.formats.score_files import Files
 from scoresync.ink.marks import ACROSS, DOWN, Mark
 from scoresync.library.edition_match import EditionMatch, NoPlace, paired, paired_by_name
-from scoresync.library.page_likeness import is_blank, laid_over, likeness, outline_of
+from scoresync.library.page_fitting import Matrix, Page, fitted
+from scoresync.library.page_likeness import grey_of, is_blank, likeness
 from scoresync.library.traits import content_of
 from scoresync.renderer.abilities.pages import page_of_paper, pages_of_parts, paper_of_page
 from scoresync.renderer.hosted import HostedRenderer
 
 _SAME_PICTURE = _SAME_REGION = 0.6
-_PAGES_SAMPLED, _PAGES_SEARCHED, _PARTS_SEARCHED = 3, 8, 32
+_PAGES_SAMPLED, _PAGES_SEARCHED, _PARTS_SEARCHED, _PAGES_KEPT = 3, 8, 32, 48
 _ROUND_A_MARK = (0.1, 0.035)
 """Across and down, as shares of the page: a bar or so, and a staff."""
+
+
+def _page_of(files: Files, name: str) -> Page:
+    return Page(grey_of(files, name))
 
 
 class _Pictures(EditionMatch):
     def __init__(self, old: HostedRenderer, new: HostedRenderer) -> None:
         super().__init__(old, new)
-        self._old_outline, self._new_outline = (
-            cache(partial(outline_of, each.score.files)) for each in (old, new)
+        self._old_page, self._new_page = (
+            lru_cache(_PAGES_KEPT)(partial(_page_of, each.score.files)) for each in (old, new)
         )
+        self._old_outline = cache(lambda name: self._old_page(name).outline)
         self._old_content, self._new_content = (
             cache(partial(content_of, each.score.files)) for each in (old, new)
         )
-        self._laid_over = cache(
-            lambda old, new: laid_over(self._old_outline(old), self._new_outline(new))
-        )
+        self._fitted = cache(lambda old, new: fitted(self._old_page(old), self._new_page(new)))
 
     def _likeness(self, old: str, new: str) -> float:
         if self._old_content(old) == self._new_content(new):
             return 1.0
-        return likeness(self._old_outline(old), self._laid_over(old, new)[0])
+        return likeness(self._old_outline(old), self._fitted(old, new).outline)
 
 
 class PagesMatch(_Pictures):
@@ -66,15 +72,17 @@ class PagesMatch(_Pictures):
         placed = super().placed(mark)
         if mark.tool == "landmark":
             return placed
-        right, down = self._find_mark(mark)[1]
-        x, y, *rest = mark.steps
-        return replace(placed, steps=(x + round(right * ACROSS), y + round(down * DOWN), *rest))
+        if (matrix := self._find_mark(mark)[1]) is None:
+            return placed
+        points = np.array([(*point, 1) for point in mark.points(1, 1)]) @ matrix[:2].T
+        steps = np.diff(np.rint(points * (ACROSS, DOWN)).astype(int), axis=0, prepend=0)
+        return replace(placed, steps=tuple(map(int, steps.flat)))
 
     def paper_for(self, mark: Mark) -> str:
         return mark.paper if mark.tool == "landmark" else self._find_mark(mark)[0]
 
-    def _find_mark(self, mark: Mark) -> tuple[str, tuple[float, float]]:
-        shift = 0.0, 0.0
+    def _find_mark(self, mark: Mark) -> tuple[str, Matrix | None]:
+        matrix = None
         part, page = page_of_paper(mark.paper) or (-1, 0)
         if part not in self.parts or page >= len(self._old[part]):
             raise NoPlace("that part is not in this edition")
@@ -84,10 +92,10 @@ class PagesMatch(_Pictures):
         if self._old_content(old) != self._new_content(new):
             (xs, ys), (across, down) = zip(*mark.points(1, 1), strict=True), _ROUND_A_MARK
             region = min(xs) - across, min(ys) - down, max(xs) + across, max(ys) + down
-            outline, shift = self._laid_over(old, new)
+            outline, matrix = self._fitted(old, new)
             if likeness(self._old_outline(old), outline, region) < _SAME_REGION:
                 raise NoPlace("the music under it has moved or changed")
-        return paper_of_page(self.parts[part], found), shift
+        return paper_of_page(self.parts[part], found), matrix
 
     def where(self, mark: Mark) -> str:
         found = page_of_paper(mark.paper)

@@ -38,6 +38,8 @@ class EnsembleFileSync:
         self._has_work = bool(works and works[0])
         if self._text is not None:
             self._check(self._text, list(filter(None, works)))
+        elif not self._has_work:
+            logger.warning("%s is missing, and will be written once staff notation is open.", path)
         people_of(node).ensemble_file = self._text or ""
         node.watchers.append(self._notice)
 

@@ -1,4 +1,4 @@
-"""What instruments and voices are called in English, Italian, German and French."""
+"""What instruments and voices are called in English, Italian, German and French, mostly."""
 
 FULL_SCORE = "full score"
 
@@ -7,7 +7,8 @@ _TABLE = """
 full score: score, scores, fullscore, conductor, conductors score, conductor s score,
   conductor score, conducting score, complete score, study score, open score, partitur, partitura,
   dirigent, dirigierpartitur, studienpartitur, gesamtpartitur, direktion, direttore, conducteur,
-  partition, partition complete, partition d orchestre, orchestral score
+  partition, partition complete, partition d orchestre, orchestral score, fs,
+  партитура
 vocal score: piano vocal score, klavierauszug, spartito, piano reduction, choral score, chorpartitur
 condensed score: short score, particell
 piccolo: picc, piccolo flute, ottavino, ott, flauto piccolo, kleine flote, pikkoloflote,
@@ -56,9 +57,9 @@ alto trombone: trombone alto, trombone contralto, altposaune
 trombone: trombones, tbn, tbns, trbn, tromboni, posaune, posaunen, pos, tenor trombone,
   trombone tenore, trombone tenor, tenorposaune
 bass trombone: b tbn, bass tbn, trombone basso, bassposaune, trombone basse
-baritone horn: baritonhorn
+baritone horn: baritonhorn, baritone bc, baritone tc
 euphonium: euphoniums, euph, eufonio
-tuba: tubas, tba, bass tuba, tuben
+tuba: tubas, eb bass, bb bass, tba, bass tuba, tuben
 timpani: timp, tympani, kettledrums, pauke, pauken, pk, timbales
 percussion: perc, percussions, percussione, percussioni, schlagwerk, schlagzeug
 drum set: drums, drum kit, kit, batteria, batterie
@@ -92,15 +93,15 @@ baritone: baritones, baritono, bariton, baryton
 bass: basses, basso, bassi, basse
 choir: chorus, coro, chor, choeur, satb
 violin: violins, vln, vlns, vn, vl, vno, vni, violino, violini, violine, violinen, geige, geigen,
-  violon, violons
-viola: violas, vla, vlas, va, vle, viole, violen, bratsche, bratschen, br
+  violon, violons, violines, скрипка
+viola: violas, vla, vlas, va, vle, viole, violen, bratsche, bratschen, br, альт
 viola d amore: viole d amour
 viola da gamba: gamba, gambe, viole de gambe
 cello: cellos, celli, vc, vcs, vcl, vlc, violoncello, violoncellos, violoncelli, violoncell,
-  violoncelle, violoncelles
+  violoncelle, violoncelles, violonchelo, виолончель
 double bass: double basses, db, d bass, cb, kb, contrabass, contrabasses, string bass, upright bass,
   contrabbasso, contrabasso, contrabbassi, contrabassi, kontrabass, kontrabasse, contrebasse,
-  contrebasses
+  contrebasses, contrabajo, контрабас
 continuo: basso continuo, generalbass, basse continue
 electronics: live electronics, elettronica, elektronik, electronique
 player: performer, spieler
@@ -115,6 +116,7 @@ INSTRUMENTS = {
 }
 """By a name without its spaces."""
 VOICE_LETTERS = {"s": "soprano", "a": "alto", "t": "tenor", "b": "bass"}
+NUMBERED_VIOLIN = r"v[ .]?([1-4])"
 
 USUAL_PITCH = {
     **dict.fromkeys(("piccolo", "flute", "oboe", "bassoon", "trombone", "tuba", "euphonium"), "c"),

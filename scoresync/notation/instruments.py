@@ -9,6 +9,7 @@ from typing import NamedTuple
 from scoresync.notation.instrument_names import (
     FULL_SCORE,
     INSTRUMENTS,
+    NUMBERED_VIOLIN,
     NUMBERS,
     PITCHES,
     SCORE_ORDER,
@@ -88,6 +89,8 @@ def parts_for_player(names: Sequence[str], choice: str) -> list[int]:
 
 @lru_cache(maxsize=4096)
 def read_part_name(name: str) -> PartName:
+    if violin := re.fullmatch(NUMBERED_VIOLIN, name, re.IGNORECASE):
+        return PartName("violin", (int(violin[1]),), "", ())
     words = _words(name[:_LONGEST_NAME])
     letters = [word for word in words if word not in NUMBERS and not word.isdecimal()]
     if len(letters) == 1 and letters[0] in VOICE_LETTERS and words[0] == letters[0]:

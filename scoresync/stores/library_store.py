@@ -37,6 +37,8 @@ class Piece(Struct, frozen=True):
     composer: str = ""
     part_names: dict[str, str] = {}
     """By the name that the file has."""
+    served: str = ""
+    """The edition that a command's file last was."""
 
 
 class Edition(Struct, frozen=True):

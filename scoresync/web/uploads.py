@@ -11,8 +11,11 @@ from scoresync.errors import ScoresyncError
 from scoresync.formats.folders import pieces_in
 from scoresync.formats.numbers import parse_seconds
 from scoresync.formats.sources import Description, open_files
+from scoresync.library.library import Library
+from scoresync.library.part_replacing import old_part, with_part
 from scoresync.library.session_library import SessionLibrary
 from scoresync.net.node_thread import NodeThread
+from scoresync.notation.instruments import part_key
 from scoresync.protocol.arguments import label
 from scoresync.protocol.decibel import MAX_DURATION
 from scoresync.protocol.sync import Listing
@@ -116,6 +119,7 @@ def _open(
 ) -> tuple[list[_Opened], list[str]]:
     paths, problems = pieces_in(given) if given.is_dir() else ([given], list[str]())
     opened: list[_Opened] = []
+    problems = [f"{name}: {each}." for each in problems]
     for path in paths:
         try:
             files = open_files(path, description)
@@ -129,11 +133,22 @@ def _open(
         listings = node.packages.add(path, opus)
         own_name = name if path == given else path.name
         opened += ((a, b, own_name) for a, b in zip(listings, opus.renderers, strict=True))
-        remarks = (f"{each[:1].upper()}{each[1:]}." for each in files.findings.remarks)
-        problems += (*opus.findings.problems, *remarks)
+        said = (*opus.findings.problems, *files.findings.remarks)
+        problems += (f"{own_name}: {each}." for each in said)
     if not opened:
         raise ScoresyncError(" ".join(problems) or "there is no score in it")
     return opened, problems
+
+
+def _question(library: Library, opened: list[_Opened]) -> Json:
+    titles, lost = [], list[str]()
+    for each in opened:
+        if old := library.replaced_by(*each):
+            titles.append(library.catalogue.piece(old.piece).title or old.listing.identity.name)
+            kept = set(map(part_key, each[1].parts))
+            parts = library.catalogue.edition(old.source).parts
+            lost += (name for name in parts if part_key(name) not in kept)
+    return {"added": [], "problems": [], "replaces": titles, "lacks": lost} if titles else {}
 
 
 def _add(
@@ -146,10 +161,17 @@ def _add(
     if pieces is None:
         node.add_scores([listing for listing, _, _ in opened])
         return {"added": [str(listing.identity) for listing, _, _ in opened], "problems": problems}
-    library = pieces.library
-    if known == "ask" and (old := [*filter(None, (library.replaced_by(*each) for each in opened))]):
-        titles = (library.catalogue.piece(e.piece).title or e.listing.identity.name for e in old)
-        return {"added": [], "problems": [], "replaces": list(titles)}
+    library, (_, renderer, name) = pieces.library, opened[0]
+    if known in ("ask", "replace") and not opened[1:]:
+        state = node.session_view.states[-1]
+        listed = pieces.editions([*dict.fromkeys(filter(None, (state.listing, *state.set_list)))])
+        if part := old_part(library.catalogue, listed, renderer, PurePosixPath(name).stem):
+            if known == "ask":
+                return {"added": [], "problems": [], "replaces": [str(part)]}
+            opus = open_opus(with_part(part, renderer))
+            opened = [(node.packages.add(None, opus)[0], opus.renderers[0], name)]
+    if known == "ask" and (asked := _question(library, opened)):
+        return asked
 
     def take() -> list[Edition]:
         editions: list[Edition] = []

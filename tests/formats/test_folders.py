@@ -44,6 +44,8 @@ def page_counts(renderer):
     [
         ("Cello|score|Viola|Violin_1|Violin_2", "Violin 1|Violin 2|Viola|Cello"),
         ("K155 - Vc|K155 - Partitur|K155 - Vl. II|K155 - Vl. I", "Vl. I|Vl. II|Vc"),
+        ("FS|Cb|V2|V1|Oboe 1-2|Invoice 2024|Programme notes", "Oboe 1-2|V1|V2|Cb"),
+        ("Score mvt 1|Score mvt 2|Viola mvt 1|Viola mvt 2|Cello p1|Cello p2", "Viola|Cello"),
         ("Parts/Horn|Parts/Oboe|Parts/Flute|Full Score", "Flute|Oboe|Horn"),
     ],
 )
@@ -72,6 +74,7 @@ def test_a_season_has_a_piece_in_each_folder_and_says_what_it_leaves_out(folder)
         ("p_01.png p_02.png p_10.png", "skip"),
         ("p-1.png p-2.png p-3.png", ""),
         ("page1.jfif page2.PNG page3.jpg", ""),
+        ("p1.png p2(again).png p3.png", ""),
         ("IMG_2041.png IMG_2042.png IMG_2045.png", "skip"),
     ],
 )
@@ -96,6 +99,12 @@ def test_each_movement_in_a_zip_is_a_score(tmp_path):
         scores.zipped({"2 Adagio.pdf": PDF, "1 Allegro.pdf": PDF, "__MACOSX/._x.pdf": b"\0"})
     )
     assert [each.score.identity.name for each in opened(path)[0]] == ["1 Allegro", "2 Adagio"]
+
+
+def test_movements_in_roman_numerals_keep_their_order(folder):
+    names = ["IV Finale", "V Coda", "IX Encore"]
+    pieces, _ = opened(folder(*(f"{name}.pdf" for name in names)))
+    assert [each.score.identity.name for each in pieces] == names
 
 
 def test_a_damaged_part_is_named_and_costs_only_itself(folder):

@@ -5,7 +5,7 @@ import pypdfium2
 import pytest
 from msgspec.structs import replace
 
-from tests.library.test_notation import duo, edit
+from tests.library.test_notation import VIOLA, VIOLIN, duo, edit
 from tests.support import scores
 from tests.support.pieces import folder_of_parts, stroke
 from tests.support.pixels import box_of, where
@@ -52,6 +52,12 @@ def test_notation_has_its_edits_and_says_what_lay_on_a_cut(data, export, tmp_pat
     (music, _), said = export(air, "--part", "Viola")
     assert where(music, RED, 60).any()
     assert "with 1 mark of ink" in said and "warning" in said
+
+
+def test_what_stayed_in_another_edition_is_named(data, export, tmp_path):
+    edit(data, data.add(duo(tmp_path / "air.gmn")), "add p2m1n1 up-bow")
+    sheets, said = export(duo(tmp_path / "cut.gmn", VIOLIN[1:], VIOLA[1:]), "--part", "Viola")
+    assert (len(sheets), "up-bow (Viola, bar 1)" in said, "holds no" in said) == (2, True, False)
 
 
 def test_a_scrolling_score_is_cut_into_lines(data, export, tmp_path):

@@ -97,3 +97,13 @@ def test_new_names_keep_the_work_and_outlast_the_file(data, first, tmp_path):
     assert data.marks(later)[mark.id].paper == "p3m1n1"
     with pytest.raises(Exception, match="both be called"):
         data.librarian.rename(first.piece, "", "", ["", "Viola", "", ""])
+
+
+def test_a_saved_version_gets_back_what_an_edition_in_between_had_no_place_for(
+    data, first, tmp_path
+):
+    for words in ("add p2m5n1 up-bow", "add p2m9n1 down-bow", "save Bowings", "open Bowings"):
+        edit(data, first, words)
+    data.add(duo(tmp_path / "air.gmn", *(p[:4] + p[5:] for p in (VIOLIN, VIOLA))))
+    third = data.add(duo(tmp_path / "air.gmn", title="Air, restored"))
+    assert (bowings(data, third), data.unplaced(third)) == (bowings(data, first), [])

@@ -2,8 +2,10 @@
 
 import shutil
 
+import numpy as np
 import pytest
 from msgspec.structs import replace
+from PIL import Image
 
 from scoresync.ink.marks import Mark
 from tests.support import scores
@@ -97,3 +99,18 @@ def test_an_edition_whose_package_is_gone_is_named_and_stops_nothing(data, tmp_p
     (data.folder / "store-1" / f"{first.listing.digest}.dsz").unlink()
     second = data.add(folder_of_parts(tmp_path / "Quartet", parts=["Flute"]))
     assert "no longer stored" in data.unplaced(second)[0].why
+
+
+def test_ink_follows_a_page_that_is_scanned_smaller_and_askew(data, tmp_path):
+    def scanned(image):
+        sheet = Image.new("L", image.size, 255)
+        sheet.paste(image.resize((558, 781)).rotate(1.2, Image.BICUBIC, fillcolor=255), (30, 20))
+        return sheet.point(lambda level: 30 + 0.8 * level)
+
+    (mark,) = data.write(
+        data.add(part_pdf(tmp_path / "a.pdf", page(1))), stroke("part 0 page 1", 0, at=(0.8, 0.2))
+    )
+    carried = data.marks(data.add(part_pdf(tmp_path / "a.pdf", scanned(page(1)))))[mark.id]
+    (dot := Image.new("L", (600, 840), 255)).paste(0, (477, 165, 483, 171))
+    ys, xs = np.nonzero(np.asarray(scanned(dot)) < 120)
+    assert carried.points(600, 840)[0] == pytest.approx((xs.mean(), ys.mean()), abs=3)

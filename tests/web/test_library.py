@@ -69,6 +69,22 @@ def test_replacing_asks_first_and_what_has_no_place_is_listed(start_node, tab, q
     assert titles(place) == ["Quartet"]
 
 
+def test_one_corrected_part_takes_its_place_and_outlasts_a_restart(
+    start_node, tab, quartet, tmp_path
+):
+    pages = page("cover"), page("quartet Viola 1"), page("quartet Viola 2")
+    with start_node(quartet, data=tmp_path / "kept") as place:
+        place.node.ink.put(place.state.listing, [stroke("part 3 page 1", 3)])
+        console = tab(place.link("conductor"), LAPTOP)
+        console.page.set_input_files("#file", part_pdf(tmp_path / "scan 0042.pdf", *pages))
+        console.says("Replace Viola in Quartet?", "dialog")
+        press(console, "Replace")
+        console.says("Replaced Quartet")
+    again = start_node(quartet, data=tmp_path / "kept")
+    eventually(lambda: [mark.paper for mark in again.marks] == ["part 3 page 2"])
+    assert (titles(again), len(again.renderer.parts)) == (["Quartet"], 5)
+
+
 def test_marks_of_a_stand_without_a_name_are_claimed_and_given_back(start_node, tab, quartet):
     place = start_node(quartet)
     mark = stroke("part 3 page 1", 3, "personal", owner="Stand 7QX")

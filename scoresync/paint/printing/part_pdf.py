@@ -39,10 +39,14 @@ class PartPdf(NamedTuple):
 
 
 def part_pdf(
-    renderer: HostedRenderer, conditions: Conditions, ink: InkSet, reader: Reader
+    renderer: HostedRenderer,
+    conditions: Conditions,
+    ink: InkSet,
+    reader: Reader,
+    lacking: Iterable[str] = (),
 ) -> PartPdf:
     """Slow, but safe on any thread. Raises ScoresyncError for a score that cannot be printed."""
-    own, notes, printed = PartInk(ink, reader), list[str](), _Printed(renderer)
+    own, notes, printed = PartInk(ink, reader), list(lacking), _Printed(renderer)
     for sheet in _sheets(renderer, conditions, reader.part, own, notes):
         printed.add(sheet)
     shown = [mark for mark in own.marks.values() if mark.id in printed.ids]

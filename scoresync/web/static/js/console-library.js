@@ -92,6 +92,16 @@ export class PieceList {
       field(details.composer, "Composer", 200),
     ];
     const parts = details.parts.map((name) => field(name, `Name of ${name}`, 60));
+    // Checked here too, so that the dialog stays open with all that was typed.
+    const refuseTwins = () => {
+      const names = parts.map(({ value }) => plain(value).trim());
+      for (const [n, each] of parts.entries()) {
+        const isTwin = names.some((name, other) => name && other !== n && name === names[n]);
+        const isTyped = each.value !== details.parts[n];
+        each.setCustomValidity(isTwin && isTyped ? "Another part has that name." : "");
+      }
+    };
+    for (const each of parts) each.oninput = refuseTwins;
     const choice = await choose(
       details.title,
       "",
@@ -133,7 +143,7 @@ export class PieceList {
 function editionRows({ key, fileName, added, isCurrent, unplaced, unplacedCount }) {
   const date = new Date(added * 1000).toLocaleString([], {
     dateStyle: "medium",
-    timeStyle: "short",
+    timeStyle: "medium",
   });
   const row = make(
     "li",

@@ -32,26 +32,35 @@ export function watchUploads(indicators, library) {
     const duration = isStrip ? prompt(`How long does ${name} last?`, "5:00") : "";
     if (duration === null) return;
     let answer = await send(upload, { duration, known: "ask" });
+    let verb = "Added";
     if (answer.replaces) {
+      const lacks = answer.lacks?.length
+        ? ` It has no part called ${answer.lacks.join(", ")}.`
+        : "";
       element("toast").hidden = true;
       const choice = await choose(
         `Replace ${answer.replaces.join(", ")}?`,
-        `${name} is another edition of it. Marks and edits are carried over, and the old edition stays in the library.`,
+        `${name} would be its new edition.${lacks} Marks and edits are carried over where they fit, and the old edition stays in the library.`,
         ["Replace", "Keep both apart"],
       );
       if (!choice) return;
+      if (choice === "Replace") verb = "Replaced";
       answer = await send(upload, {
         duration,
         known: choice === "Replace" ? "replace" : "separate",
       });
     }
     const { added, problems } = answer;
-    indicators.say([`Added ${added.join(", ")}.`, ...problems].join(" "), problems.length ? 15 : 4);
+    indicators.say(`${verb} ${added.join(", ")}.`, 4);
+    element("drop-news").append(
+      ...problems.map((/** @type {string} */ each) => make("p", {}, each)),
+    );
     await library.refresh();
   }
 
   /** @param {File[]} files @param {Upload[]} folders */
   async function addAll(files, folders) {
+    element("drop-news").replaceChildren();
     for (const upload of [...folders, ...(await grouped(files))])
       await add(upload).catch((error) => library.fail(error, upload.name));
   }
