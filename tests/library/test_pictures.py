@@ -20,7 +20,7 @@ def test_ink_stays_on_its_instrument_when_files_are_renamed_and_a_part_is_added(
     moved = (tmp_path / "Quartet").rename(tmp_path / "Quintet in D")
     (moved / "Viola.pdf").rename(moved / "Bratsche neu.pdf")
     second = data.add(folder_of_parts(moved, parts=["Flute"]))
-    now = second.parts.index("Bratsche neu")
+    now = second.parts.index("Bratsche")
     assert (second.piece, now != VIOLA) == (first.piece, True)
     assert data.marks(second) == {mark.id: replace(mark, part=now, paper=f"part {now} page 2")}
     assert (data.titles, "1 mark" in data.news) == (["Quintet in D"], True)

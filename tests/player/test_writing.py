@@ -10,6 +10,7 @@ from scoresync.paint.raster import RasterPainter
 from tests.score_types.canvas.conftest import BLANK
 from tests.support import scores
 from tests.support.driven_stand import DrivenStand
+from tests.support.editing import package
 from tests.support.pixels import box_of, pixels, where
 
 STUDY = scores.zipped(scores.content(files={"score.png": scores.plain(4000, 716, (255,) * 3)}))
@@ -85,3 +86,17 @@ def test_a_message_shows_for_a_while_on_the_stand_that_it_is_for(driver):
     assert ("From B" in driver.words, "Not you" in driver.words) == (True, False)
     driver.wait(10)
     assert "From B" not in driver.words
+
+
+def test_a_disk_that_fails_is_said_and_keeps_a_sign():
+    driver = DrivenStand(STUDY)
+    driver.stand.disk_trouble = "Ink is not being saved"
+    driver.wait()
+    assert driver.stand.now.message == "Ink is not being saved"
+    assert "Not saving" in str(driver.stand.controls())
+
+
+def test_the_picker_opens_if_no_part_fits():
+    driver = DrivenStand(package(), part="Harp")
+    driver.wait()
+    assert (driver.stand.now.panel, "no part 'Harp'" in driver.stand.now.message) == ("parts", True)

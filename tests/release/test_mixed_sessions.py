@@ -93,3 +93,15 @@ def test_a_browser_goes_on_at_a_node_of_the_other_version(processes, version, en
         paused = heir.shows("paused")["position"]
         console.until(f"Math.abs(session.moment().position - {paused}) < 1e-4")
         assert console.faults == []
+
+
+def test_a_released_stand_follows_versions_that_are_renamed_merged_and_deleted(
+    processes, version, release
+):
+    editing = "edit", "--connect", processes.serve(frozen(version) / "etude.gmn").address
+    steps = "save Guest|open Guest|add p1m1n2 up-bow|open working|merge Guest|delete-version Guest"
+    for words in (*steps.split("|"), "rename-version working Tour"):
+        processes.run(*editing, *words.split())
+    versions = json.loads(processes.run(*editing, "versions", env=release.env))
+    assert [each["name"] for each in versions if each["open"]] == ["Tour"]
+    assert "up-bow" in processes.run(*editing, "show", "1", env=release.env)

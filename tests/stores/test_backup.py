@@ -66,7 +66,7 @@ def data(tmp_path, library):
 def test_everything_comes_back_on_another_machine_and_only_once(data, library, tmp_path):
     backup, other = backed_up(data), tmp_path / "other"
     words = restore(backup, other)
-    assert words.startswith("Restored 1 score, 2 marks, 1 edit, the secret")
+    assert words.startswith("Restored 1 score file, 2 marks, 1 edit, the secret")
     assert set(InkStore(other).load("score")) == {stroke("a"), stroke("b")}
     assert stored(other, library).journal.tip == library.journal.tip
     assert PackageStore(other).digests() == PackageStore(data).digests()

@@ -12,7 +12,8 @@ import pytest
 from scoresync.stores.journal_store import FILE, JournalStore
 from tests.support import scores
 from tests.support.editing import SLIPWAY, Library
-from tests.support.processes import LOOPBACK, ROOT, SCORESYNC, need, unavailable
+from tests.support.processes import LOOPBACK, ROOT, SCORESYNC, eventually, need, unavailable
+from tests.support.web_node import Caller
 
 
 def edits_in_a_copy(folder, library, names=(FILE,)):
@@ -115,3 +116,22 @@ def test_a_stored_score_is_served_with_its_edits_from_a_disk_that_takes_nothing(
     other = scores.package(processes.folder / "other.dsz", scores.content())
     refusal = processes.run("serve", *LOOPBACK, other, "--data", folder, host=inside, status=1)
     assert f"not yet stored in {folder}, and cannot be: {fault}" in refusal
+
+
+def test_ink_on_a_full_disk_is_not_called_kept_until_it_is(processes, small_disk):
+    folder, inside = small_disk
+    server = processes.serve(*LOOPBACK, SLIPWAY, "--data", folder, host=inside)
+    stand, console = Caller(server.link("player"), part="1"), Caller(server.link("conductor"))
+    stand.hears("scene")
+    subprocess.run([*inside, "cp", "/dev/zero", folder / ".ballast"], capture_output=True)
+    mark = {"id": "a" * 12, "paper": "p1m1n1", "tool": "pen", "layer": "part", "part": 1}
+    mark |= {"colour": [1, 2, 3], "size": 9000, "steps": [0, 0, 9000, 90]}
+    stand.send("write", score=stand.hears("programme")["score"]["key"], number=1, marks=[mark])
+    for page in (stand, console):
+        assert "Ink is not being saved" in page.hears("disk")["trouble"]
+    subprocess.run([*inside, "rm", folder / ".ballast"], check=True)
+    eventually(lambda: not stand.all("disk")[-1]["trouble"])
+    server.kill()
+    again = processes.serve(*LOOPBACK, SLIPWAY, "--data", folder, host=inside)
+    stand = Caller(again.link("player"), part="1")
+    eventually(lambda: "[1, 2, 3]" in str(stand.all("scene")))
