@@ -7,6 +7,7 @@ from pathlib import Path
 from benchmarks import (
     agreement,
     augmented,
+    bar_finding,
     browser,
     canvas_commands,
     canvas_frames,
@@ -45,6 +46,7 @@ BENCHMARKS = {
     "scans": library.scans,
     "listing": library.listing,
     "waiting": library.waiting,
+    "bars": bar_finding.run,
     "signals": augmented.signals,
     "cursor": augmented.cursor,
     "far": agreement.far,

@@ -22,6 +22,7 @@ LAYERS = [
     "engrave",
     "editing",
     "formats",
+    "bar_finding",
     "renderer",
     "inscore",
     "score_types",

@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from scoresync.formats.findings import ScoreError
+from scoresync.formats.folders import pieces_in
+from scoresync.formats.page_numbers import listed
 from scoresync.formats.score_files import Files
 from scoresync.formats.sources import Description, open_files
 from scoresync.renderer.loading import Opus, open_opus
@@ -38,4 +40,17 @@ def load(path: Path, description: Description, only: str | None = None) -> Opus:
         print(f"scoresync: {path}: {remark}", file=sys.stderr)
     for problem in opus.findings.problems:
         print(f"scoresync: warning: {path}: {problem}", file=sys.stderr)
+    return opus
+
+
+def load_one(path: Path, description: Description, only: str | None = None) -> Opus:
+    """For a command that would otherwise take the first of several in silence."""
+    with naming(path):
+        pieces = [path] if only else pieces_in(path).paths
+    if pieces[1:]:
+        raise ScoreError(f"{path} holds several pieces: give one of {listed(map(str, pieces))}")
+    opus = load(path, description, only)
+    if opus.renderers[1:]:
+        names = listed(repr(each.score.identity.name) for each in opus.renderers)
+        raise ScoreError(f"{path} holds several scores: give --score, with one of {names}")
     return opus

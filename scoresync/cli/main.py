@@ -12,6 +12,7 @@ import typer
 from scoresync import __version__
 from scoresync.cli import (
     backups,
+    bars,
     check_and_pack,
     demo,
     doctor,
@@ -49,6 +50,7 @@ for other in (
     remote.snapshot,
     check_and_pack.check,
     check_and_pack.pack,
+    bars.bars,
     engraver.engrave,
     exporting.export,
     backups.backup,

@@ -5,11 +5,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from scoresync.cli.launch import data_folder, opened_library
-from scoresync.cli.loading import load, naming
+from scoresync.cli.loading import load_one, naming
 from scoresync.editing.journal import NO_JOURNAL, Journal
-from scoresync.errors import ScoresyncError
-from scoresync.formats.folders import pieces_in
-from scoresync.formats.page_numbers import listed
 from scoresync.formats.sources import Description
 from scoresync.ink.ink_set import InkSet
 from scoresync.ink.marks import edition_key
@@ -33,14 +30,7 @@ class StoredWork(NamedTuple):
 def stored_work(
     path: Path, description: Description, data: Path | None, only: str | None = None
 ) -> StoredWork:
-    with naming(path):
-        pieces = [path] if only else pieces_in(path).paths
-    if pieces[1:]:
-        raise ScoresyncError(f"{path} holds several pieces: give one of {listed(map(str, pieces))}")
-    folder, opus = data_folder(data), load(path, description, only)
-    if opus.renderers[1:]:
-        names = listed(repr(each.score.identity.name) for each in opus.renderers)
-        raise ScoresyncError(f"{path} holds several scores: give --score, with one of {names}")
+    folder, opus = data_folder(data), load_one(path, description, only)
     store = PackageStore(folder)
     library, renderer = opened_library(store), opus.renderers[0]
     with naming(path):

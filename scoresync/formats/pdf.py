@@ -1,5 +1,6 @@
 """The pages of a PDF as images. Page 3 of `part.pdf` is the image `part.pdf#3`."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -10,6 +11,9 @@ from scoresync.formats import limits
 from scoresync.formats.findings import ScoreError
 from scoresync.formats.open_documents import OpenDocuments, Sizes
 from scoresync.formats.score_files import Files
+from scoresync.scene.nodes import Bounds
+
+_UNITS, _MOST_CHARACTERS = 100_000, 20_000
 
 
 def is_pdf(head: bytes) -> bool:
@@ -32,6 +36,25 @@ def draw_page(files: Files, name: str, number: int, size: tuple[int, int]) -> Im
         bitmap.close()
         page.close()
     return picture
+
+
+def characters_on(files: Files, name: str, number: int) -> list[tuple[str, Bounds]]:
+    """The page's own text, each character with its box from 0 to 1 on the page as it is drawn."""
+    import pypdfium2
+
+    with _reporting(name), _DOCUMENTS.opened(files, name) as document:
+        page, found = document[number - 1], []
+        text, place = page.get_textpage(), pypdfium2.PdfPosConv(page, (0, 0, _UNITS, _UNITS, 0))
+        for index in range(min(text.count_chars(), _MOST_CHARACTERS)):
+            code = pypdfium2.raw.FPDFText_GetUnicode(text, index)
+            if 0x20 < code <= sys.maxunicode:
+                left, bottom, right, top = text.get_charbox(index)
+                corners = place.to_bitmap(left, top), place.to_bitmap(right, bottom)
+                (x0, x1), (y0, y1) = (sorted(each) for each in zip(*corners, strict=True))
+                found.append((chr(code), (x0 / _UNITS, y0 / _UNITS, x1 / _UNITS, y1 / _UNITS)))
+        text.close()
+        page.close()
+    return found
 
 
 def _open(data: bytes) -> Any:

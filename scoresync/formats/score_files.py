@@ -91,6 +91,11 @@ class Files:
         """Stands for the file's content, whatever it is called, for as long as it is in use."""
         return self._entry(name).open
 
+    def own_name(self, name: str) -> str:
+        """As its owner knows it: a part is stored under the part's name."""
+        path = self._entry(name).path
+        return path.name if path else name
+
     def paths_used(self) -> list[Path]:
         paths = (self._entries[name].path for name in self.used.values())
         return [path for path in paths if path]

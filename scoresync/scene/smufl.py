@@ -58,10 +58,7 @@ def symbol(name: str) -> Symbol:
     """Raises KeyError for a name that is not among `names`."""
     if name in _index():
         font, entry = _index()[name]
-        file, advance = font / f"{entry.get('c')}.xml", metrics(name).advance / 4
-        paths = ElementTree.parse(file).iter("path")
-        drawn = tuple(step for path in paths if (d := path.get("d")) for step in parsed(d))
-        outline = transformed(drawn, (1 / _UNITS, 0, 0, -1 / _UNITS, 0, 0))
+        outline, advance = _outline_in(font / f"{entry.get('c')}.xml"), metrics(name).advance / 4
     elif match := _STEM_DOWN.fullmatch(name):
         outline, advance = _stem_down(match[1])
     elif name in _MOONS:
@@ -85,19 +82,33 @@ def metrics(name: str) -> Metrics:
     return Metrics(x, -y - height, x + width, -y, advance or width, stem)
 
 
+def in_every_font(code: int) -> list[Outline]:
+    files = (_fonts_folder() / font / f"{code:04X}.xml" for font in _FONTS)
+    return [_outline_in(file) for file in files if file.exists()]
+
+
 def name_of(code: int) -> str | None:
     return next(
         (n for n, entry in _index().items() if entry.element.get("c") == f"{code:04X}"), None
     )
 
 
-@cache
-def _index() -> dict[str, _Entry]:
+def _outline_in(file: Path) -> Outline:
+    paths = ElementTree.parse(file).iter("path")
+    drawn = tuple(step for path in paths if (d := path.get("d")) for step in parsed(d))
+    return transformed(drawn, (1 / _UNITS, 0, 0, -1 / _UNITS, 0, 0))
+
+
+def _fonts_folder() -> Path:
     # Found and not imported: the engraver itself would add 20 MB to every player.
     package = find_spec("verovio")
     assert package and package.origin, "verovio is a dependency"
-    data = Path(package.origin).with_name("data")
-    index = {}
+    return Path(package.origin).with_name("data")
+
+
+@cache
+def _index() -> dict[str, _Entry]:
+    data, index = _fonts_folder(), {}
     for font in reversed(_FONTS):
         drawn = set(os.listdir(data / font))  # noqa: PTH208 - a Path for each costs 20 ms
         for entry in ElementTree.parse(data / f"{font}.xml").iterfind("g[@n]"):

@@ -1,0 +1,1 @@
+"""Finds the bars on pages of music, and numbers them."""
