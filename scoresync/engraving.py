@@ -17,7 +17,7 @@ from scoresync.errors import ScoresyncError
 from scoresync.formats.findings import Findings, ScoreError
 from scoresync.formats.notation_files import read_notation
 from scoresync.formats.rule_files import read_rules
-from scoresync.formats.sources import notation_bytes
+from scoresync.formats.sources import notation_bytes, notation_path
 from scoresync.formats.xml_reader import decoded
 from scoresync.milla.rules import rules_of
 from scoresync.notation.finding import number_of_part, part_names, with_part_alone
@@ -55,6 +55,7 @@ def engrave(
 ) -> Engraved:
     """`output`'s ending says what to write. A ScoresyncError leaves older files as they were."""
     source, output = Path(source), Path(output)
+    source = _notation_file(source)
     if output.exists() and source.exists() and output.samefile(source):
         raise ScoresyncError(f"{output}: that is the score itself; give another name")
     return engrave_score(
@@ -100,7 +101,17 @@ def engrave_score(
     return Engraved(_write(output, contents), warnings, list(score.unused))
 
 
+def _notation_file(path: Path) -> Path:
+    try:
+        return notation_path(path)
+    except ScoreError as error:
+        raise ScoreError(f"{path}: {error}") from None
+    except OSError:  # reading it says why
+        return path
+
+
 def score_at(path: Path) -> Score:
+    path = _notation_file(path)
     try:
         return read_notation(notation_bytes(path))
     except ScoreError as error:

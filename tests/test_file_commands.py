@@ -170,3 +170,19 @@ def test_a_folder_is_packed_and_a_season_is_checked_piece_by_piece(run, tmp_path
     status, said = run("check season")
     assert (status or 0, said.count("0 Full score, 1 Viola")) == (0, 3)
     assert "several pieces" in run("export season -o a.pdf")[0]
+
+
+def test_engrave_takes_a_folder_and_tells_how_to_export(run, tmp_path):
+    (tmp_path / "Air").mkdir()
+    (tmp_path / "a.gmn").write_text("[c d e f]")
+    (tmp_path / "a.mscz").write_bytes(scores.zipped({"a.mscx": b"<museScore/>"}))
+    assert not run("engrave a.gmn -o Air/air.musicxml")[0]
+    assert "Wrote air.pdf" in run("engrave Air -o air.pdf")[1]
+    assert "the score itself" in run("engrave Air -o Air/air.musicxml")[0]
+    assert "in MuseScore, choose File > Export" in run("engrave a.mscz -o a.pdf")[0]
+
+
+def test_render_says_which_of_several_pieces_it_draws(run, tmp_path):
+    for name in ("One", "Two"):
+        folder_of_parts(tmp_path / "season" / name, name, ("Score", "Viola"))
+    assert "this is 'One'; --score" in run("render season -o a.png")[1]

@@ -64,7 +64,15 @@ def render(
         if is_recording := path.suffix.lower() == SUFFIX:
             playback = cleanup.enter_context(rerun_of(path))
         else:
-            renderer, seconds = load(path, description, score).renderers[0], description.duration
+            (renderer, *others), seconds = (
+                load(path, description, score).renderers,
+                description.duration,
+            )
+            if others:
+                first_name = renderer.score.identity.name
+                print(
+                    f"scoresync: this is {first_name!r}; --score chooses another", file=sys.stderr
+                )
             edited = seconds and not is_bare(path) and fit_duration(renderer, seconds)
             playback = Playthrough(renderer, Conditions(edited or renderer.duration, seed))
         cleanup.enter_context(naming(path))
