@@ -25,9 +25,8 @@ def find_bars(
     alone = list(map(number_bars, systems))
     votes = [each.last_numbers for each in alone if each.bars]
     votes += [_last_numbers(notation)] if notation else []
-    numbered = []
+    agreed, numbered = _agreed(votes), []
     for found, own in zip(systems, alone, strict=True):
-        agreed = _agreed(votes)
         if len(agreed) == len(own.last_numbers):
             own = number_bars(found, agreed)
         elif agreed and own.bars:

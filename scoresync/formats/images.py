@@ -129,16 +129,19 @@ def decode_image(files: Files, name: str) -> Image.Image:
         return _plain_mode(image)
 
 
+def grey_on_white(image: Image.Image) -> Image.Image:
+    if image.mode == "RGBA":
+        image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image)
+    return image.convert("L")
+
+
 def grey_image(files: Files, name: str, long_side: int) -> Image.Image:
-    """On white, if it is transparent."""
     width, height = image_size(files, name)
     zoom = long_side / max(width, height)
     image = draw_vector(files, name, zoom) if is_vector(files, name) else decode_image(files, name)
-    if image.mode == "RGBA":
-        image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image)
     size = max(round(width * zoom), 1), max(round(height * zoom), 1)
     is_drawn = abs(image.width - size[0]) + abs(image.height - size[1]) < 4
-    return image.convert("L").resize(image.size if is_drawn else size, Image.Resampling.BICUBIC)
+    return grey_on_white(image).resize(image.size if is_drawn else size, Image.Resampling.BICUBIC)
 
 
 def decode_bands(files: Files, name: str) -> Iterator[Image.Image]:

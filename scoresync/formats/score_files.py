@@ -96,10 +96,6 @@ class Files:
         path = self._entry(name).path
         return path.name if path else name
 
-    def paths_used(self) -> list[Path]:
-        paths = (self._entries[name].path for name in self.used.values())
-        return [path for path in paths if path]
-
     def _entry(self, name: str) -> Entry:
         if name not in self._entries:
             raise ScoreError(f"the score has no file {name!r}")

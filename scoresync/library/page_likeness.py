@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageFilter
 
-from scoresync.formats.images import decode_image, draw_vector, image_size, is_vector
+from scoresync.formats.images import decode_image, draw_vector, grey_on_white, image_size, is_vector
 from scoresync.formats.score_files import Files
 from scoresync.scene.nodes import Bounds
 
@@ -25,10 +25,8 @@ def grey_of(files: Files, name: str) -> Image.Image:
         image = draw_vector(files, name, _DRAWN_SIDE / max(image_size(files, name)))
     else:
         image = decode_image(files, name)
-    if image.mode == "RGBA":
-        image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image)
     size = min(image.width, _DRAWN_SIDE * image.width // image.height + 1, 4 * _DRAWN_SIDE)
-    return image.convert("L").resize((size, min(image.height, _DRAWN_SIDE)), Image.Resampling.BOX)
+    return grey_on_white(image).resize((size, min(image.height, _DRAWN_SIDE)), Image.Resampling.BOX)
 
 
 def outline_of(grey: Image.Image) -> Outline:

@@ -1,8 +1,11 @@
-"""Reads an SQLite file that may be in use, or on a disk that cannot be written."""
+"""Opens an SQLite file, which may be in use or on a disk that cannot be written."""
 
 import sqlite3
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
+
+from scoresync.errors import ScoresyncError
 
 SUFFIX = ".sqlite3"
 COMPANIONS = ("-journal", "-wal", "-shm")
@@ -20,6 +23,16 @@ def reading(path: Path) -> sqlite3.Connection:
         if "locked" in str(error) or (log.exists() and log.stat().st_size):
             raise
         return _begun(path, "mode=ro&immutable=1")
+
+
+@contextmanager
+def transaction(path: Path, complaint: str) -> Iterator[sqlite3.Connection]:
+    """A fault becomes a ScoresyncError: `complaint`, with `{path}` and `{error}` filled in."""
+    try:
+        with closing(sqlite3.connect(path, timeout=5)) as database, database:
+            yield database
+    except sqlite3.Error as error:
+        raise ScoresyncError(complaint.format(path=path, error=error)) from None
 
 
 def copy_database(source: Path, target: Path) -> None:

@@ -4,15 +4,15 @@ There is no write-ahead log, so between writes the one file is whole and may be 
 """
 
 import sqlite3
-from collections.abc import Collection, Iterable, Iterator
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Collection, Iterable
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import Any
 
 import msgspec
 
-from scoresync.errors import ScoresyncError
 from scoresync.ink.marks import Mark
+from scoresync.stores.databases import transaction
 
 # The file's name holds its format version.
 FILE = "ink-1.sqlite3"
@@ -99,13 +99,8 @@ class InkStore:
             found = database.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (table,))
             return database.execute(query, values).fetchall() if found.fetchall() else []
 
-    @contextmanager
-    def _opened(self) -> Iterator[sqlite3.Connection]:
-        try:
-            with closing(sqlite3.connect(self._path, timeout=5)) as database, database:
-                yield database
-        except sqlite3.Error as error:
-            raise ScoresyncError(f"ink cannot be kept in {self._path}: {error}") from None
+    def _opened(self) -> AbstractContextManager[sqlite3.Connection]:
+        return transaction(self._path, "ink cannot be kept in {path}: {error}")
 
 
 def _readable(encoded: Iterable[bytes]) -> list[Mark]:

@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeVar
 
@@ -10,9 +10,9 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
-from scoresync.errors import ScoresyncError
 from scoresync.ink.marks import edition_key
 from scoresync.protocol.sync import Listing
+from scoresync.stores.databases import transaction
 
 # The file's name holds its format version.
 FILE = "library-1.sqlite3"
@@ -170,9 +170,6 @@ class LibraryStore:
 
     @contextmanager
     def _opened(self) -> Iterator[sqlite3.Connection]:
-        try:
-            with closing(sqlite3.connect(self._path, timeout=5)) as database, database:
-                database.executescript(f"BEGIN; {_SETUP} COMMIT;")
-                yield database
-        except sqlite3.Error as error:
-            raise ScoresyncError(f"the library cannot be kept in {self._path}: {error}") from None
+        with transaction(self._path, "the library cannot be kept in {path}: {error}") as database:
+            database.executescript(f"BEGIN; {_SETUP} COMMIT;")
+            yield database

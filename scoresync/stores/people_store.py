@@ -6,7 +6,7 @@ There is no write-ahead log, so between writes the one file is whole and may be 
 import sqlite3
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -15,6 +15,7 @@ from msgspec import Struct
 
 from scoresync.errors import ScoresyncError
 from scoresync.ink.owner_names import person_key
+from scoresync.stores.databases import transaction
 
 # The file's name holds its format version.
 FILE = "people-1.sqlite3"
@@ -131,10 +132,5 @@ class PeopleStore:
                 database.execute(statement)
             yield database
 
-    @contextmanager
-    def _opened(self) -> Iterator[sqlite3.Connection]:
-        try:
-            with closing(sqlite3.connect(self._path, timeout=5)) as database, database:
-                yield database
-        except sqlite3.Error as error:
-            raise ScoresyncError(f"Names cannot be kept in {self._path}: {error}.") from None
+    def _opened(self) -> AbstractContextManager[sqlite3.Connection]:
+        return transaction(self._path, "Names cannot be kept in {path}: {error}.")

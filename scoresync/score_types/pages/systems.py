@@ -4,9 +4,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from PIL import Image
 
-from scoresync.formats.images import decode_image, draw_vector, is_vector
+from scoresync.formats.images import decode_image, draw_vector, grey_on_white, is_vector
 from scoresync.formats.score_files import Files
 from scoresync.renderer.layout import Picture
 from scoresync.scene.nodes import Bounds
@@ -30,9 +29,7 @@ def bands_of(files: Files, page: Picture) -> list[Band]:
     else:
         image = decode_image(files, page.file)
     image = image.reduce(max(min(image.height // _ROWS, image.width), 1))
-    if image.mode == "RGBA":
-        image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image)
-    levels = np.asarray(image.convert("L"), np.int16)
+    levels = np.asarray(grey_on_white(image), np.int16)
     ink = np.abs(levels - int(np.median(levels[::4, ::4]))) > _CONTRAST
     # A scan often has a dark edge, which would join everything into one band.
     ink[:, ink.mean(axis=0) > 0.97] = False
